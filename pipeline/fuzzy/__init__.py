@@ -1,0 +1,1 @@
+"""Triangular fuzzy numbers, and the steps that turn them into one value each."""

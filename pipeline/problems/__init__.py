@@ -1,0 +1,7 @@
+"""The problems: their instances, plans, checkers and generators."""
+
+from pipeline.problems.base import Problem
+from pipeline.problems.qcsp import QCSP
+from pipeline.problems.tbap import TBAP
+
+PROBLEMS: dict[str, Problem] = {problem.name: problem for problem in (QCSP, TBAP)}

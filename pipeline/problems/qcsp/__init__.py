@@ -1,0 +1,21 @@
+"""Quay crane scheduling: how the cranes work one vessel."""
+
+from pipeline.problems.base import Problem
+from pipeline.problems.qcsp.checker import check
+from pipeline.problems.qcsp.instance import QcspInstance
+from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
+
+QCSP = Problem(
+    name="qcsp",
+    title="Quay crane scheduling",
+    objective_name="makespan",
+    minimise=True,
+    vague="durations",
+    instance_type=QcspInstance,
+    plan_type=QcspPlan,
+    row_type=CraneTask,
+    rows_key="tasks",
+    row_key="task",
+    table="crane_tasks",
+    check=check,
+)

@@ -1,0 +1,21 @@
+"""Tactical berth allocation: which berth, start and crane profile each vessel gets."""
+
+from pipeline.problems.base import Problem
+from pipeline.problems.tbap.checker import check
+from pipeline.problems.tbap.instance import TbapInstance
+from pipeline.problems.tbap.plan import Berthing, TbapPlan
+
+TBAP = Problem(
+    name="tbap",
+    title="Tactical berth allocation",
+    objective_name="net value",
+    minimise=False,
+    vague="arrivals",
+    instance_type=TbapInstance,
+    plan_type=TbapPlan,
+    row_type=Berthing,
+    rows_key="vessels",
+    row_key="vessel",
+    table="berthings",
+    check=check,
+)

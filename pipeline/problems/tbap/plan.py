@@ -1,0 +1,23 @@
+"""A berth, a profile and a start for every vessel."""
+
+from typing import Literal
+
+from pipeline.problems.base import Plan, PlanRow
+from pipeline.problems.fields import Name, Number, Whole
+
+
+class Berthing(PlanRow):
+    vessel: Name
+    berth: Name
+    profile: Whole
+    start: Number  # Not whole, so that the checker can name a start between steps.
+    finish: Number | None = None
+
+
+class TbapPlan(Plan):
+    problem: Literal["tbap"] = "tbap"
+    vessels: tuple[Berthing, ...]
+
+    @property
+    def rows(self) -> tuple[Berthing, ...]:
+        return self.vessels
