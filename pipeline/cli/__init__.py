@@ -1,0 +1,88 @@
+"""The command line: one thin module per command, imported only when that command runs."""
+
+import importlib
+import os
+import sys
+import warnings
+from typing import Any, NoReturn
+
+import click
+
+from pipeline import __version__
+from pipeline.errors import InputError, InputWarning, PipelineError
+
+# Each is the function ``command`` of the module of that name. Those modules import the heavy
+# libraries inside the function, which keeps --help and shell completion quick.
+COMMANDS = (
+    "sweep",
+    "solve",
+    "check",
+    "plan",
+    "stress",
+    "compare",
+    "query",
+    "plot",
+    "report",
+    "merge",
+    "instances",
+    "export",
+    "cluster",
+    "schema",
+    "completion",
+)
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
+        if name not in COMMANDS:
+            return None
+        try:
+            return importlib.import_module(f"{__name__}.{name}").command
+        except ModuleNotFoundError:
+            return None
+
+
+@click.group(
+    cls=_LazyGroup,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Example: pipeline sweep demo --out results",
+)
+@click.version_option(__version__, prog_name="pipeline")
+def cli() -> None:
+    """Plan berths (TBAP) and quay cranes (QCSP) when times are only vaguely known."""
+
+
+def main() -> NoReturn:
+    """Exit 0 when done, 1 when a run or plan failed, 2 on bad input, 130 when interrupted."""
+    _show_notices_plainly()
+    try:
+        status = cli.main(prog_name="pipeline", standalone_mode=False)
+        sys.stdout.flush()
+    except click.ClickException as error:
+        error.show()
+        status = error.exit_code
+    except (click.Abort, KeyboardInterrupt):
+        status = 130
+    except BrokenPipeError:
+        # Python would complain once more when it flushes standard output at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    except (PipelineError, OSError) as error:
+        click.echo(f"Error: {error}", err=True)
+        status = 2 if isinstance(error, InputError) else 1
+    sys.exit(status if isinstance(status, int) else 0)
+
+
+def _show_notices_plainly() -> None:
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if issubclass(category, InputWarning):
+            click.echo(f"Note: {message}", err=True)
+        else:
+            show_others(message, category, *where, **more)
+
+    warnings.showwarning = show

@@ -1,0 +1,1 @@
+"""One signature over the kernels, HiGHS, CP-SAT and users' own functions."""

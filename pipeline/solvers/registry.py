@@ -1,0 +1,27 @@
+"""Finds a solver by name, and imports it only when it is needed."""
+
+import importlib
+from functools import cache
+
+from pipeline.errors import InputError, unknown
+from pipeline.solvers.contract import Solver
+
+DEFAULT_SOLVER = "vns"
+
+# Each is a module or package of that name under pipeline/solvers/<problem>/.
+BUILT_IN = ("vns", "vns-paper", "vns-robust", "greedy", "milp", "cpsat")
+
+
+@cache
+def find_solver(name: str, problem: str) -> Solver:
+    if name not in BUILT_IN:
+        raise InputError(unknown("solver", name, BUILT_IN))
+    return importlib.import_module(f"pipeline.solvers.{problem}.{name.replace('-', '_')}").SOLVER
+
+
+@cache
+def ready_solver(name: str, problem: str) -> Solver:
+    """The solver, compiled. The first call in a process may take a while."""
+    solver = find_solver(name, problem)
+    solver.warm_up()
+    return solver

@@ -1,0 +1,123 @@
+"""One run: instance → scenario → ranking → solver → plan → independent check."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+from pipeline.fuzzy.numbers import Triangle
+from pipeline.fuzzy.treatment import Treatment
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Instance, Plan, Problem, Violation, same_objective
+from pipeline.solvers.contract import Improvement, Outcome, Request
+from pipeline.solvers.registry import ready_solver
+from pipeline.solvers.settings import Settings
+
+Status = Literal["optimal", "feasible", "infeasible", "no_plan", "error"]
+
+
+@dataclass(frozen=True)
+class Case:
+    """An instance under a treatment. Keep one for many runs: it ranks only once."""
+
+    instance: Instance
+    treatment: Treatment = Treatment()  # noqa: RUF009
+
+    @property
+    def problem(self) -> Problem:
+        return PROBLEMS[self.instance.problem]
+
+    @cached_property
+    def ranked(self) -> Instance:
+        """What the solver and the checker see: crisp, and with no name to recognise it by."""
+        ranked = self.instance.ranked(self.treatment)
+        return ranked.model_copy(update={"name": "instance", "note": None})
+
+    @cached_property
+    def triangles(self) -> list[Triangle]:
+        return self.instance.triangles(self.treatment.scenario)
+
+
+@dataclass(frozen=True)
+class Result:
+    """The outcome of one run. A plan here has passed the checker."""
+
+    status: Status
+    plan: Plan | None = None
+    objective: float | None = None
+    bound: float | None = None
+    seconds: float = 0.0
+    seconds_to_best: float | None = None
+    iterations: int = 0
+    evaluations: int = 0
+    stop_reason: str = "finished"
+    message: str = ""
+    improvements: Sequence[Improvement] = ()
+
+
+def run(
+    case: Case,
+    settings: Settings,
+    seed: int = 1,
+    *,
+    start: Plan | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Solve and check. Bad settings raise; a solver's failure is a result with status error."""
+    problem, ranked = case.problem, case.ranked
+    settings = settings.resolved(problem.name)
+    solver = ready_solver(settings.solver, problem.name)
+    request = Request(
+        seed=seed,
+        time_limit=settings.time_limit,
+        iterations=settings.iterations,
+        params=settings.all_params(problem.name),
+        start=start,
+        triangles=lambda: case.triangles,
+        stop=stop or threading.Event(),
+    )
+    try:
+        outcome = solver.solve(ranked, request)
+        return _judged(case, outcome, request.elapsed())
+    except (Exception, SystemExit) as error:
+        message = f"{type(error).__name__}: {error}"
+        return Result("error", seconds=request.elapsed(), stop_reason="error", message=message)
+
+
+def _judged(case: Case, outcome: Outcome, seconds: float) -> Result:
+    effort = Result(
+        "infeasible" if outcome.infeasible else "no_plan",
+        bound=outcome.bound,
+        seconds=seconds,
+        iterations=outcome.iterations,
+        evaluations=outcome.evaluations,
+        stop_reason=outcome.stop_reason,
+        message=outcome.message,
+    )
+    if outcome.plan is None:
+        return effort
+    verdict = case.problem.check(case.ranked, outcome.plan)
+    objective, bound = verdict.objective, outcome.bound
+    if objective is None or not verdict.valid:
+        message = f"the solver's plan is invalid: {_listed(verdict.violations)}"
+        return replace(effort, status="error", bound=None, message=message)
+    optimal = bound is not None and same_objective(objective, bound)
+    if bound is not None and not optimal and case.problem.shortfall(objective, bound) < 0:
+        message = f"the solver's bound {bound:.12g} is wrong: its own plan reaches {objective:.12g}"
+        return replace(effort, status="error", bound=None, message=message)
+    improvements = outcome.improvements or [Improvement(seconds, outcome.iterations, objective)]
+    return replace(
+        effort,
+        status="optimal" if optimal else "feasible",
+        plan=outcome.plan.model_copy(update={"objective": objective}),
+        objective=objective,
+        bound=objective if optimal else bound,
+        seconds_to_best=improvements[-1].seconds,
+        improvements=improvements,
+    )
+
+
+def _listed(violations: Sequence[Violation], most: int = 5) -> str:
+    rest = f"; and {len(violations) - most} more" if len(violations) > most else ""
+    return "; ".join(violation.message for violation in violations[:most]) + rest
