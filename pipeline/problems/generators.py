@@ -1,0 +1,33 @@
+"""Every generator, by the kind of instance that it makes."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pydantic import ConfigDict, ValidationError, validate_call
+
+from pipeline.errors import InputError, unknown
+from pipeline.problems.qcsp import generator as qcsp
+from pipeline.problems.tbap import generator as tbap
+from pipeline.problems.terminal import generator as terminal
+
+GENERATORS: dict[str, Callable[..., Any]] = {
+    "qcsp": qcsp.generate,
+    "tbap": tbap.generate,
+    "terminal": terminal.generate,
+}
+
+
+def generate(kind: str, knobs: Mapping[str, Any]) -> Any:
+    """Call a generator with knobs that a user typed."""
+    if kind not in GENERATORS:
+        raise InputError(unknown("generator", kind, GENERATORS))
+    known = inspect.signature(GENERATORS[kind]).parameters
+    for knob in knobs:
+        if knob not in known:
+            raise InputError(f"generator {kind}: {unknown('option', knob, known)}")
+    try:
+        return validate_call(GENERATORS[kind], config=ConfigDict(allow_inf_nan=False))(**knobs)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(f"generator {kind}: {fault['loc'][0]}: {fault['msg']}.") from None
