@@ -1,0 +1,31 @@
+"""A kind of row that a results folder holds."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A folder of Parquet files, and the SQL table of the same name.
+
+    A column that is a list of structs becomes an SQL table of its own. If there is a column
+    ``status``, a row in which it is "error" gives way to a later row with the same key.
+    """
+
+    name: str
+    key: str  # The column that identifies a row: 16 hexadecimal digits, as from ``digest``.
+    schema: pa.Schema
+
+    @property
+    def nested(self) -> list[str]:
+        return [
+            field.name
+            for field in self.schema
+            if pa.types.is_list(field.type) and pa.types.is_struct(field.type.value_type)
+        ]
+
+    def table(self, rows: list[dict[str, Any]]) -> pa.Table:
+        """Rows as Arrow. A column that a row leaves out is null."""
+        return pa.Table.from_pylist(rows, schema=self.schema)

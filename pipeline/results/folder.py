@@ -1,0 +1,106 @@
+"""What lies where in a results folder."""
+
+import json
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock
+
+from pipeline.errors import InputError, PipelineError
+from pipeline.formats.instances import instance_from_data
+from pipeline.problems.base import Instance, digest
+from pipeline.results.parts import require_known_version
+from pipeline.results.schema import FORMAT_VERSION, RUNS
+
+
+class ResultsFolder:
+    """Nothing is created or changed outside ``writing``."""
+
+    def __init__(self, path: Path | str) -> None:
+        self.path = Path(path)
+        self.instances = self.path / "instances"
+        self.workflows = self.path / "workflows"
+        self.damaged = self.path / "damaged"
+        # Outside the datasets, since other programs would try to read a half-written file.
+        self.staging = self.path / ".staging"
+        self._marker = self.path / "format.json"
+        self._lock = FileLock(self.path / ".lock")
+        if self.path.exists() and not self.path.is_dir():
+            raise InputError(f"{self.path} is a file. Name a folder for the results.")
+        require_known_version(self._version(), self.path)
+
+    def exists(self) -> bool:
+        return self._marker.is_file() or (self.path / RUNS.name).is_dir()
+
+    def require(self) -> None:
+        if not self.exists():
+            raise InputError(
+                f"{self.path} holds no results. Name the folder that a sweep wrote (its --out), "
+                "or run one: pipeline sweep"
+            )
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Keeps other writers out. The system frees the lock of a process that dies."""
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            with self._lock:
+                shutil.rmtree(self.staging, ignore_errors=True)
+                if not self._marker.exists():
+                    self._keep(self._marker, json.dumps({"format_version": FORMAT_VERSION}) + "\n")
+                try:
+                    yield
+                finally:
+                    shutil.rmtree(self.staging, ignore_errors=True)
+        except OSError as error:
+            raise PipelineError(
+                f"cannot write to {self.path}: {error.strerror or error}. What is stored there is "
+                "safe. Free some space or choose another folder, and run the same command again."
+            ) from error
+
+    def keep_instance(self, instance: Instance) -> None:
+        """Store an instance. Call it while ``writing``."""
+        text = json.dumps(instance.to_data(), ensure_ascii=False) + "\n"
+        self._keep(self._instance_path(instance.name, instance.content_hash()), text)
+
+    def keep_workflow(self, sweep: str, text: str) -> None:
+        """Store a sweep's workflow. Call it while ``writing``."""
+        self._keep(self.workflows / f"{_plain(sweep)}.yaml", text)
+
+    def instance(self, name: str, instance_hash: str) -> Instance:
+        path = self._instance_path(name, instance_hash)
+        try:
+            data = json.loads(path.read_bytes())
+        except (OSError, ValueError):
+            raise InputError(
+                f'{path}, the copy of instance "{name}", is missing or damaged. '
+                "Run its sweep again to restore it."
+            ) from None
+        return instance_from_data(data, str(path), name)
+
+    def _keep(self, path: Path, text: str) -> None:
+        content = text.encode()
+        if path.is_file() and path.read_bytes() == content:
+            return
+        self.staging.mkdir(exist_ok=True)
+        path.parent.mkdir(exist_ok=True)
+        staged = self.staging / path.name
+        staged.write_bytes(content)
+        staged.replace(path)
+
+    def _instance_path(self, name: str, instance_hash: str) -> Path:
+        return self.instances / f"{_plain(name)[:60]}-{digest([name, instance_hash])}.json"
+
+    def _version(self) -> int:
+        try:
+            return int(json.loads(self._marker.read_bytes())["format_version"])
+        except (OSError, ValueError, KeyError, TypeError):
+            return FORMAT_VERSION  # Every Parquet file carries the version too.
+
+
+def _plain(name: str) -> str:
+    """ASCII that every file system and archive keeps as it is. Part of the format: fixed."""
+    return re.sub(r"[^A-Za-z0-9-]+", "_", name).strip("_-") or "unnamed"

@@ -1,0 +1,151 @@
+"""Reads a results folder through SQL. It never changes the folder."""
+
+import glob
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from pipeline.errors import InputError, InputWarning
+from pipeline.fuzzy.treatment import Treatment
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Instance, Plan
+from pipeline.results.dataset import Dataset
+from pipeline.results.folder import ResultsFolder
+from pipeline.results.index import Index
+from pipeline.results.keys import Keys, key_column
+from pipeline.results.schema import DATASETS, RUNS
+from pipeline.results.treatments import treatment_from
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    row: dict[str, Any]  # The columns of ``runs``.
+    instance: Instance  # As given: ``instance.ranked(treatment)`` is what was solved.
+    treatment: Treatment
+    plan: Plan | None
+
+
+class Results:
+    """A results folder as SQL tables. With ``run_ids``, they hold only those runs."""
+
+    def __init__(self, folder: Path | str, run_ids: Iterable[str] | Keys | None = None) -> None:
+        self._folder = ResultsFolder(folder)
+        self._folder.require()
+        self.folder = self._folder.path
+        self.tables: list[str] = []
+        self._instances: dict[tuple[str, str], Instance] = {}
+        self.connection = duckdb.connect(
+            # With no folder to spill to, DuckDB writes nothing anywhere.
+            config={"autoinstall_known_extensions": False, "temp_directory": ""}
+        )
+        self.connection.execute("SET enable_progress_bar = false; CREATE SCHEMA stored")
+        if run_ids is not None:
+            ids = key_column(run_ids) if isinstance(run_ids, np.ndarray) else list(run_ids)
+            self._store("chosen", pa.table({"run_id": pa.array(ids, pa.string())}))
+        for dataset in DATASETS:
+            self._add_views(dataset, restricted=run_ids is not None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def arrow(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> pa.Table:
+        """The answer to a query, for ``to_pandas()``, ``polars.from_arrow`` and the like."""
+        try:
+            return self.connection.sql(sql, params=parameters).to_arrow_table()
+        except duckdb.IOException:  # A running sweep may have compacted a file under the query.
+            return self.connection.sql(sql, params=parameters).to_arrow_table()
+
+    def rows(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
+        """The answer to a query, one dictionary a row."""
+        return self.arrow(sql, parameters).to_pylist()
+
+    def instance(self, name: str, instance_hash: str) -> Instance:
+        if (name, instance_hash) not in self._instances:
+            self._instances[name, instance_hash] = self._folder.instance(name, instance_hash)
+        return self._instances[name, instance_hash]
+
+    def run(self, run_id: str) -> StoredRun:
+        for run in self.runs([run_id]):
+            return run
+        raise InputError(f'{self.folder} holds no run "{run_id}". See the column run_id of runs.')
+
+    def runs(self, run_ids: Iterable[str]) -> Iterator[StoredRun]:
+        """These runs with their plans, in one pass over the files and in no set order."""
+        table = self.arrow(
+            "SELECT * EXCLUDE improvements FROM stored.runs "
+            "WHERE run_id IN (SELECT unnest(?::VARCHAR[]))",
+            [list(run_ids)],
+        )
+        for batch in table.to_batches(256):
+            yield from map(self._stored_run, batch.to_pylist())
+
+    def workflows(self) -> dict[str, str]:
+        """The YAML of each sweep that wrote here, by the value of the column ``sweep``."""
+        paths = sorted(self._folder.workflows.glob("*.yaml"))
+        return {path.stem: path.read_text("utf-8", "replace") for path in paths}
+
+    def _stored_run(self, row: dict[str, Any]) -> StoredRun:
+        problem = PROBLEMS[row["problem"]]
+        plan = None
+        if plan_rows := row[problem.table]:
+            data = {problem.rows_key: plan_rows, "objective": row["objective"]}
+            plan = problem.plan_type.model_validate(data)
+        nested = RUNS.nested
+        flat = {name: value for name, value in row.items() if name not in nested}
+        instance = self.instance(row["instance"], row["instance_hash"])
+        return StoredRun(flat, instance, treatment_from(row), plan)
+
+    def _store(self, name: str, table: pa.Table) -> None:
+        self.connection.from_arrow(table).create(f"stored.{name}")
+
+    def _add_views(self, dataset: Dataset, *, restricted: bool) -> None:
+        name, nested = dataset.name, dataset.nested
+        # The empty table supplies every column, also those that older files lack.
+        self._store(f"no_{name}", dataset.schema.empty_table())
+        source = f"(FROM stored.no_{name} {self._files(dataset)})"
+        if restricted and "run_id" in dataset.schema.names:
+            source += " WHERE run_id IN (FROM stored.chosen)"
+        flat = f"* EXCLUDE ({', '.join(nested)})" if nested else "*"
+        self.connection.execute(f"CREATE VIEW stored.{name} AS FROM {source}")
+        self.connection.execute(f"CREATE VIEW {name} AS SELECT {flat} FROM stored.{name}")
+        for column in nested:
+            self.connection.execute(
+                f"CREATE VIEW {column} AS "
+                f"SELECT {dataset.key}, unnest({column}, max_depth := 2) FROM stored.{name}"
+            )
+        self.tables += [name, *nested]
+
+    def _files(self, dataset: Dataset) -> str:
+        index = Index(self.folder.resolve(), dataset)
+        index.refresh()
+        for path, damage in index.damaged.items():
+            warnings.warn(
+                f"{path} is damaged ({damage}) and is left out. Run its sweep again to set it "
+                f"aside and redo its {dataset.name}.",
+                InputWarning,
+                stacklevel=4,
+            )
+        if not index.parts:
+            return ""
+        # A pattern follows a running sweep through its compactions; a list of files would not.
+        patterns = [f"{glob.escape(str(index.folder))}/*.parquet"]
+        if index.damaged:
+            patterns = [glob.escape(str(path)) for path in index.parts]
+        quoted = ", ".join("'" + pattern.replace("'", "''") + "'" for pattern in patterns)
+        files = f"FROM read_parquet([{quoted}], union_by_name = true, hive_partitioning = false)"
+        if len(index.doubled()):
+            order = "ORDER BY status = 'error'" if "status" in dataset.schema.names else ""
+            files += f" QUALIFY row_number() OVER (PARTITION BY {dataset.key} {order}) = 1"
+        return f"UNION ALL BY NAME ({files})"

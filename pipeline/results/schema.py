@@ -1,0 +1,68 @@
+"""The columns of a results folder. They are a promise: add to them, never rename."""
+
+import pyarrow as pa
+
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Problem
+from pipeline.results.dataset import Dataset
+
+FORMAT_VERSION = 1
+
+_JSON_TYPES = {"string": pa.string(), "integer": pa.int64(), "number": pa.float64()}
+
+
+def _plan_column(problem: Problem) -> pa.DataType:
+    fields = problem.row_type.model_json_schema()["properties"]
+    kinds = {name: field.get("anyOf", [field])[0]["type"] for name, field in fields.items()}
+    return pa.list_(pa.struct({name: _JSON_TYPES[kind] for name, kind in kinds.items()}))
+
+
+_IMPROVEMENT = pa.struct(
+    {"seconds": pa.float64(), "iterations": pa.int64(), "objective": pa.float64()}
+)
+
+RUNS = Dataset(
+    "runs",
+    key="run_id",
+    schema=pa.schema(
+        {
+            "run_id": pa.string(),
+            "sweep": pa.string(),
+            "problem": pa.string(),
+            "instance": pa.string(),
+            "instance_hash": pa.string(),
+            "scenario": pa.string(),
+            "ranking": pa.string(),
+            "rounding": pa.string(),
+            "solver": pa.string(),
+            "params": pa.string(),  # JSON: those that differ from the solver's defaults.
+            "seed": pa.int64(),
+            "time_limit": pa.float64(),
+            "iteration_limit": pa.int64(),
+            "status": pa.string(),
+            "objective": pa.float64(),
+            "bound": pa.float64(),
+            "best_known": pa.float64(),
+            "gap_percent": pa.float64(),
+            "seconds": pa.float64(),
+            "seconds_to_best": pa.float64(),
+            "iterations": pa.int64(),
+            "evaluations": pa.int64(),
+            "stop_reason": pa.string(),
+            "message": pa.string(),
+            "all_params": pa.string(),  # JSON: defaults included.
+            "scenario_definition": pa.string(),  # JSON.
+            "version": pa.string(),
+            "format_version": pa.int64(),
+            "code_hash": pa.string(),
+            "host": pa.string(),
+            "cpu": pa.string(),
+            # UTC, but not marked so: DuckDB cannot hand a zoned time to Python without pytz.
+            "started_at": pa.timestamp("us"),
+            "improvements": pa.list_(_IMPROVEMENT),
+            **{problem.table: _plan_column(problem) for problem in PROBLEMS.values()},
+        }
+    ),
+)
+
+DATASETS: tuple[Dataset, ...] = (RUNS,)

@@ -1,0 +1,40 @@
+"""A treatment as columns of a row, so that a scenario outlives the workflow that defined it."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from pipeline.fuzzy.scenarios import Scenario, Spread
+from pipeline.fuzzy.treatment import Treatment
+from pipeline.problems.base import whole_numbers
+
+
+def json_cell(data: Any) -> str:
+    """JSON in which equal data give equal text."""
+    return json.dumps(whole_numbers(data), sort_keys=True, ensure_ascii=False)
+
+
+def scenario_definition(scenario: Scenario) -> str:
+    parts = asdict(scenario)
+    return json_cell({key: part for key, part in parts.items() if part and key != "name"})
+
+
+def scenario_from(name: str, definition: str) -> Scenario:
+    parts = json.loads(definition)
+    spreads = {key: Spread(**part) for key, part in parts.items() if isinstance(part, dict)}
+    return Scenario(name, **(parts | spreads))
+
+
+def treatment_columns(treatment: Treatment) -> dict[str, str]:
+    return {
+        "scenario": treatment.scenario.name,
+        "scenario_definition": scenario_definition(treatment.scenario),
+        "ranking": treatment.ranking,
+        "rounding": treatment.rounding,
+    }
+
+
+def treatment_from(row: Mapping[str, Any]) -> Treatment:
+    scenario = scenario_from(row["scenario"], row["scenario_definition"])
+    return Treatment(scenario, row["ranking"], row["rounding"])
