@@ -14,6 +14,10 @@ class InputError(PipelineError, ValueError):
     """A file or an option is wrong. The command line exits 2."""
 
 
+class NotAnInstance(InputError):
+    """The file is something else, such as a README or a plan. A folder skips it."""
+
+
 class InputWarning(UserWarning):
     """Something about the input that the user should know, and that does not stop the work."""
 

@@ -1,0 +1,1 @@
+"""Instances by name: the bundled and the published sets, and their best-known values."""

@@ -1,0 +1,44 @@
+"""Named sets of instances: those that ship with the package and those that are fetched."""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import platformdirs
+
+from pipeline.catalogue.bundled import bundled_folder
+
+PUBLISHED = {
+    "kim-park": "Kim and Park (2004), as corrected by Bierwirth and Meisel (2009)",
+    "meisel-bierwirth": "Meisel and Bierwirth (2011), sets A to G",
+}
+
+
+class InstanceSet(NamedTuple):
+    name: str
+    folder: Path
+    source: str
+
+    def members(self) -> dict[str, Path]:
+        """Each file by its stem. A published set has none until it is fetched."""
+        files = [path for kind in ("json", "yaml") for path in self.folder.glob(f"*.{kind}")]
+        return {path.stem: path for path in sorted(files, key=natural_order)}
+
+
+def fetched_folder() -> Path:
+    base = os.environ.get("PIPELINE_CACHE_DIR") or platformdirs.user_cache_dir("seaside-pipeline")
+    return Path(base) / "instances"
+
+
+def instance_sets() -> dict[str, InstanceSet]:
+    folders = sorted(path for path in bundled_folder("instances").iterdir() if path.is_dir())
+    sets = [InstanceSet(folder.name, folder, "ours, synthetic") for folder in folders]
+    sets += [InstanceSet(name, fetched_folder() / name, by) for name, by in PUBLISHED.items()]
+    return {each.name: each for each in sets}
+
+
+def natural_order(path: Path) -> list[str | int]:
+    """A sort key that puts k99 before k100."""
+    parts = re.split(r"([0-9]+)", str(path))
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
