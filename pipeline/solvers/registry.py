@@ -2,6 +2,7 @@
 
 import importlib
 from functools import cache
+from pathlib import Path
 
 from pipeline.errors import InputError, unknown
 from pipeline.solvers.contract import Solver
@@ -12,11 +13,20 @@ DEFAULT_SOLVER = "vns"
 BUILT_IN = ("vns", "vns-paper", "vns-robust", "greedy", "milp", "cpsat")
 
 
-@cache
-def find_solver(name: str, problem: str) -> Solver:
+def locate_solver(name: str, base: Path | None = None) -> str:
+    """The name, checked. Keep what is returned: a user's own solver travels inside it."""
     if name not in BUILT_IN:
         raise InputError(unknown("solver", name, BUILT_IN))
-    return importlib.import_module(f"pipeline.solvers.{problem}.{name.replace('-', '_')}").SOLVER
+    return name
+
+
+def built_in_module(name: str, problem: str) -> str:
+    return f"pipeline.solvers.{problem}.{name.replace('-', '_')}"
+
+
+@cache
+def find_solver(name: str, problem: str) -> Solver:
+    return importlib.import_module(built_in_module(locate_solver(name), problem)).SOLVER
 
 
 @cache
