@@ -1,34 +1,29 @@
 """Reads and writes instances."""
 
-import json
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import yaml
-from pydantic import ValidationError
-
-from pipeline.errors import InputError
+from pipeline.errors import InputError, NotAnInstance, unknown
+from pipeline.formats.documents import read_document, write_document
+from pipeline.formats.options import ReadOptions
+from pipeline.formats.validation import validated
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Instance
 
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """What a file may leave unsaid."""
+__all__ = ["NotAnInstance", "ReadOptions", "instance_from_data", "read_instance", "write_instance"]
 
 
 def instance_from_data(data: Any, place: str, name: str) -> Instance:
-    try:
-        return PROBLEMS[data["problem"]].instance_type.model_validate({"name": name, **data})
-    except (KeyError, TypeError, ValidationError) as error:
-        raise InputError(f"{place}: {error}") from None
+    if not isinstance(data, dict) or "problem" not in data:
+        raise NotAnInstance(f'{place}: it has no "problem" key.')
+    if str(data["problem"]) not in PROBLEMS:
+        raise InputError(f"{place}: problem: {unknown('problem', str(data['problem']), PROBLEMS)}")
+    return validated(PROBLEMS[data["problem"]].instance_type, {"name": name, **data}, place)
 
 
 def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
-    parse = json.loads if path.suffix == ".json" else yaml.safe_load
-    return instance_from_data(parse(path.read_text("utf-8-sig")), str(path), path.stem)
+    return instance_from_data(read_document(path), str(path), path.stem)
 
 
 def write_instance(instance: Instance, path: Path) -> None:
-    path.write_text(json.dumps(instance.to_data(), ensure_ascii=False), "utf-8")
+    write_document(instance.to_data(), path)

@@ -1,0 +1,18 @@
+"""``pipeline instances``: each subcommand is the function ``command`` of its module."""
+
+import importlib
+from importlib.util import find_spec
+
+import click
+
+SUBCOMMANDS = ("generate", "template", "convert", "list", "fetch")
+
+
+@click.group("instances", epilog="Example: pipeline instances template call-list --out week.xlsx")
+def command() -> None:
+    """Generate, convert, list and fetch instances."""
+
+
+for _name in SUBCOMMANDS:
+    if find_spec(f"{__name__}.{_name}"):
+        command.add_command(importlib.import_module(f"{__name__}.{_name}").command, _name)

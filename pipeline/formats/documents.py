@@ -1,0 +1,43 @@
+"""JSON and YAML files: instances, plans, workflows and cluster.yaml."""
+
+from pathlib import Path
+from typing import Any
+
+from pipeline.errors import InputError
+from pipeline.formats.files import read_text, write_atomically
+from pipeline.formats.json_text import json_text, parse_json
+
+YAML_SUFFIXES = (".yaml", ".yml")
+
+
+def read_document(path: Path, encoding: str | None = None) -> Any:
+    """The data in a JSON or YAML file, or None if it is empty."""
+    return parse_document(read_text(path, encoding), str(path))
+
+
+def parse_document(text: str, place: str) -> Any:
+    if not text.lstrip().startswith(("{", "[")):
+        return _parse_yaml(text, place)
+    try:
+        return parse_json(text, place)
+    except InputError as error:
+        # YAML may be written in braces too, but a broken .json file must not pass as that.
+        if place.lower().endswith(YAML_SUFFIXES) and "not valid JSON" in str(error):
+            return _parse_yaml(text, place)
+        raise
+
+
+def _parse_yaml(text: str, place: str) -> Any:
+    from pipeline.formats.yaml_text import parse_yaml  # Spares JSON the import of PyYAML.
+
+    return parse_yaml(text, place)
+
+
+def write_document(data: Any, path: Path) -> None:
+    """Write YAML if the name ends in .yaml or .yml, and else JSON."""
+    if path.suffix.lower() in YAML_SUFFIXES:
+        from pipeline.formats.yaml_text import yaml_text
+
+        write_atomically(path, yaml_text(data))
+    else:
+        write_atomically(path, json_text(data))

@@ -1,0 +1,118 @@
+"""Bytes and text from disk, and to disk without ever leaving half a file."""
+
+import codecs
+import os
+import secrets
+import shutil
+import warnings
+from pathlib import Path
+
+from pipeline.errors import InputError, InputWarning
+from pipeline.formats.limits import MAX_FILE_BYTES, MEGABYTE
+
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+class NotText(InputError):
+    """The file holds binary data."""
+
+
+def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(most + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: is a folder. Name a file in it.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+    if len(content) > most:
+        raise InputError(f"{path}: is larger than the limit of {most // MEGABYTE} MB for a file.")
+    return content
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), str(path), encoding)
+
+
+def decode(content: bytes, place: str, encoding: str | None = None) -> str:
+    """Text with plain newlines. A byte-order mark outranks the encoding given."""
+    encoding = _marked_encoding(content) or encoding
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(
+                f"{place}: is not valid {encoding} ({error}). Save it again as UTF-8."
+            ) from None
+        text = _decode_as_windows(content, place)
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text:
+        raise NotText(f"{place}: holds binary data, not text.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte that it adds to each Latin letter.
+    even, odd = content[0:400:2], content[1:400:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if 2 * high.count(0) > len(high) and 10 * low.count(0) < len(low):
+            return encoding
+    return None
+
+
+def _decode_as_windows(content: bytes, place: str) -> str:
+    if b"\x00" in content:
+        raise NotText(f"{place}: holds binary data, not text.")
+    cure = "save it as UTF-8, or name its code page with --encoding"
+    try:
+        text = content.decode("cp1252")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{place}, line {line}: is neither UTF-8 nor Windows-1252. Please {cure}."
+        ) from None
+    notice = f"{place}: is not UTF-8, and was read as Windows-1252. If names look wrong, {cure}."
+    warnings.warn(notice, InputWarning, stacklevel=2)
+    return text
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    """Replace the file whole or not at all, making its folder if need be. Text is UTF-8."""
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # A pipe or a terminal, which must not be replaced.
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+
+
+def _replace(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Readers of Parquet folders pass over a name only if it has both the dot and the suffix.
+    draft = path.with_name(f".{path.name[:40]}.{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,16 @@
+"""The largest files that we read. Each limit lies far above real use."""
+
+MEGABYTE = 1_000_000
+
+MAX_FILE_BYTES = 32 * MEGABYTE
+MAX_UNPACKED_BYTES = 40 * MEGABYTE
+
+MAX_NESTING = 40
+MAX_JSON_VALUES = 2_000_000
+MAX_YAML_VALUES = 400_000  # With every alias expanded.
+MAX_YAML_ALIASES = 20_000
+
+MAX_SHEETS = 500
+MAX_ROWS = 250_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 2_000_000
