@@ -2,7 +2,7 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
 
 
@@ -32,6 +32,16 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     if 0 < len(names) <= 12:
         return f'unknown {kind} "{name}". Choose from {", ".join(names)}.'
     return f'unknown {kind} "{name}".'
+
+
+def listed(parts: Sequence[str], separator: str = "; ", most: int = 10) -> str:
+    """Join the first parts of a list that may be too long to read."""
+    rest = [f"and {len(parts) - most} more"] if len(parts) > most else []
+    return separator.join([*parts[:most], *rest])
+
+
+def quoted(names: Iterable[str]) -> str:
+    return listed([f'"{name}"' for name in names], ", ", most=20)
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

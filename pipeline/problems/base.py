@@ -104,7 +104,13 @@ class Problem:
     rows_key: str  # Under which key instances and plans list their tasks or vessels.
     row_key: str  # The field of a plan's row that holds the task's or vessel's name.
     table: str  # The SQL table of plan rows.
-    check: Callable[[Any, Any], Verdict]  # Of a ranked instance and a plan.
+    decisions: tuple[str, ...]  # The fields of a row that are chosen; the others follow from them.
+    pinned: tuple[str, ...]  # Those that a pin holds.
+    # Each of these takes a ranked instance first.
+    check: Callable[[Any, Any], Verdict]  # Of a plan.
+    obstacles: Callable[[Any], list[str]]  # Reasons that prove that no plan exists.
+    hold: Callable[[Any, Any], Any]  # The instance narrowed to the pinned rows, given by name.
+    complete: Callable[[Any, Any], Any]  # The plan with the fields that follow from its decisions.
 
     def shortfall(self, objective: float, reference: float) -> float:
         """By how much an objective is worse than a reference; negative when it is better."""

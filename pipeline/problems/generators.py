@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from pydantic import ConfigDict, ValidationError, validate_call
+from pydantic import ValidationError, validate_call
 
 from pipeline.errors import InputError, unknown
 from pipeline.problems.qcsp import generator as qcsp
@@ -27,7 +27,7 @@ def generate(kind: str, knobs: Mapping[str, Any]) -> Any:
         if knob not in known:
             raise InputError(f"generator {kind}: {unknown('option', knob, known)}")
     try:
-        return validate_call(GENERATORS[kind], config=ConfigDict(allow_inf_nan=False))(**knobs)
+        return validate_call(GENERATORS[kind])(**knobs)
     except ValidationError as error:
         fault = error.errors()[0]
         raise InputError(f"generator {kind}: {fault['loc'][0]}: {fault['msg']}.") from None

@@ -15,7 +15,7 @@ def require_range(knob: str, value: float, least: float, most: float) -> None:
 
 
 class Dice:
-    """Draws built on ``random.random`` alone, the one stream that Python promises never to change."""
+    """Draws from ``random.random`` alone, the one stream that Python promises to keep."""
 
     def __init__(self, seed: int) -> None:
         self.share = random.Random(seed).random

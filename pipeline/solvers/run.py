@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from pipeline.errors import listed
 from pipeline.fuzzy.numbers import Triangle
 from pipeline.fuzzy.treatment import Treatment
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Instance, Plan, Problem, Violation, same_objective
+from pipeline.problems.base import Instance, Plan, Problem, same_objective
 from pipeline.solvers.contract import Improvement, Outcome, Request
 from pipeline.solvers.registry import ready_solver
 from pipeline.solvers.settings import Settings
@@ -37,6 +38,10 @@ class Case:
     @cached_property
     def triangles(self) -> list[Triangle]:
         return self.instance.triangles(self.treatment.scenario)
+
+    @cached_property
+    def obstacles(self) -> list[str]:
+        return self.problem.obstacles(self.ranked)
 
 
 @dataclass(frozen=True)
@@ -96,11 +101,12 @@ def _judged(case: Case, outcome: Outcome, seconds: float) -> Result:
         message=outcome.message,
     )
     if outcome.plan is None:
-        return effort
+        return _explained(case, outcome, effort)
     verdict = case.problem.check(case.ranked, outcome.plan)
     objective, bound = verdict.objective, outcome.bound
     if objective is None or not verdict.valid:
-        message = f"the solver's plan is invalid: {_listed(verdict.violations)}"
+        faults = listed([violation.message for violation in verdict.violations])
+        message = f"the solver's plan is invalid: {faults}"
         return replace(effort, status="error", bound=None, message=message)
     optimal = bound is not None and same_objective(objective, bound)
     if bound is not None and not optimal and case.problem.shortfall(objective, bound) < 0:
@@ -118,6 +124,17 @@ def _judged(case: Case, outcome: Outcome, seconds: float) -> Result:
     )
 
 
-def _listed(violations: Sequence[Violation], most: int = 5) -> str:
-    rest = f"; and {len(violations) - most} more" if len(violations) > most else ""
-    return "; ".join(violation.message for violation in violations[:most]) + rest
+def _explained(case: Case, outcome: Outcome, effort: Result) -> Result:
+    """Say why there is no plan, and keep a proof apart from a search that found none."""
+    if case.obstacles:
+        message = f"No plan exists: {listed(case.obstacles)}."
+        return replace(effort, status="infeasible", bound=None, message=message)
+    if outcome.infeasible:
+        message = f"No plan exists, as the solver proved. {outcome.message}"
+    else:
+        message = f"No plan was found, but one may exist. {outcome.message}"
+    if outcome.closest is not None:
+        violations = case.problem.check(case.ranked, outcome.closest).violations
+        clashes = listed([violation.message for violation in violations])
+        message = f"{message.strip()} In the closest attempt, {clashes}." if clashes else message
+    return replace(effort, message=message.strip())

@@ -3,7 +3,9 @@
 from pipeline.problems.base import Problem
 from pipeline.problems.qcsp.checker import check
 from pipeline.problems.qcsp.instance import QcspInstance
+from pipeline.problems.qcsp.obstacles import obstacles
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
+from pipeline.problems.qcsp.replanning import complete, hold
 
 QCSP = Problem(
     name="qcsp",
@@ -17,5 +19,10 @@ QCSP = Problem(
     rows_key="tasks",
     row_key="task",
     table="crane_tasks",
+    decisions=("crane", "start"),
+    pinned=("crane",),
     check=check,
+    obstacles=obstacles,
+    hold=hold,
+    complete=complete,
 )

@@ -3,7 +3,9 @@
 from pipeline.problems.base import Problem
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.instance import TbapInstance
+from pipeline.problems.tbap.obstacles import obstacles
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
+from pipeline.problems.tbap.replanning import complete, hold
 
 TBAP = Problem(
     name="tbap",
@@ -17,5 +19,10 @@ TBAP = Problem(
     rows_key="vessels",
     row_key="vessel",
     table="berthings",
+    decisions=("berth", "profile", "start"),
+    pinned=("berth", "profile", "start"),
     check=check,
+    obstacles=obstacles,
+    hold=hold,
+    complete=complete,
 )

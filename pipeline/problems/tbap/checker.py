@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, groupby
 from typing import NamedTuple
 
+from pipeline.errors import quoted
 from pipeline.problems.base import Verdict, Violation
 from pipeline.problems.fields import mode_of
 from pipeline.problems.rules import each_planned_once, verdict
@@ -125,6 +126,5 @@ def _crane_excess(instance: TbapInstance, stays: list[_Stay]) -> Iterator[Violat
         steps = [step for _, step in stretch]
         first, end = steps[0], steps[-1] + 1
         names = tuple(s.vessel.name for s in stays if s.start < end and first < s.finish)
-        users = ", ".join(f'"{name}"' for name in names)
         message = f"{cranes} cranes work {period(instance, first, end)}, but there are {available}"
-        yield Violation("capacity", f"{message} (vessels {users})", names)
+        yield Violation("capacity", f"{message} (vessels {quoted(names)})", names)

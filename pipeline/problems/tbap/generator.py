@@ -86,7 +86,7 @@ def housekeeping(berths: int) -> tuple[tuple[float, ...], ...]:
 
 def hidden_calls(dice: Dice, vessels: int, berths: int) -> list[Call]:
     """Fill about three quarters of each berth's week with stays, and leave gaps between."""
-    stays = []
+    stays: list[tuple[bool, int, int]] = []
     for berth in range(min(berths, vessels)):
         mothers = [dice.share() < _MOTHER_SHARE for _ in range(berth, vessels, berths)]
         sizes = [dice.between(0.7, 1.3) * (1.4 if mother else 1) for mother in mothers]

@@ -1,0 +1,119 @@
+"""A run that starts from an earlier plan, keeps what is pinned, and moves no more than pays."""
+
+import threading
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from pipeline.errors import InputError, unknown
+from pipeline.problems.base import Instance, Plan, Problem, same_objective
+from pipeline.solvers.run import Case, Result, run
+from pipeline.solvers.settings import Settings
+
+# Each row put back costs one check of the whole plan.
+_MOST_ROWS_CHECKED = 100_000
+
+
+@dataclass(frozen=True)
+class _HeldCase(Case):
+    pins: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def ranked(self) -> Instance:
+        return self.problem.hold(Case(self.instance, self.treatment).ranked, self.pins)
+
+
+def replan(
+    case: Case,
+    settings: Settings,
+    seed: int,
+    start: Plan,
+    pins: Collection[str] = (),
+    stop: threading.Event | None = None,
+) -> Result:
+    """Never worse than ``start`` if that is valid. Bound and status hold given the pins."""
+    problem = case.problem
+    if start.problem != problem.name:
+        raise InputError(f"the plan is for {start.problem}, but the instance is {problem.name}.")
+    start = problem.complete(case.ranked, start)
+    earlier = _by_name(problem, start)
+    for name in pins:
+        if name not in earlier:
+            cause = unknown(problem.row_key, name, earlier)
+            raise InputError(f"cannot pin: {cause} It must be in both the instance and the plan.")
+    held = _HeldCase(case.instance, case.treatment, {name: earlier[name] for name in pins})
+    result = run(held, settings, seed, start=start, stop=stop)
+    found = result.plan and _with_decisions(case, result.plan, held.pins, problem.pinned)
+    if found and settings.solver != "vns-robust":  # Its moves pay in ways the objective hides.
+        found = _without_needless_moves(case, found, earlier)
+    plan = _best_valid(case, start, found)
+    if plan is None or plan.objective is None or result.status == "error":
+        return result
+    optimal = result.bound is not None and same_objective(plan.objective, result.bound)
+    return replace(
+        result,
+        status="optimal" if optimal else "feasible",
+        plan=plan,
+        objective=plan.objective,
+        message=result.message if result.plan else "",
+    )
+
+
+def changes(problem: Problem, before: Plan, after: Plan) -> dict[str, dict[str, tuple[Any, Any]]]:
+    """For each row that is in both plans and differs: its changed decisions, old and new."""
+    earlier, moved = _by_name(problem, before), {}
+    for name, row in _by_name(problem, after).items():
+        if name in earlier:
+            pairs = {k: (getattr(earlier[name], k), getattr(row, k)) for k in problem.decisions}
+            if differing := {key: pair for key, pair in pairs.items() if _differ(*pair)}:
+                moved[name] = differing
+    return moved
+
+
+def _differ(old: Any, new: Any) -> bool:
+    return old != new if isinstance(old, str) else not same_objective(old, new)
+
+
+def _by_name(problem: Problem, plan: Plan) -> dict[str, Any]:
+    return {getattr(row, problem.row_key): row for row in plan.rows}
+
+
+def _with_decisions(
+    case: Case, plan: Plan, sources: Mapping[str, Any], fields: Collection[str]
+) -> Plan:
+    rows = _by_name(case.problem, plan)
+    for name, source in sources.items():
+        rows[name] = rows[name].model_copy(update={key: getattr(source, key) for key in fields})
+    changed = plan.model_copy(update={case.problem.rows_key: tuple(rows.values())})
+    return case.problem.complete(case.ranked, changed)
+
+
+def _best_valid(case: Case, *plans: Plan | None) -> Plan | None:
+    """The first of the best valid plans, with its objective filled in."""
+    best, best_objective = None, 0.0
+    for plan in filter(None, plans):
+        verdict = case.problem.check(case.ranked, plan)
+        objective = verdict.objective
+        if objective is None or not verdict.valid:
+            continue
+        better = case.problem.shortfall(objective, best_objective) < 0
+        if best is None or (better and not same_objective(objective, best_objective)):
+            best, best_objective = plan.model_copy(update={"objective": objective}), objective
+    return best
+
+
+def _without_needless_moves(case: Case, plan: Plan, earlier: Mapping[str, Any]) -> Plan:
+    """Put rows back as they were, one at a time, wherever that loses nothing."""
+    problem, checks_left = case.problem, _MOST_ROWS_CHECKED // len(plan.rows) // 2
+    before = plan.model_copy(update={problem.rows_key: tuple(earlier.values())})
+    moved = changes(problem, before, plan)
+    while checks_left > 0:
+        for name in list(moved)[:checks_left]:
+            put_back = _with_decisions(case, plan, {name: earlier[name]}, problem.decisions)
+            plan = _best_valid(case, put_back, plan) or plan
+        checks_left -= len(moved)
+        were_moved, moved = moved, changes(problem, before, plan)
+        if len(moved) == len(were_moved):
+            break
+    return plan
