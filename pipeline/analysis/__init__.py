@@ -1,0 +1,1 @@
+"""From stored runs to tables, tests of significance, charts and the report."""

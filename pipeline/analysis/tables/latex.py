@@ -1,0 +1,103 @@
+"""LaTeX tables that need only booktabs, and fit the page of a plain article."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from pipeline.analysis.tables.layout import blocks, spans
+from pipeline.analysis.tables.model import MISSING, Table
+from pipeline.analysis.text import printable
+
+ROWS_A_PAGE = 42
+CHARACTERS_A_LINE = 84
+
+_SPECIAL = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # They would be read as options of \\.
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "`": r"\textasciigrave{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "χ": r"$\chi$",
+}
+_IN_EVERY_FONT = set("ÆæŒœØøŁłßıÇçŞşĆćČčĞğİŃńŐőŘřŚśŠšŰűŹźŻżŽžĚě–—‘’“”…×±°·²")
+
+
+def escaped(text: str) -> str:
+    parts = []
+    for known, run in groupby(printable(text), _pdflatex_knows):
+        letters = "".join(run)
+        if known:
+            parts.append("".join(_SPECIAL.get(letter, letter) for letter in letters))
+        else:
+            # XeLaTeX and LuaLaTeX set any script; pdfLaTeX would stop, so it gets code points.
+            points = "".join(f"(U+{ord(letter):04X})" for letter in letters)
+            parts.append(rf"\ifdefined\Umathchar {letters}\else{points}\fi{{}}")
+    return re.sub(r"([-'])(?=\1)", r"\1{}", "".join(parts))
+
+
+def _pdflatex_knows(letter: str) -> bool:
+    accented_latin = letter <= "ÿ" and unicodedata.normalize("NFD", letter)[0].isascii()
+    return accented_latin or letter in _IN_EVERY_FONT or letter in _SPECIAL
+
+
+def lines(table: Table) -> Iterator[str]:
+    cells, right = table.cells(), table.numeric()
+    widths = [
+        max([len(column.heading), *(len(row[place]) for row in cells)])
+        for place, column in enumerate(table.columns)
+    ]
+    parts = [
+        (block, range(first, min(first + ROWS_A_PAGE, len(cells))))
+        for block in blocks(table, widths, CHARACTERS_A_LINE)
+        for first in range(0, max(1, len(cells)), ROWS_A_PAGE)
+    ]
+    yield r"% Needs \usepackage{booktabs}"
+    for number, (block, rows) in enumerate(parts, 1):
+        yield r"\begin{table}[htbp]"
+        yield r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"
+        if table.title:
+            part = f" (part {number} of {len(parts)})" if len(parts) > 1 else ""
+            yield rf"\caption{{{escaped(table.title)}{part}}}\smallskip"
+        yield rf"\begin{{tabular}}{{{''.join('r' if right[p] else 'l' for p in block)}}}"
+        yield from _head(table, block)
+        for index in rows:
+            yield _line([_cell(table, index, p, cells[index][p], right[p]) for p in block])
+        yield "\\bottomrule\n\\end{tabular}"
+        if table.footnotes() and number == len(parts):
+            yield rf"\par\smallskip\raggedright {escaped(' '.join(table.footnotes()))}"
+        yield r"\end{table}"
+        if number % 10 == 0:
+            yield r"\clearpage"  # LaTeX holds only so many waiting floats.
+
+
+def _head(table: Table, block: Sequence[int]) -> Iterator[str]:
+    yield r"\toprule"
+    groups = spans(table, block)
+    if any(name for name, _ in groups):
+        yield _line([rf"\multicolumn{{{len(run)}}}{{c}}{{{escaped(g)}}}" for g, run in groups])
+        yield " ".join(
+            rf"\cmidrule(lr){{{block.index(run[0]) + 1}-{block.index(run[-1]) + 1}}}"
+            for name, run in groups
+            if name
+        )
+    yield _line([escaped(table.columns[place].heading) for place in block])
+    yield r"\midrule"
+
+
+def _cell(table: Table, index: int, place: int, text: str, numeric: bool) -> str:
+    if text == MISSING:
+        return "--"
+    shown = "$-$" + escaped(text[1:]) if numeric and text.startswith("-") else escaped(text)
+    return rf"\textbf{{{shown}}}" if (index, table.columns[place].key) in table.best else shown
+
+
+def _line(cells: Sequence[str]) -> str:
+    # An opening parenthesis straight after a booktabs rule would be read as its option.
+    return ("{}" if cells[0].startswith("(") else "") + " & ".join(cells) + r" \\"

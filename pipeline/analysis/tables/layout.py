@@ -1,0 +1,30 @@
+"""Splitting a wide table, so that no figure is ever cut off."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from pipeline.analysis.tables.model import Table
+
+GUTTER = 2
+
+
+def spans(table: Table, places: Sequence[int]) -> list[tuple[str, list[int]]]:
+    """Runs of neighbouring columns under one heading."""
+    runs = groupby(places, lambda place: table.columns[place].group)
+    return [(group, list(run)) for group, run in runs]
+
+
+def blocks(table: Table, widths: Sequence[int], room: float) -> list[list[int]]:
+    """Sets of columns that each fit the room and begin with the labels. Groups stay whole."""
+    labels = list(range(min(table.labels, len(widths))))
+
+    def fits(places: list[int]) -> bool:
+        return sum(widths[place] + GUTTER for place in places) - GUTTER <= room
+
+    found = [labels]
+    for group, run in spans(table, range(len(labels), len(widths))):
+        for unit in [run] if group and fits(labels + run) else [[place] for place in run]:
+            if found[-1] != labels and not fits(found[-1] + unit):
+                found.append(labels)
+            found[-1] = found[-1] + unit
+    return found

@@ -1,0 +1,75 @@
+"""A table apart from any format: raw values, and how people should see them."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from pipeline.analysis.text import printable
+
+Row = Mapping[str, Any]
+MISSING = "-"
+
+
+@dataclass(frozen=True)
+class Column:
+    """``key`` is what scripts see; the rest is for people."""
+
+    key: str
+    title: str = ""
+    spec: str = ""  # A format specification for numbers, such as ".2f". Default: all that matters.
+    group: str = ""  # A heading that spans neighbouring columns.
+
+    @property
+    def heading(self) -> str:
+        return printable(self.title or self.key.replace("_", " "))
+
+    def show(self, value: Any) -> str:
+        if value is None:
+            return MISSING
+        if not is_number(value):
+            return printable(str(value))
+        if not self.spec or not math.isfinite(value):
+            return figure(value)
+        text = format(value, self.spec)
+        is_zero = not any(digit in text for digit in "123456789")
+        return text.lstrip("+-") if is_zero else text
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    title: str = ""
+    notes: Sequence[str] = ()
+    best: frozenset[tuple[int, str]] = field(default_factory=frozenset)  # Row number and key.
+    best_means: str = ""  # A note that appears only where ``best`` can be shown, in bold.
+    labels: int = 1  # The leading columns that name a row; repeated when a wide table is split.
+
+    def cells(self) -> list[list[str]]:
+        return [[column.show(row.get(column.key)) for column in self.columns] for row in self.rows]
+
+    def footnotes(self, *, bold: bool = True) -> list[str]:
+        explained = bold and self.best and self.best_means
+        return [*self.notes, self.best_means] if explained else list(self.notes)
+
+    def numeric(self) -> list[bool]:
+        """For each column, whether it is aligned to the right."""
+        return [
+            bool(column.spec) or any(is_number(row.get(column.key)) for row in self.rows)
+            for column in self.columns
+        ]
+
+
+def columns_of(keys: Iterable[str]) -> list[Column]:
+    return [Column(key) for key in keys]
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+
+
+def figure(value: float) -> str:
+    """A number without the noise of floating-point sums, and without a needless ".0"."""
+    return format(value + 0.0, ".12g") if isinstance(value, float) else str(value)

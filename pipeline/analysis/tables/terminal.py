@@ -1,0 +1,73 @@
+"""Aligned text. Rich's own tables shorten cells to fit, and take seconds for a large sweep."""
+
+import math
+import os
+import shutil
+import textwrap
+from collections.abc import Iterator, Sequence
+from typing import TextIO
+
+from rich.cells import cell_len
+
+from pipeline.analysis.tables.layout import GUTTER, blocks, spans
+from pipeline.analysis.tables.model import Table
+from pipeline.analysis.text import printable
+
+_GAP = " " * GUTTER
+
+
+def lines(table: Table, out: TextIO) -> Iterator[str]:
+    room = shutil.get_terminal_size().columns if out.isatty() else math.inf
+    styled = out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    cells, right = table.cells(), table.numeric()
+    widths = _widths(table, cells)
+
+    def strong(text: str) -> str:
+        return f"\x1b[1m{text}\x1b[0m" if styled else text
+
+    def padded(text: str, place: int, marked: bool = False) -> str:
+        padding = " " * (widths[place] - cell_len(text))
+        text = strong(text) if marked else text
+        return padding + text if right[place] else text + padding
+
+    if table.title:
+        yield strong(printable(table.title))
+    for number, block in enumerate(blocks(table, widths, room)):
+        if number:
+            yield ""
+        if any(table.columns[place].group for place in block):
+            yield _group_line(table, block, widths)
+        yield _GAP.join(padded(table.columns[p].heading, p) for p in block).rstrip()
+        yield _GAP.join("─" * widths[place] for place in block)
+        for index, row in enumerate(cells):
+            yield _GAP.join(
+                padded(row[p], p, (index, table.columns[p].key) in table.best) for p in block
+            ).rstrip()
+    for note in map(printable, table.footnotes(bold=styled)):
+        yield textwrap.fill(note, int(min(room, 100)), break_on_hyphens=False)
+
+
+def _widths(table: Table, cells: Sequence[Sequence[str]]) -> list[int]:
+    widths = [
+        max([cell_len(column.heading), *(cell_len(row[place]) for row in cells)])
+        for place, column in enumerate(table.columns)
+    ]
+    for group, run in spans(table, range(len(widths))):
+        widths[run[0]] += max(0, cell_len(printable(group)) - _span_width(run, widths))
+    return widths
+
+
+def _span_width(run: Sequence[int], widths: Sequence[int]) -> int:
+    return sum(widths[place] + GUTTER for place in run) - GUTTER
+
+
+def _group_line(table: Table, block: Sequence[int], widths: Sequence[int]) -> str:
+    parts = []
+    for group, run in spans(table, block):
+        name = printable(group)
+        spare = _span_width(run, widths) - cell_len(name)
+        if name and spare >= 4:
+            parts.append(f"{'─' * (spare // 2 - 1)} {name} {'─' * (spare - spare // 2 - 1)}")
+        else:
+            parts.append(" " * spare + name)
+    return _GAP.join(parts).rstrip()
