@@ -1,0 +1,1 @@
+"""What becomes of a plan when times vary: samples in, actual starts and finishes out."""

@@ -1,0 +1,49 @@
+"""Draws times from triangular distributions, in the blocks that the replay kernels take."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from kernels.risk.lanes import LANES, Numbers
+from pipeline.fuzzy.numbers import Triangle
+
+# A search and a stress test never share samples, even when they share a seed.
+_STRESS_STREAM, _SEARCH_STREAM = 0, 1
+
+
+class Sampler:
+    """With ``together``, all times of a sample lie at the same quantile, as in bad weather."""
+
+    def __init__(self, triangles: Sequence[Triangle], together: bool = False) -> None:
+        self.low, self.mode, self.high = np.array(triangles, dtype=float).T[:, :, None]
+        self._streams = 1 if together else len(triangles)
+
+    def quantiles(self, chance: Numbers) -> Numbers:
+        """The times, one row a task or vessel, that are undercut with the given chances."""
+        width, rise = self.high - self.low, self.mode - self.low
+        below_mode = chance * width < rise
+        area = np.where(below_mode, chance * rise, (1 - chance) * (self.high - self.mode))
+        distance = np.sqrt(area * width)
+        times = np.where(below_mode, self.low + distance, self.high - distance)
+        return np.ascontiguousarray(np.clip(times, self.low, self.high))
+
+    def blocks(self, samples: int, seed: int) -> Iterator[tuple[Numbers, int]]:
+        """Plain random samples: each block, and how many of its lanes count.
+
+        They depend on no plan, so all plans of an instance meet the same times.
+        """
+        random = _generator(seed, _STRESS_STREAM)
+        for done in range(0, samples, LANES):
+            yield self.quantiles(random.random((self._streams, LANES))), min(LANES, samples - done)
+
+    def stratified(self, blocks: int, seed: int) -> Numbers:
+        """Samples for a search. Each block is a Latin hypercube, and so stands for the whole."""
+        random = _generator(seed, _SEARCH_STREAM)
+        strata = np.broadcast_to(np.arange(LANES), (blocks, self._streams, LANES))
+        within = (np.arange(blocks)[:, None, None] + random.random(strata.shape)) / blocks
+        within = random.permuted(within, axis=0)
+        return self.quantiles(random.permuted((strata + within) / LANES, axis=2))
+
+
+def _generator(seed: int, stream: int) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64([stream, seed % 2**64]))
