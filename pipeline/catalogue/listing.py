@@ -1,0 +1,41 @@
+"""Rows that describe the instance sets and their members."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from pipeline.catalogue.best_known import BestKnown, solved_hash
+from pipeline.catalogue.fetch import set_sizes
+from pipeline.catalogue.sets import PUBLISHED, instance_sets
+from pipeline.fuzzy.treatment import Treatment
+from pipeline.problems.base import Instance
+
+_COUNTED = ("tasks", "cranes", "vessels", "berths")
+
+
+def set_rows() -> list[dict[str, Any]]:
+    published_sizes = set_sizes()
+    rows = []
+    for name, each in instance_sets().items():
+        present = len(each.members())
+        size = published_sizes.get(name, present)
+        installed = "installed" if present >= size else "not installed"
+        status = installed if name in PUBLISHED else "bundled"
+        rows.append({"set": name, "instances": size, "status": status, "source": each.source})
+    return rows
+
+
+def instance_rows(instances: Iterable[Instance]) -> list[dict[str, Any]]:
+    best_known = BestKnown.load()
+    rows = []
+    for instance in instances:
+        crisp = instance.ranked(Treatment())
+        rows.append(
+            {
+                "instance": instance.name,
+                "problem": instance.problem,
+                **{key: len(getattr(instance, key, ())) or None for key in _COUNTED},
+                "best_known": best_known.value(crisp),
+                "hash": solved_hash(crisp),
+            }
+        )
+    return rows
