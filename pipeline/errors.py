@@ -40,6 +40,10 @@ def listed(parts: Sequence[str], separator: str = "; ", most: int = 10) -> str:
     return separator.join([*parts[:most], *rest])
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def quoted(names: Iterable[str]) -> str:
     return listed([f'"{name}"' for name in names], ", ", most=20)
 

@@ -46,16 +46,16 @@ def _printable(name: str) -> str:
     return name
 
 
-_NUMERIC = BeforeValidator(_refuse_truth_value)
+NUMERIC = BeforeValidator(_refuse_truth_value)
 
 Name = Annotated[str, Field(max_length=MAX_NAME_LENGTH), AfterValidator(_printable)]
-Whole = Annotated[int, Field(ge=-int(MAX_TIME), le=int(MAX_TIME)), _NUMERIC]
-Count = Annotated[int, Field(ge=0, le=int(MAX_TIME)), _NUMERIC]
-Time = Annotated[float, Field(ge=0, le=MAX_TIME), _NUMERIC]
-SignedTime = Annotated[float, Field(ge=-MAX_TIME, le=MAX_TIME), _NUMERIC]
-Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT), _NUMERIC]
-SignedAmount = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), _NUMERIC]
-Number = Annotated[float, _NUMERIC]
+Whole = Annotated[int, Field(ge=-int(MAX_TIME), le=int(MAX_TIME)), NUMERIC]
+Count = Annotated[int, Field(ge=0, le=int(MAX_TIME)), NUMERIC]
+Time = Annotated[float, Field(ge=0, le=MAX_TIME), NUMERIC]
+SignedTime = Annotated[float, Field(ge=-MAX_TIME, le=MAX_TIME), NUMERIC]
+Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT), NUMERIC]
+SignedAmount = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), NUMERIC]
+Number = Annotated[float, NUMERIC]
 
 
 class Fuzzy(Record):

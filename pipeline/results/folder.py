@@ -64,14 +64,21 @@ class ResultsFolder:
     def keep_instance(self, instance: Instance) -> None:
         """Store an instance. Call it while ``writing``."""
         text = json.dumps(instance.to_data(), ensure_ascii=False) + "\n"
-        self._keep(self._instance_path(instance.name, instance.content_hash()), text)
+        self._keep(self.instances / instance_file(instance.name, instance.content_hash()), text)
 
     def keep_workflow(self, sweep: str, text: str) -> None:
-        """Store a sweep's workflow. Call it while ``writing``."""
-        self._keep(self.workflows / f"{_plain(sweep)}.yaml", text)
+        """Store a workflow under a ``plain_name``. Call it while ``writing``."""
+        self._keep(self.workflows / f"{sweep}.yaml", text)
+
+    def keep_files_of(self, other: "ResultsFolder") -> None:
+        """Copy the instances and workflows that this folder lacks. Call it while ``writing``."""
+        for path in (*other.instances.glob("*.json"), *other.workflows.glob("*.yaml")):
+            copy = self.path / path.relative_to(other.path)
+            if not copy.exists():
+                self._keep(copy, path.read_text("utf-8", "replace"))
 
     def instance(self, name: str, instance_hash: str) -> Instance:
-        path = self._instance_path(name, instance_hash)
+        path = self.instances / instance_file(name, instance_hash)
         try:
             data = json.loads(path.read_bytes())
         except (OSError, ValueError):
@@ -91,9 +98,6 @@ class ResultsFolder:
         staged.write_bytes(content)
         staged.replace(path)
 
-    def _instance_path(self, name: str, instance_hash: str) -> Path:
-        return self.instances / f"{_plain(name)[:60]}-{digest([name, instance_hash])}.json"
-
     def _version(self) -> int:
         try:
             return int(json.loads(self._marker.read_bytes())["format_version"])
@@ -101,6 +105,10 @@ class ResultsFolder:
             return FORMAT_VERSION  # Every Parquet file carries the version too.
 
 
-def _plain(name: str) -> str:
+def instance_file(name: str, instance_hash: str) -> str:
+    return f"{plain_name(name)}-{digest([name, instance_hash])}.json"
+
+
+def plain_name(name: str) -> str:
     """ASCII that every file system and archive keeps as it is. Part of the format: fixed."""
-    return re.sub(r"[^A-Za-z0-9-]+", "_", name).strip("_-") or "unnamed"
+    return re.sub(r"[^A-Za-z0-9-]+", "_", name).strip("_-")[:60] or "unnamed"

@@ -1,0 +1,31 @@
+"""pipeline merge"""
+
+from pathlib import Path
+
+import click
+
+
+@click.command(epilog="Example: pipeline merge laptop-results cluster-results --out results")
+@click.argument("folders", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    default="results",
+    show_default=True,
+    metavar="DIR",
+    help="The folder that receives them. It may hold results already.",
+)
+def command(folders: tuple[Path, ...], out: Path) -> None:
+    """Join results folders, keeping each run once.
+
+    FOLDERS are left as they are. Naming only the --out folder compacts it.
+    """
+    from pipeline.results.merge import merge
+    from pipeline.results.reader import Results
+
+    added = merge(folders, out)
+    with Results(out) as results:
+        for table, count in added.items():
+            [row] = results.rows(f"SELECT count(*) AS total FROM {table}")
+            if row["total"] or table == "runs":
+                click.echo(f"{out}: {table}: {count:,} added, {row['total']:,} in all")

@@ -1,0 +1,85 @@
+"""Shows progress on standard error: a bar on a terminal, and else a line now and then."""
+
+import sys
+import time
+from contextlib import suppress
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.table import Column
+
+from pipeline.errors import counted
+
+_LINE_SECONDS = 5
+_SLOW_START_SECONDS = 4
+
+
+def duration(seconds: float) -> str:
+    whole = round(seconds)
+    if seconds < 9.95:
+        return f"{seconds:.1f} s"
+    if whole < 120:
+        return f"{whole} s"
+    if whole < 3600:
+        return f"{whole // 60} min {whole % 60} s"
+    return f"{whole // 3600:,} h {whole % 3600 // 60} min"
+
+
+def say(text: str) -> None:
+    with suppress(OSError):  # A closed terminal is no reason to stop the work.
+        print(text, file=sys.stderr, flush=True)
+
+
+class ProgressDisplay:
+    def __init__(self, total: int, noun: str, *, quiet: bool = False) -> None:
+        self._total, self._noun, self._quiet = total, noun, quiet
+        self._began = self._last_line = time.monotonic()
+        self._done = 0
+        self._bar = Progress(
+            BarColumn(30),
+            TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            disable=quiet or not sys.stderr.isatty(),
+        )
+        self._task = self._bar.add_task("starting workers", total=total)
+
+    def __enter__(self) -> Self:
+        if not self._bar.disable:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+        if not self._quiet:
+            say(f"{self._count()} in {duration(time.monotonic() - self._began)}")
+
+    def advance_to(self, done: int) -> None:
+        self._done = done
+
+    def show(self, threads: int | None, seconds_left: float | None) -> None:
+        """``seconds_left`` is what one worker would take."""
+        now = time.monotonic()
+        elapsed = now - self._began
+        if threads == 0:
+            outlook = "waiting for workers"
+        elif seconds_left is not None and threads:
+            outlook = f"{counted(threads, 'worker')}, about {duration(seconds_left / threads)} left"
+        elif elapsed > _SLOW_START_SECONDS:
+            outlook = "solvers compile at their first use on a machine"
+        else:
+            outlook = "starting"
+        text = f"{self._count()}, {outlook}"
+        if not self._bar.disable:
+            self._bar.update(self._task, completed=self._done, description=text, refresh=True)
+        elif not self._quiet and now - self._last_line >= min(60, max(_LINE_SECONDS, elapsed / 10)):
+            self._last_line = now
+            say(text)
+
+    def _count(self) -> str:
+        percent = 100 * self._done // self._total
+        return f"{self._done:,}/{counted(self._total, self._noun)} ({percent}%)"

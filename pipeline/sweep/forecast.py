@@ -1,0 +1,88 @@
+"""What a sweep would do and how long it should take. Nothing is written, no cluster starts."""
+
+import time
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import fmean
+
+from pipeline.results.folder import ResultsFolder
+from pipeline.results.index import Index
+from pipeline.results.reader import Results
+from pipeline.results.schema import RUNS
+from pipeline.solvers.registry import BUILT_IN, ready_solver
+from pipeline.solvers.run import run
+from pipeline.sweep.cells import KIND_COLUMNS, Cell, Pending, Roster
+
+_SAMPLES_PER_KIND = 3
+_SAMPLE_SECONDS = 0.2
+_MOST_SAMPLES = 15
+
+
+@dataclass(frozen=True)
+class Forecast:
+    runs: int
+    done: int
+    to_do: int
+    untimed: int  # Runs to do whose length nothing tells.
+    seconds: float  # What one worker would take for the others.
+    longest: float
+    basis: tuple[str, ...]
+
+    def seconds_on(self, workers: int) -> float:
+        return max(self.seconds / workers, self.longest)
+
+
+def forecast(cells: Sequence[Cell], out: Path | str) -> Forecast:
+    folder = ResultsFolder(out)
+    index = Index(folder.path, RUNS)
+    index.refresh()
+    roster = Roster(cells, index.done())
+    by_kind: dict[Hashable, list[Pending]] = defaultdict(list)
+    for pending in roster.pending:
+        by_kind[pending.kind].append(pending)
+    stored = _stored_seconds(folder) if by_kind else {}
+    samples_left = _MOST_SAMPLES
+    untimed, seconds, longest, basis = 0, 0.0, 0.0, []
+    for kind, all_pending in by_kind.items():
+        settings = all_pending[0].cell.settings
+        runs = sum(len(pending.cell.seeds) for pending in all_pending)
+        if kind in stored:
+            each, source = stored[kind], "stored runs"
+        elif settings.time_limit is not None:
+            each, source = settings.time_limit, "the time limit"
+        elif settings.solver in BUILT_IN and samples_left > 0:  # A user's might crash or hang.
+            samples = all_pending[:: -(-len(all_pending) // _SAMPLES_PER_KIND)]
+            samples_left -= len(samples)
+            each, source = fmean(_trial_seconds(p.cell) for p in samples), "short trials"
+        else:
+            untimed += runs
+            continue
+        seconds, longest = seconds + runs * each, max(longest, each)
+        basis.append(source)
+    total, to_do = roster.total, roster.to_do
+    return Forecast(
+        total, total - to_do, to_do, untimed, seconds, longest, tuple(dict.fromkeys(basis))
+    )
+
+
+def _stored_seconds(folder: ResultsFolder) -> dict[Hashable, float]:
+    if not folder.exists():
+        return {}
+    with Results(folder.path) as results:
+        means = results.connection.execute(
+            f"SELECT {', '.join(KIND_COLUMNS)}, avg(seconds) FROM runs "
+            "WHERE status <> 'error' GROUP BY ALL"
+        ).fetchall()
+    return {row[:-1]: row[-1] for row in means}
+
+
+def _trial_seconds(cell: Cell) -> float:
+    """Time the start of one run, and scale it to the whole iteration budget."""
+    ready_solver(cell.settings.solver, cell.case.problem.name)
+    began = time.perf_counter()
+    result = run(cell.case, replace(cell.settings, time_limit=_SAMPLE_SECONDS))
+    if result.stop_reason == "time_limit" and cell.settings.iterations:
+        return result.seconds * cell.settings.iterations / max(result.iterations, 1)
+    return time.perf_counter() - began

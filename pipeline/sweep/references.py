@@ -1,0 +1,85 @@
+"""Best-known values in a sweep: looked up, added to stored runs, and announced when beaten."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from pipeline.catalogue.best_known import BestKnown
+from pipeline.problems import PROBLEMS
+from pipeline.results.keys import Keys
+from pipeline.results.reader import Results
+from pipeline.results.treatments import treatment_from
+from pipeline.results.writer import Writer
+from pipeline.solvers.run import Case
+
+_CASE_COLUMNS = (
+    "instance",
+    "instance_hash",
+    "scenario",
+    "scenario_definition",
+    "ranking",
+    "rounding",
+)
+
+
+class References:
+    """Ranks each case once, and keeps only the value."""
+
+    def __init__(self, best_known: BestKnown) -> None:
+        self._best_known = best_known
+        self._values: dict[int, tuple[Case, float | None]] = {}
+
+    def of(self, case: Case) -> float | None:
+        if id(case) not in self._values:
+            value = self._best_known.value(case.instance.ranked(case.treatment))
+            self._values[id(case)] = case, value
+        return self._values[id(case)][1]
+
+
+def update_references(folder: Path, keys: Keys, best_known: BestKnown) -> None:
+    """Give runs that were stored earlier the values of a table that is new or has changed."""
+    columns = ", ".join(_CASE_COLUMNS)
+    changes: dict[tuple[str, ...], float] = {}
+    with Results(folder, keys) as results:
+        for row in results.rows(f"SELECT DISTINCT {columns}, best_known FROM runs"):
+            instance = results.instance(row["instance"], row["instance_hash"])
+            value = best_known.value(instance.ranked(treatment_from(row)))
+            if value is not None and value != row["best_known"]:
+                changes[tuple(row[name] for name in _CASE_COLUMNS)] = value
+    if changes:
+        Writer(folder).revise(np.sort(keys), lambda table: _with_values(table, changes))
+
+
+def _with_values(table: pa.Table, values: dict[tuple[str, ...], float]) -> pa.Table:
+    revised = ["best_known", "gap_percent"]
+    rows = table.select([*_CASE_COLUMNS, "problem", "objective", *revised]).to_pylist()
+    for row in rows:
+        value = values.get(tuple(row[name] for name in _CASE_COLUMNS))
+        if value is not None:
+            row["best_known"] = value
+            if row["objective"] is not None:
+                row["gap_percent"] = PROBLEMS[row["problem"]].gap_percent(row["objective"], value)
+    for name in revised:
+        column = pa.array([row[name] for row in rows], pa.float64())
+        table = table.set_column(table.column_names.index(name), name, column)
+    return table
+
+
+def records(results: Results) -> Iterator[str]:
+    """A sentence for each instance and treatment whose best-known value is beaten."""
+    for problem in PROBLEMS.values():
+        sign = 1 if problem.minimise else -1
+        for run in results.rows(
+            "FROM runs WHERE problem = $1 AND gap_percent IS DISTINCT FROM 0 "
+            "AND $2 * objective < $2 * best_known "
+            f"QUALIFY row_number() OVER (PARTITION BY {', '.join(_CASE_COLUMNS)} "
+            "ORDER BY $2 * objective, run_id) = 1 ORDER BY instance, scenario",
+            [problem.name, sign],
+        ):
+            yield (
+                f"New record: {run['solver']} beats the best-known {problem.objective_name} of "
+                f"{run['instance']} ({run['scenario']}) with {run['objective']:.12g} against "
+                f"{run['best_known']:.12g}. Its checked plan is run {run['run_id']}."
+            )

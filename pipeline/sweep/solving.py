@@ -1,0 +1,100 @@
+"""What a runner does for one run: solve, check, and describe the result as a row."""
+
+import math
+import platform
+import socket
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pipeline.solvers.registry import ready_solver
+from pipeline.solvers.run import Case, Result, run
+from pipeline.solvers.settings import Settings
+from pipeline.sweep.dispatch.jobs import Fault, Row
+from pipeline.sweep.identity import run_id
+
+_LONGEST_MESSAGE = 4000
+
+
+@dataclass(frozen=True)
+class Solving:
+    """The work of one cell. Its items are seeds."""
+
+    case: Case
+    settings: Settings
+    cell_id: str
+    columns: Row  # Those that all its runs share.
+
+    def prepare(self) -> None:
+        ready_solver(self.settings.solver, self.case.problem.name)
+
+    def rows(self, seed: int) -> list[Row]:
+        started_at = _now()
+        result = run(self.case, self.settings, int(seed))
+        machine = {"host": socket.gethostname(), "cpu": _cpu(), "started_at": started_at}
+        return [self._row(seed, result) | machine]
+
+    def failure(self, seed: int, fault: Fault) -> list[Row]:
+        cure = ". If it only needs longer, raise --timeout" if fault.reason == "timeout" else ""
+        result = Result(
+            "error", seconds=fault.seconds, stop_reason=fault.reason, message=fault.message + cure
+        )
+        started_at = _now() - timedelta(seconds=fault.seconds)
+        return [self._row(seed, result) | {"host": fault.host, "started_at": started_at}]
+
+    def _row(self, seed: int, result: Result) -> Row:
+        """Every value is converted here, where a user's odd one fails only its own run."""
+        problem, best_known = self.case.problem, self.columns["best_known"]
+        gap = None
+        if result.objective is not None and best_known is not None:
+            gap = problem.gap_percent(result.objective, best_known)
+        return self.columns | {
+            "run_id": run_id(self.cell_id, seed),
+            "seed": int(seed),
+            "status": result.status,
+            "objective": _number(result.objective),
+            "bound": _number(result.bound),
+            "gap_percent": gap,
+            "seconds": result.seconds,
+            "seconds_to_best": _number(result.seconds_to_best),
+            "iterations": _count(result.iterations),
+            "evaluations": _count(result.evaluations),
+            "stop_reason": str(result.stop_reason),
+            "message": str(result.message)[:_LONGEST_MESSAGE],
+            "improvements": list(_improvements(result)),
+            problem.table: result.plan and [dict(vars(row)) for row in result.plan.rows],
+        }
+
+
+def _improvements(result: Result) -> Iterator[Row]:
+    for seconds, iterations, objective in result.improvements:
+        yield {
+            "seconds": _number(seconds),
+            "iterations": _count(iterations),
+            "objective": _number(objective),
+        }
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def _count(value: Any) -> int:
+    return min(max(int(value), 0), 2**63 - 1)
+
+
+def _now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+@cache
+def _cpu() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

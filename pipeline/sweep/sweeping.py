@@ -1,0 +1,93 @@
+"""A whole sweep: from a workflow to a finished results folder."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pipeline.errors import counted
+from pipeline.results.keys import Keys
+from pipeline.results.reader import Results
+from pipeline.sweep.clusters import ClusterChoice
+from pipeline.sweep.dispatch.progress import say
+from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.references import records, update_references
+from pipeline.sweep.running import run_cells
+from pipeline.sweep.workflow.design import Design, design
+from pipeline.sweep.workflow.loading import Overrides, WorkflowSpec
+from pipeline.sweep.workflow.record import recorded
+
+_MOST_FAILURES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A finished sweep. Its runs include those that earlier sweeps had already done."""
+
+    folder: Path
+    run_ids: Keys
+    failed: int
+    notices: tuple[str, ...]  # Failures, runs without a plan, and new records.
+
+    def results(self) -> Results:
+        """The SQL tables, holding this sweep's runs only."""
+        return Results(self.folder, self.run_ids)
+
+
+def sweep(
+    workflow: WorkflowSpec = None,
+    *,
+    out: Path | str = "results",
+    cluster: ClusterChoice | None = None,
+    quiet: bool = False,
+    **overrides: Any,
+) -> Sweep:
+    """Run a workflow: a file, a bundled name, or its data. For the rest, see ``Overrides``."""
+    done = run_design(design(workflow, Overrides(**overrides)), out, cluster, quiet=quiet)
+    for notice in () if quiet else done.notices:
+        say(notice)
+    return done
+
+
+def run_design(
+    chosen: Design, out: Path | str, cluster: ClusterChoice | None = None, *, quiet: bool = False
+) -> Sweep:
+    name, text = recorded(chosen)
+    with Workers(cluster) as workers:
+        run_ids = run_cells(
+            chosen.cells,
+            out,
+            workers,
+            sweep=name,
+            workflow_text=text,
+            best_known=chosen.best_known,
+            timeout=chosen.workflow.timeout,
+            quiet=quiet,
+        )
+    if chosen.has_own_best_known:
+        update_references(Path(out), run_ids, chosen.best_known)
+    with Results(out, run_ids) as results:
+        counts = results.rows("SELECT status, count(*) AS runs FROM runs GROUP BY status")
+        by_status = {row["status"]: row["runs"] for row in counts}
+        notices = (*records(results), *_shortfalls(results, by_status))
+    return Sweep(Path(out), run_ids, by_status.get("error", 0), notices)
+
+
+def _shortfalls(results: Results, by_status: dict[str, int]) -> Iterator[str]:
+    if without := by_status.get("no_plan", 0) + by_status.get("infeasible", 0):
+        yield (
+            f"{counted(without, 'run')} gave no plan ({by_status.get('infeasible', 0):,} proved "
+            "that none exists). The column message says why."
+        )
+    if failed := by_status.get("error", 0):
+        yield f"{counted(failed, 'run')} failed. The same command tries failed runs again."
+        for row in results.rows(
+            "SELECT solver, message, count(*) AS runs, "
+            "min(struct_pack(instance, scenario, seed)) AS one "
+            "FROM runs WHERE status = 'error' GROUP BY ALL ORDER BY runs DESC, one LIMIT ?",
+            [_MOST_FAILURES_SHOWN],
+        ):
+            instance, scenario, seed = row["one"].values()
+            others = f" and {row['runs'] - 1:,} more" if row["runs"] > 1 else ""
+            message = "".join(filter(str.isprintable, " ".join(row["message"].split())))
+            yield f"  {row['solver']} on {instance} ({scenario}, seed {seed}){others}: {message}"

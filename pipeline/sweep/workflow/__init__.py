@@ -1,0 +1,1 @@
+"""The workflow file: what a sweep runs."""

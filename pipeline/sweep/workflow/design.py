@@ -1,0 +1,151 @@
+"""A workflow made ready to run: every file read, every name known, every run counted."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from pipeline.catalogue.best_known import BestKnown
+from pipeline.errors import InputError, InputWarning, quoted
+from pipeline.fuzzy.scenarios import Scenario
+from pipeline.fuzzy.treatment import Treatment
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Instance
+from pipeline.solvers.registry import locate_solver
+from pipeline.solvers.run import Case
+from pipeline.solvers.settings import Settings
+from pipeline.sweep.cells import Cell
+from pipeline.sweep.workflow import axes
+from pipeline.sweep.workflow.loading import (
+    DEMO,
+    Overrides,
+    Source,
+    WorkflowSpec,
+    load_workflow,
+    overridden,
+)
+from pipeline.sweep.workflow.model import MAX_RUNS, SolverEntry, Workflow
+
+
+@dataclass(frozen=True)
+class Design:
+    name: str
+    workflow: Workflow  # With the overrides.
+    instances: list[Instance]
+    cells: list[Cell]
+    best_known: BestKnown
+    has_own_best_known: bool
+    published: Path | None
+
+
+def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Design:
+    """With neither a workflow nor instances, this is the demo."""
+    overrides = overrides or Overrides()
+    source = load_workflow(DEMO if spec is None and not overrides.instances else spec)
+    workflow = overridden(source.workflow, overrides)
+    # What needs no instance is refused before any is read.
+    with _blaming("" if overrides.scenarios else source.place):
+        defined = axes.defined_scenarios(source.workflow) | axes.defined_scenarios(workflow)
+        scenarios = axes.scenarios_of(workflow, defined)
+    with _blaming("" if overrides.solvers else source.place):
+        solvers = _solvers(workflow, source)
+    _require_few_runs(workflow.seeds if isinstance(workflow.seeds, int) else len(workflow.seeds))
+
+    instances = _instances(workflow, source, overrides)
+    problems = Counter(instance.problem for instance in instances)
+    treatments = {problem: _treatments(workflow, scenarios, problem) for problem in problems}
+    with _blaming("" if overrides.solvers else source.place):
+        settings = {name: _settings(solvers, name) if treatments[name] else [] for name in problems}
+    seeds = axes.seeds_of(workflow)
+    cell_counts = {
+        p: count * len(treatments[p]) * len(settings[p]) for p, count in problems.items()
+    }
+    _require_few_runs(len(seeds) * sum(cell_counts.values()))
+    _mention_idle(cell_counts, treatments, scenarios)
+
+    cases = (Case(i, treatment) for i in instances for treatment in treatments[i.problem])
+    cells = [Cell(case, each, seeds) for case in cases for each in settings[case.problem.name]]
+    tables = [*(source.folder / name for name in workflow.best_known or ()), *overrides.best_known]
+    return Design(
+        name=source.name,
+        workflow=workflow,
+        instances=[instance for instance in instances if cell_counts[instance.problem]],
+        cells=cells,
+        best_known=BestKnown.load(tables, instances, defined),
+        has_own_best_known=bool(tables),
+        published=source.folder / workflow.published if workflow.published else None,
+    )
+
+
+@contextmanager
+def _blaming(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+def _instances(workflow: Workflow, source: Source, overrides: Overrides) -> list[Instance]:
+    if overrides.instances:
+        return axes.instances_of(overrides.instances, workflow.reading, Path())
+    with _blaming(source.place):
+        instances = axes.instances_of(workflow.instances or (), workflow.reading, source.folder)
+        if not instances:
+            raise InputError("names no instances. List them under instances, or give --instances.")
+    return instances
+
+
+def _solvers(workflow: Workflow, source: Source) -> list[tuple[SolverEntry, str]]:
+    own = {getattr(entry, "name", entry) for entry in source.workflow.solvers}
+    return [
+        (entry, locate_solver(entry.name, source.folder if entry.name in own else None))
+        for entry in axes.solver_entries(workflow)
+    ]
+
+
+def _treatments(workflow: Workflow, scenarios: Sequence[Scenario], problem: str) -> list[Treatment]:
+    return [
+        Treatment(scenario, ranking, workflow.rounding)
+        for scenario in scenarios
+        if scenario.applies_to(PROBLEMS[problem].vague)
+        for ranking in dict.fromkeys(workflow.rankings)
+    ]
+
+
+def _settings(solvers: Sequence[tuple[SolverEntry, str]], problem: str) -> list[Settings]:
+    return [
+        settings.resolved(problem)
+        for entry, solver in solvers
+        if entry.problem in (None, problem)
+        for settings in axes.settings_of(entry, solver)
+    ]
+
+
+def _require_few_runs(runs: int) -> None:
+    if runs > MAX_RUNS:
+        count = f"{runs:,}" if runs < 10**18 else "far more"
+        raise InputError(
+            f"the limit is {MAX_RUNS:,} runs in a sweep, and this one has {count}. Give fewer "
+            "seeds, or split it into several sweeps with one --out."
+        )
+
+
+def _mention_idle(
+    cell_counts: Mapping[str, int],
+    treatments: Mapping[str, Sequence[Treatment]],
+    scenarios: Sequence[Scenario],
+) -> None:
+    reasons = [
+        f"no solver is listed for {problem}"
+        if treatments[problem]
+        else f"scenario {quoted(scenario.name for scenario in scenarios)} does not apply to "
+        f"{problem}, whose {PROBLEMS[problem].vague} are what is vague"
+        for problem, count in cell_counts.items()
+        if not count
+    ]
+    if len(reasons) == len(cell_counts):
+        raise InputError(f"there is nothing to run: {'; '.join(reasons)}. Choose another.")
+    for reason in reasons:
+        warnings.warn(f"some instances get no runs: {reason}.", InputWarning, stacklevel=3)
