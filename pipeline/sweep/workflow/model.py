@@ -1,7 +1,7 @@
 """The keys of a workflow file."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -48,12 +48,16 @@ def _form(value: Any) -> str:
     return "<long>" if isinstance(value, dict | Record) else "<short>"
 
 
-# A list of one may be written as its only entry.
-OneOrMore = Annotated[
-    Annotated[tuple[Item, ...], Field(min_length=1), Tag("<list>")] | Annotated[Item, Tag("<one>")],
-    Discriminator(_shape),
-    AfterValidator(lambda value: value if isinstance(value, tuple) else (value,)),
-]
+if TYPE_CHECKING:
+    OneOrMore: TypeAlias = tuple[Item, ...]
+else:
+    # A list of one may be written as its only entry.
+    OneOrMore = Annotated[
+        Annotated[tuple[Item, ...], Field(min_length=1), Tag("<list>")]
+        | Annotated[Item, Tag("<one>")],
+        Discriminator(_shape),
+        AfterValidator(lambda value: value if isinstance(value, tuple) else (value,)),
+    ]
 NameOr = Annotated[
     Annotated[str, Tag("<short>")] | Annotated[Item, Tag("<long>")], Discriminator(_form)
 ]
