@@ -30,4 +30,5 @@ def generate(kind: str, knobs: Mapping[str, Any]) -> Any:
         return validate_call(GENERATORS[kind])(**knobs)
     except ValidationError as error:
         fault = error.errors()[0]
-        raise InputError(f"generator {kind}: {fault['loc'][0]}: {fault['msg']}.") from None
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise InputError(f"generator {kind}: {fault['loc'][0]}: {cause}.") from None
