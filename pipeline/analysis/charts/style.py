@@ -55,6 +55,8 @@ _STYLE: dict[str, Any] = {
     "ytick.color": FAINT_INK,
     "xtick.labelsize": 8.5,
     "ytick.labelsize": 8.5,
+    "figure.constrained_layout.h_pad": 0.08,
+    "figure.constrained_layout.w_pad": 0.1,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "lines.linewidth": 1.6,

@@ -51,7 +51,8 @@ class Clock:
         for count in range(math.ceil(late / apart - 1e-9), int((late + hours) / apart) + 1):
             date = midnight + timedelta(minutes=round(60 * count * apart))
             day = f"{date:%a} {date.day} {date:%b}"
-            new_day = not ticks or date.hour == date.minute == 0
+            far_from_midnight = 24 - count * apart % 24 > 1.5 * apart
+            new_day = date.hour == date.minute == 0 or (not ticks and far_from_midnight)
             label = day if apart >= 24 else f"{date:%H:%M}" + f"\n{day}" * new_day
             ticks.append(Tick((count * apart - late) / self.scale, label))
         return ticks

@@ -35,7 +35,7 @@ def crane_scene(
         f"{counted(len(instance.cranes), 'crane')}",
         x=clock.axis(makespan * 1.008 or 1),
         y=Axis("Bay", bottom, top, ticks),
-        row_points=24,
+        row_points=22,
         bar_height=bar_height,
         fields=("Crane", "Bay", "Start", "Finish", "Duration"),
         bars=bars,

@@ -40,7 +40,9 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float | Decimal):
         if not math.isfinite(value):
             return None
-        return int(value) if value == int(value) and abs(value) < 2**53 else float(value)
+        whole = int(value)
+        exact = isinstance(value, Decimal) or abs(whole) < 2**53
+        return whole if exact and value == whole else float(value)
     if isinstance(value, dict):
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -1,0 +1,71 @@
+"""What a reader must know before trusting a comparison."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from pipeline.analysis.cells import budget_text, grouped
+from pipeline.analysis.study import Study
+from pipeline.analysis.text import counted, listed, shortened
+
+_VERSIONED = (
+    ("instance", "instance_hash", "content"),
+    ("scenario", "scenario_definition", "definition"),
+    ("solver", "code_hash", "code"),
+)
+
+
+def caveats(study: Study) -> list[str]:
+    """Warnings about runs that are not alike."""
+    found = [caveat for part in study.by_problem() for caveat in _of_problem(part)]
+    machines = sorted({machine for cell in study.cells for machine in cell.machines})
+    if len(machines) > 1:
+        found.append(
+            f"The runs come from different machines: {listed(machines, 4)}. Times, and results "
+            "under a time limit, may not be comparable."
+        )
+    return list(dict.fromkeys(found))
+
+
+def synthetic_note(study: Study) -> list[str]:
+    names = list(dict.fromkeys(cell.key["instance"] for cell in study.cells))
+    made_up = [name for name in names if name in study.synthetic]
+    if len(made_up) == len(names):
+        return ["The instances are synthetic." if len(names) > 1 else "The instance is synthetic."]
+    return [f"Synthetic instances: {listed(made_up, 8)}."] if made_up else []
+
+
+def failure_note(study: Study) -> list[str]:
+    errors = sum(cell.errors for cell in study.cells)
+    infeasible = sum(cell.infeasible for cell in study.cells)
+    failed = sum(cell.runs - cell.plans for cell in study.cells)
+    if not failed:
+        return []
+    messages = Counter(cell.message for cell in study.cells if cell.message)
+    example = f" ({shortened(messages.most_common(1)[0][0], 120)})" if messages else ""
+    kinds = {
+        f"ended in an error{example}": errors,
+        "proved the case infeasible": infeasible,
+        "found no plan": failed - errors - infeasible,
+    }
+    causes = listed(f"{counted(count, 'run')} {what}" for what, count in kinds.items() if count)
+    return [f"Failed: {causes}. Objectives and gaps are of the other runs."]
+
+
+def _of_problem(study: Study) -> Iterator[str]:
+    for axis, version, what in _VERSIONED:
+        versions = {cell.part((axis, version)) for cell in study.cells}
+        changed = sorted(name for name, n in Counter(name for name, _ in versions).items() if n > 1)
+        if changed:
+            yield (
+                f"The {what} of {axis} {listed(changed)} changed between runs. The versions are "
+                "kept apart; --latest leaves out the older ones."
+            )
+    # A solver with no budget, such as greedy, stops by itself.
+    budgets = grouped(study.cells, lambda cell: cell.part(("time_limit", "iteration_limit")))
+    budgets.pop((None, None), None)
+    if len(budgets) > 1:
+        uses = [
+            f"{budget_text(*budget)} for {listed(sorted({cell.key['solver'] for cell in cells}))}"
+            for budget, cells in budgets.items()
+        ]
+        yield f"The budgets differ: {'; '.join(uses[:6])}{'; …' * (len(uses) > 6)}."

@@ -1,0 +1,183 @@
+"""Runs aggregated over seeds, and over nothing else. Every comparison starts from these cells."""
+
+import json
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, TypeVar
+
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Problem, same_objective
+from pipeline.results.reader import Results
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+# Runs that agree on these columns solve the same model: a "case".
+CASE = (
+    "problem",
+    "instance",
+    "instance_hash",
+    "scenario",
+    "scenario_definition",
+    "ranking",
+    "rounding",
+)
+# Runs that agree on these differ by chance alone.
+VARIANT = ("solver", "params", "time_limit", "iteration_limit", "code_hash")
+RUN_AXES = ("seed", "sweep", "host", "cpu")
+
+_CELLS = """
+WITH signed AS (
+    SELECT *, CASE WHEN list_contains(?, problem) THEN 1 ELSE -1 END AS sign FROM runs
+), judged AS (
+    SELECT *, sign * objective AS cost,
+        min(sign * best_known) OVER same_case AS known_cost,
+        min(sign * objective) OVER same_case AS found_cost,
+        max(sign * bound) OVER same_case AS bound_cost
+    FROM signed WINDOW same_case AS (PARTITION BY {case})
+)
+SELECT {keys}, count(*) AS runs, count(objective) AS plans,
+    count(*) FILTER (status = 'optimal') AS optimal,
+    count(*) FILTER (status = 'infeasible') AS infeasible,
+    count(*) FILTER (status = 'error') AS errors,
+    sign * min(cost) AS best, avg(objective) AS mean, sign * max(cost) AS worst,
+    stddev_samp(objective) AS std,
+    sign * any_value(known_cost) AS best_known, sign * any_value(found_cost) AS best_found,
+    sign * any_value(bound_cost) AS bound,
+    count(*) FILTER (cost <= known_cost + greatest(1e-6, 1e-11 * abs(known_cost))) AS hits,
+    avg(seconds) AS seconds, avg(seconds_to_best) AS seconds_to_best,
+    arg_min(run_id, (cost, seed)) FILTER (cost IS NOT NULL) AS best_run,
+    min(message) FILTER (status = 'error') AS message,
+    list(DISTINCT concat(host, ' (', cpu, ')')) AS machines, max(started_at) AS last_started
+FROM judged GROUP BY {keys}, sign
+"""
+
+
+@dataclass
+class Cell:
+    """The runs of one solver variant on one case."""
+
+    key: dict[str, Any]  # The stored columns that its runs share.
+    runs: int
+    plans: int
+    optimal: int
+    infeasible: int
+    errors: int
+    best: float | None
+    mean: float | None
+    worst: float | None
+    std: float | None
+    best_known: float | None  # This and the next two are of the case, whichever solver ran it.
+    best_found: float | None
+    bound: float | None
+    hits: int
+    seconds: float | None
+    seconds_to_best: float | None
+    best_run: str | None
+    message: str | None
+    machines: list[str]
+    last_started: datetime | None
+    labels: dict[str, Any] = field(default_factory=dict)  # By axis; they tell variants apart.
+    crisp_best: float | None = None
+
+    def __post_init__(self) -> None:
+        self.problem: Problem = PROBLEMS[self.key["problem"]]
+        self.case = self.part(CASE)
+        self.variant = self.part(VARIANT)
+
+    def part(self, columns: Iterable[str]) -> tuple[Any, ...]:
+        return tuple(self.key[column] for column in columns)
+
+    @property
+    def reference(self) -> float | None:
+        """The best known value, or else the best that any run found."""
+        return self.best_found if self.best_known is None else self.best_known
+
+    def gap(self, objective: float | None, reference: float | None) -> float | None:
+        if objective is None or reference is None:
+            return None
+        return self.problem.gap_percent(objective, reference)
+
+    @property
+    def change_percent(self) -> float | None:
+        """Of the best objective from the same solver's under crisp; positive when larger."""
+        if self.best is None or not self.crisp_best:
+            return None
+        unchanged = same_objective(self.best, self.crisp_best)
+        return 0.0 if unchanged else 100 * (self.best - self.crisp_best) / abs(self.crisp_best)
+
+
+def read_cells(results: Results, run_axes: Sequence[str] = ()) -> list[Cell]:
+    keys = [*CASE, *VARIANT, *run_axes]
+    minimising = [name for name, problem in PROBLEMS.items() if problem.minimise]
+    rows = results.rows(_CELLS.format(case=", ".join(CASE), keys=", ".join(keys)), [minimising])
+    cells = [Cell({key: row.pop(key) for key in keys}, **row) for row in rows]
+    _label(cells)
+    _link_to_crisp(cells, run_axes)
+    return cells
+
+
+def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+def budget_text(time_limit: float | None, iterations: int | None) -> str:
+    parts = [f"{time_limit:.12g} s"] if time_limit is not None else []
+    parts += [f"{iterations} iterations"] if iterations is not None else []
+    return " or ".join(parts) or "no limit"
+
+
+def params_text(params: str | None) -> str:
+    pairs = json.loads(params or "{}").items()
+    return " ".join(f"{k}={json.dumps(v, ensure_ascii=False)}" for k, v in pairs) or "defaults"
+
+
+def _definition_text(definition: str | None) -> str:
+    spreads = [
+        f"{quantity} {part['low']:+g}…{part['high']:+g}{'%' if part.get('percent') else ''}"
+        for quantity, part in json.loads(definition or "{}").items()
+        if isinstance(part, dict)
+    ]
+    return ", ".join(spreads) or "no spread"
+
+
+# What can differ under one name, and how a label then says it.
+_QUALIFIERS: dict[str, list[tuple[tuple[str, ...], Callable[..., str]]]] = {
+    "instance": [(("instance_hash",), lambda content: f"#{str(content)[:8]}")],
+    "scenario": [(("scenario_definition",), _definition_text)],
+    "solver": [
+        (("params",), params_text),
+        (("time_limit", "iteration_limit"), budget_text),
+        (("code_hash",), lambda code: f"code {str(code)[:8]}"),
+    ],
+}
+
+
+def _label(cells: Sequence[Cell]) -> None:
+    for cell in cells:
+        cell.labels = dict(cell.key)
+    for axis, qualifiers in _QUALIFIERS.items():
+        namesakes = grouped(cells, lambda cell: cell.part(("problem", axis)))  # noqa: B023
+        for (_, name), group in namesakes.items():
+            varying = [q for q in qualifiers if len({cell.part(q[0]) for cell in group}) > 1]
+            for cell in group if varying else ():
+                details = ", ".join(say(*cell.part(columns)) for columns, say in varying)
+                cell.labels[axis] = f"{name} ({details})"
+
+
+def _link_to_crisp(cells: Sequence[Cell], run_axes: Sequence[str]) -> None:
+    # No ranking index changes a crisp number, so a crisp run under another one serves as well.
+    loosely = ("problem", "instance", "instance_hash", "rounding", *VARIANT, *run_axes)
+    strictly = (*loosely, "ranking")
+    crisp = sorted(
+        (cell for cell in cells if cell.key["scenario"] == "crisp"), key=lambda c: c.key["ranking"]
+    )
+    best = {cell.part(columns): cell.best for cell in crisp for columns in (loosely, strictly)}
+    for cell in cells:
+        if cell.key["scenario"] != "crisp":
+            cell.crisp_best = best.get(cell.part(strictly), best.get(cell.part(loosely)))

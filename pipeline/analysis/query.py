@@ -1,0 +1,150 @@
+"""SQL over a results folder that can read it and nothing else."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from pipeline.analysis.tables import DATA_WRITERS, Column, Row, Table, markdown, print_table
+from pipeline.analysis.tables.model import distinct
+from pipeline.analysis.text import listed
+from pipeline.errors import InputError
+from pipeline.results.reader import Results
+from pipeline.results.schema import DATASETS
+
+Batches = Iterator[pa.RecordBatch]
+
+OUT_FORMATS = ("parquet", "csv", "json")
+_ONLY_READS = "a query can only read. Use SELECT, and --out to save its answer."
+_BATCH_ROWS = 10_000
+_READING = ("SELECT", "MULTI")  # PIVOT is of the second kind.
+
+
+def catalogue(results: Results) -> Table:
+    rows = [
+        {"table": table, "column": column["column_name"], "type": column["column_type"]}
+        for table in results.tables
+        for column in results.rows(f"DESCRIBE {table}")
+    ]
+    return Table([Column("table"), Column("column"), Column("type")], rows, labels=2)
+
+
+def print_query(results: Results, sql: str, table_format: str) -> None:
+    """Rows are printed as they come. An aligned table starts afresh with each batch."""
+    with _answer(results, sql) as (schema, batches):
+        keys = schema.names
+        if table_format in DATA_WRITERS:
+            DATA_WRITERS[table_format](keys, _all_rows(batches), sys.stdout)
+            return
+        empty, printed = Table([Column(key, key) for key in keys], []), False
+        for batch in batches:
+            table = replace(empty, rows=_rows(batch))
+            if printed and table_format == "markdown":
+                print(*markdown.body(table), sep="\n")
+            else:
+                print_table(table, table_format)
+            printed = True
+        if not printed:
+            print_table(empty, table_format)
+
+
+def save_query(results: Results, sql: str, path: Path) -> None:
+    file_format = path.suffix.lower().lstrip(".")
+    if file_format not in OUT_FORMATS:
+        raise InputError(f"{path}: end the name in .parquet, .csv or .json.")
+    if path.resolve().is_relative_to(results.folder.resolve()):
+        raise InputError(f"{path} is in the results folder, which a query never changes.")
+    with _answer(results, sql) as (schema, batches), _draft_of(path) as draft:
+        keys = schema.names
+        if file_format == "parquet":
+            with pq.ParquetWriter(draft, schema) as writer:
+                for batch in batches:
+                    writer.write_batch(batch)
+        else:
+            with draft.open("w", encoding="utf-8", newline="") as file:
+                DATA_WRITERS[file_format](keys, _all_rows(batches), file)
+
+
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
+    """A query that fails halfway leaves the old file as it was."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        folder = TemporaryDirectory(dir=path.parent, prefix=".")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+    with folder:
+        draft = Path(folder.name) / "draft"
+        yield draft
+        draft.replace(path)
+
+
+@contextmanager
+def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, Batches]]:
+    connection = results.connection
+    readable = [f"{results.folder.resolve() / dataset.name}/" for dataset in DATASETS]
+    connection.execute("SET allowed_directories = ?", [readable])
+    connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+    try:
+        _require_reading(connection, sql)
+        answer = connection.sql(sql)
+        if answer is None:
+            raise InputError(_ONLY_READS)
+        reader = answer.to_arrow_reader(_BATCH_ROWS)
+        keys = distinct(reader.schema.names)
+        batches = _batches(reader, keys)
+        first = list(islice(batches, 1))  # Most faults show here, before anything is printed.
+        yield pa.schema(zip(keys, reader.schema.types, strict=True)), chain(first, batches)
+    except duckdb.InterruptException:
+        raise KeyboardInterrupt from None
+    except duckdb.PermissionException:
+        raise InputError(
+            f"a query reads only the tables {listed(results.tables, 20)}, and no other file."
+        ) from None
+    except (duckdb.Error, pa.ArrowException) as error:
+        raise InputError(
+            f"the query failed. {str(error).strip()}\n"
+            f"The tables are {listed(results.tables, 20)}; --tables lists their columns."
+        ) from None
+
+
+def _batches(reader: pa.RecordBatchReader, keys: list[str]) -> Batches:
+    try:
+        for batch in reader:
+            yield batch.rename_columns(keys)
+    except OSError as error:  # How Arrow hands on DuckDB's errors.
+        raise duckdb.Error(str(error)) from None
+
+
+def _require_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
+    statements = connection.extract_statements(sql)
+    if not statements:
+        raise InputError('the query is empty. Try "SELECT * FROM runs", or --tables.')
+    # A COPY can hide in the WITH clause of a SELECT. The tokens' places count bytes.
+    text = sql.encode("utf-8", "replace")
+    copies = any(
+        kind == duckdb.token_type.keyword and text[place : place + 4].lower() == b"copy"
+        for place, kind in duckdb.tokenize(sql)
+    )
+    if copies or any(statement.type.name not in _READING for statement in statements):
+        raise InputError(_ONLY_READS)
+    if len(statements) > 1:
+        raise InputError("give one statement at a time. WITH names intermediate results.")
+
+
+def _rows(batch: pa.RecordBatch) -> list[Row]:
+    try:
+        return batch.to_pylist()
+    except (OverflowError, ValueError) as error:
+        raise InputError(f"a value cannot be printed ({error}). Cast it to VARCHAR.") from None
+
+
+def _all_rows(batches: Batches) -> Iterator[Row]:
+    return (row for batch in batches for row in _rows(batch))

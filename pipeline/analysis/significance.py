@@ -1,0 +1,153 @@
+"""Is a difference between solvers real? The unit of evidence is the instance.
+
+Seeds and scenarios of one instance are not independent, so they are averaged first. The procedure
+is the usual one for several methods on several data sets: Friedman, then Wilcoxon with Holm.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.analysis.cells import Cell, grouped
+from pipeline.analysis.study import Study
+
+LEVEL = 0.05
+FEWEST = 6  # With five pairs, the smallest two-sided p that Wilcoxon's test can give is 0.0625.
+_RESAMPLES = 10_000
+
+
+class Score(NamedTuple):
+    """Of one solver on one instance. Lower is better, and failing less comes first."""
+
+    failure_share: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class Pair:
+    solver: str
+    against: str
+    wins: int
+    ties: int
+    losses: int
+    advantage: float | None  # The mean of its gap below the other's, in percentage points.
+    interval: tuple[float, float] | None
+    p_value: float | None
+    p_holm: float | None = None
+
+    @property
+    def instances(self) -> int:
+        return self.wins + self.ties + self.losses
+
+
+@dataclass(frozen=True)
+class Friedman:
+    instances: int
+    mean_ranks: dict[str, float]
+    statistic: float | None = None
+    p_value: float | None = None
+
+
+def pairs(study: Study) -> list[Pair]:
+    """Every two solvers of one problem, the one that the ranks favour first."""
+    found = [_pair(study, *names) for names in combinations(study.values("solver"), 2)]
+    if len(found) < 2:
+        return found
+    adjusted = holm([1.0 if pair.p_value is None else pair.p_value for pair in found])
+    return [
+        pair if pair.p_value is None else replace(pair, p_holm=p_holm)
+        for pair, p_holm in zip(found, adjusted, strict=True)
+    ]
+
+
+def friedman(study: Study) -> Friedman | None:
+    """Over the cases that all ran. It needs three solvers or more."""
+    solvers = study.values("solver")
+    if len(solvers) < 3:
+        return None
+    ranks = np.array([_ranks(row) for row in _scores(study, solvers)]).reshape(-1, len(solvers))
+    mean_ranks = dict(zip(solvers, ranks.mean(0).tolist(), strict=True)) if len(ranks) else {}
+    if len(ranks) < FEWEST or not np.ptp(ranks):
+        return Friedman(len(ranks), mean_ranks)
+    from scipy import stats  # Takes most of a second, which small sweeps are spared.
+
+    test = stats.friedmanchisquare(*ranks.T)
+    return Friedman(len(ranks), mean_ranks, float(test.statistic), float(test.pvalue))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values)
+    scaled = np.asarray(p_values)[order] * np.arange(len(order), 0, -1)
+    return np.minimum(1, np.maximum.accumulate(scaled))[np.argsort(order)].tolist()
+
+
+def _pair(study: Study, solver: str, against: str) -> Pair:
+    leads = np.array([_lead(*scores) for scores in _scores(study, [solver, against])])
+    finite = leads[np.isfinite(leads)]
+    # Failing less often outranks any difference in objective.
+    beyond = np.abs(finite).max(initial=0) + 1
+    differing = np.clip(leads[leads != 0], -beyond, beyond)
+    if np.dot(np.sign(differing), _ranks(np.abs(differing).tolist())) < 0:
+        solver, against, finite, differing = against, solver, 0 - finite, -differing
+    p_value = None
+    if len(differing) >= FEWEST:
+        from scipy import stats
+
+        p_value = float(stats.wilcoxon(differing).pvalue)
+    return Pair(
+        solver,
+        against,
+        wins=int((differing > 0).sum()),
+        ties=len(leads) - len(differing),
+        losses=int((differing < 0).sum()),
+        advantage=float(finite.mean()) if len(finite) else None,
+        interval=_bootstrap(finite) if len(finite) >= FEWEST else None,
+        p_value=p_value,
+    )
+
+
+def _lead(own: Score, other: Score) -> float:
+    if own.failure_share != other.failure_share:
+        return math.copysign(math.inf, other.failure_share - own.failure_share)
+    return round(other.gap - own.gap, 8)
+
+
+def _bootstrap(values: np.ndarray) -> tuple[float, float]:
+    """A percentile interval for the mean. The seed is fixed, so that a table can be made again."""
+    random = np.random.default_rng(0)
+    means = [random.choice(values, (500, len(values))).mean(1) for _ in range(_RESAMPLES // 500)]
+    low, high = np.quantile(np.concatenate(means), [LEVEL / 2, 1 - LEVEL / 2])
+    return float(low), float(high)
+
+
+def _scores(study: Study, solvers: Sequence[str]) -> list[list[Score]]:
+    """For each instance, over the cases that all these solvers ran. Copies count once."""
+    chosen = (cell for cell in study.cells if cell.labels["solver"] in solvers)
+    cases = grouped(chosen, lambda cell: cell.case).values()
+    shared = (cell for case in cases if len(case) == len(solvers) for cell in case)
+    return [
+        [_score([cell for cell in cells if cell.labels["solver"] == name]) for name in solvers]
+        for cells in grouped(shared, lambda cell: cell.key["instance_hash"]).values()
+    ]
+
+
+def _score(cells: Sequence[Cell]) -> Score:
+    gaps = [
+        100 * cell.problem.shortfall(cell.mean, cell.reference) / (abs(cell.reference) or 1)
+        for cell in cells
+        if cell.mean is not None and cell.reference is not None
+    ]
+    failures = fmean(1 - cell.plans / cell.runs for cell in cells)
+    return Score(round(failures, 9), round(fmean(gaps), 10) if gaps else 0.0)
+
+
+def _ranks(values: Sequence[Score] | Sequence[float]) -> list[float]:
+    """From 1; ties share the mean of their places."""
+    places = grouped(enumerate(sorted(values), 1), lambda placed: placed[1])  # type: ignore[type-var]
+    rank = {value: fmean(place for place, _ in tied) for value, tied in places.items()}
+    return [rank[value] for value in values]

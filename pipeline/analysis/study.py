@@ -1,0 +1,133 @@
+"""The part of a results folder that a table, a test or a chart is about."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from typing import Any, Self
+
+import pyarrow as pa
+
+from pipeline.analysis.cells import CASE, VARIANT, Cell, grouped, read_cells
+from pipeline.analysis.synthetic import synthetic_names
+from pipeline.analysis.text import printable
+from pipeline.errors import InputError, unknown
+from pipeline.fuzzy.scenarios import SCENARIOS
+from pipeline.problems.base import Problem
+from pipeline.results.folder import ResultsFolder
+from pipeline.results.reader import Results
+from pipeline.results.schema import RUNS
+
+_ORDER = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
+_VERSIONS = {"instance": "instance_hash", "scenario": "scenario_definition", "solver": "code_hash"}
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Names or shell patterns by axis. ``latest`` leaves out what a later change superseded."""
+
+    patterns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    latest: bool = False
+
+
+@dataclass(frozen=True)
+class Study:
+    results: Results
+    cells: Sequence[Cell]
+    synthetic: frozenset[str]  # Names of instances.
+
+    @classmethod
+    def of(
+        cls, results: Results, selection: Selection | None = None, run_axes: Sequence[str] = ()
+    ) -> Self:
+        selection = selection or Selection()
+        cells = read_cells(results, run_axes)
+        if not cells:
+            raise InputError(f"{results.folder} holds no runs yet. Run a sweep, or let it finish.")
+        chosen = [
+            {label for pattern in patterns for label in _matching(cells, axis, pattern)}
+            for axis, patterns in selection.patterns.items()
+        ]
+        for axis, labels in zip(selection.patterns, chosen, strict=True):
+            cells = [cell for cell in cells if not labels or cell.labels[axis] in labels]
+        if selection.latest:
+            cells = _latest(cells)
+        if not cells:
+            raise InputError("no run matches all of these choices together. Leave one out.")
+        cells.sort(key=lambda cell: order(cell, (*_ORDER, *run_axes)))
+        return cls(results, cells, synthetic_names(ResultsFolder(results.folder).instances))
+
+    @property
+    def problem(self) -> Problem:
+        """Of a study that ``by_problem`` gave."""
+        return self.cells[0].problem
+
+    def by_problem(self) -> list[Self]:
+        groups = grouped(self.cells, lambda cell: cell.problem.name)
+        return [replace(self, cells=cells) for cells in groups.values()]
+
+    def values(self, axis: str) -> list[Any]:
+        """The labels on an axis, in the order of a table."""
+        labels = {cell.labels[axis] for cell in self.cells}
+        return sorted(labels, key=lambda label: _rank(axis, label))
+
+    def matching(self, axis: str, pattern: str) -> set[str]:
+        return _matching(self.cells, axis, pattern)
+
+    def only(self, axis: str, pattern: str) -> str:
+        """The one label that a user's name or pattern means."""
+        labels = sorted(self.matching(axis, pattern))
+        if len(labels) > 1:
+            choices = ", ".join(f'"{printable(label)}"' for label in labels)
+            raise InputError(f'{axis} "{pattern}" is ambiguous. Choose from {choices}.')
+        return labels[0]
+
+    def on_shared_cases(self) -> Self:
+        """Only the cases that every solver ran, which may be none."""
+        solvers = len(self.values("solver"))
+        cases = grouped(self.cells, lambda cell: cell.case).values()
+        return replace(self, cells=[c for case in cases if len(case) == solvers for c in case])
+
+    def over_runs(self, sql: str) -> pa.Table:
+        """Query ``cell_runs``: the stored runs, with ``cell``, their place in ``cells``."""
+        keys = [*CASE, *VARIANT]
+        schema = pa.schema([*(RUNS.schema.field(key) for key in keys), ("cell", pa.int64())])
+        rows = [{**cell.key, "cell": number} for number, cell in enumerate(self.cells)]
+        self.results.connection.register("study_cells", pa.Table.from_pylist(rows, schema))
+        same = " AND ".join(f"r.{key} IS NOT DISTINCT FROM c.{key}" for key in keys)
+        joined = f"SELECT r.*, c.cell FROM stored.runs r JOIN study_cells c ON {same}"
+        return self.results.arrow(f"WITH cell_runs AS ({joined}) {sql}")
+
+
+def order(cell: Cell, axes: Iterable[str]) -> list[Any]:
+    return [_rank(axis, cell.labels[axis]) for axis in axes]
+
+
+@lru_cache(maxsize=65536)
+def _rank(axis: str, label: Any) -> tuple[Any, ...]:
+    """Scenarios as the paper has them; anything else by name, with k13 before k102."""
+    known = list(SCENARIOS) if axis == "scenario" else []
+    parts = re.split(r"([0-9]{1,18}(?:\.[0-9]{1,18})?)", str(label).casefold())
+    natural = [float(part) if place % 2 else part for place, part in enumerate(parts)]
+    return known.index(label) if label in known else len(known), natural, str(label)
+
+
+def _matching(cells: Sequence[Cell], axis: str, pattern: str) -> set[str]:
+    """A name that exists is taken literally, even if it looks like a pattern."""
+    names = {(cell.key[axis], cell.labels[axis]) for cell in cells}
+    found = {label for name, label in names if pattern in (name, label)}
+    found = found or {label for _, label in names if fnmatchcase(label, pattern)}
+    if not found:
+        known = sorted({printable(name) for name, _ in names})
+        raise InputError(f"these results: {unknown(axis, pattern, known)}")
+    return found
+
+
+def _latest(cells: list[Cell]) -> list[Cell]:
+    by_age = sorted(cells, key=lambda cell: cell.last_started or datetime.min)
+    for axis, version in _VERSIONS.items():
+        newest = {cell.part(("problem", axis)): cell.key[version] for cell in by_age}
+        cells = [c for c in cells if newest[c.part(("problem", axis))] == c.key[version]]
+    return cells

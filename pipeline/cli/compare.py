@@ -1,0 +1,93 @@
+"""pipeline compare"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pipeline.cli import options
+from pipeline.cli.selection import results_folder, selects_runs
+from pipeline.errors import InputError
+
+if TYPE_CHECKING:
+    from pipeline.analysis.study import Selection
+
+_EXAMPLES = """\b
+Examples:
+  pipeline compare results
+  pipeline compare results --across scenario --show best,change --format latex
+  pipeline compare results --by solver
+  pipeline compare results --test
+"""
+
+
+def _names(_context: click.Context, _option: click.Parameter, given: tuple[str, ...]) -> list[str]:
+    names = (name.strip() for value in given for name in value.split(","))
+    return list(dict.fromkeys(filter(None, names)))
+
+
+@click.command("compare", epilog=_EXAMPLES)
+@results_folder
+@click.option(
+    "--by",
+    multiple=True,
+    callback=_names,
+    metavar="AXES",
+    help="Group by these, and pool the rest: problem, instance, scenario, ranking, rounding, "
+    "solver, seed, sweep, host, cpu.  [default: instance,scenario,solver]",
+)
+@click.option("--across", metavar="AXIS", help="Lay this axis's values side by side.")
+@click.option(
+    "--show",
+    multiple=True,
+    callback=_names,
+    metavar="MEASURES",
+    help="Columns: instances, runs, failed, optimal, best, mean, std, worst, known, hits, gap, "
+    "best-gap, behind, bound, bound-gap, change, to-best, seconds.",
+)
+@click.option("--bounds", is_flag=True, help="Add the best bound and the gap to it.")
+@click.option(
+    "--published",
+    type=click.Path(path_type=Path),
+    metavar="CSV",
+    help="Show these figures beside ours. Columns: instance, scenario, value.",
+)
+@click.option("--test", is_flag=True, help="Test whether the solvers really differ.")
+@click.option(
+    "--sooner-than", metavar="SOLVER", help="How much sooner the others reach its final result."
+)
+@selects_runs
+@options.table_format
+def command(
+    folder: Path,
+    by: list[str],
+    across: str | None,
+    show: list[str],
+    bounds: bool,
+    published: Path | None,
+    test: bool,
+    sooner_than: str | None,
+    selection: "Selection",
+    table_format: str,
+) -> None:
+    """Compare solvers and scenarios in a results folder."""
+    from pipeline.analysis import summary
+    from pipeline.analysis.compare import DETAIL, Layout
+    from pipeline.analysis.study import Study
+    from pipeline.results.reader import Results
+
+    layout = Layout(by or DETAIL, across, show, bounds)
+    of_layout = across or show or bounds or published
+    if test and (sooner_than or by or of_layout):
+        raise InputError("--test prints a table of its own. Combine it only with filters.")
+    if sooner_than and (of_layout or layout.run_axes):
+        raise InputError("--sooner-than takes only filters, and --by with instance or scenario.")
+    with Results(folder) as results:
+        study = Study.of(results, selection, layout.run_axes)
+        if test:
+            summary.print_significance(study, table_format)
+        elif sooner_than:
+            summary.print_sooner(study, sooner_than, by, table_format)
+        else:
+            figures = summary.read_published(published) if published else None
+            summary.print_comparison(study, layout, table_format, figures)
