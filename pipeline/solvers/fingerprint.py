@@ -1,28 +1,41 @@
 """Hashes of source code: the same on any machine, and for any line ending."""
 
-import hashlib
 from functools import cache
 from pathlib import Path
 
 from pipeline.problems import PROBLEMS
-from pipeline.solvers.imports import Sources, reachable_sources, read_source
-from pipeline.solvers.registry import built_in_module, locate_solver
+from pipeline.solvers.imports import (
+    OUR_PACKAGES,
+    Sources,
+    hash_sources,
+    imported_by,
+    reachable_sources,
+    read_source,
+)
+from pipeline.solvers.own.source import OwnSolver
+from pipeline.solvers.registry import BUILT_IN, built_in_module, locate_solver
 
 _ROOT = Path(__file__).parents[2]
-_PACKAGES = ("pipeline", "kernels")
 _NEVER_ON_WORKERS = ("pipeline/analysis/", "pipeline/cli/")
 
 # These find, cache or complain about a solver, and have no say in what it returns.
 _BYSTANDERS = (
     "kernels.cache",
     "pipeline.errors",
+    "pipeline.solvers.own.loading",
+    "pipeline.solvers.own.source",
     "pipeline.solvers.registry",
 )
+# Through these a user's code can run any of our solvers by name.
+_RUN_BY_NAME = {"pipeline", "pipeline.api", "pipeline.solvers.registry", "pipeline.solvers.run"}
 
 
 def solver_code_hash(solver: str, problem: str) -> str:
     """Covers the solver, all of ours that it imports, the ranking and the problem's checker."""
-    return _built_in_hash(built_in_module(locate_solver(solver), problem), problem)
+    solver = locate_solver(solver)
+    if isinstance(solver, OwnSolver):
+        return _own_hash(solver, problem, solver.digest)
+    return _built_in_hash(built_in_module(solver, problem), problem)
 
 
 @cache
@@ -32,9 +45,9 @@ def package_hash() -> str:
 
 
 def package_hash_on_disk() -> str:
-    files = (file for package in _PACKAGES for file in (_ROOT / package).rglob("*.py"))
+    files = (file for package in OUR_PACKAGES for file in (_ROOT / package).rglob("*.py"))
     paths = {file.relative_to(_ROOT).as_posix(): file for file in files}
-    return _hash(
+    return hash_sources(
         {
             path: read_source(file)
             for path, file in paths.items()
@@ -45,7 +58,16 @@ def package_hash_on_disk() -> str:
 
 @cache
 def _built_in_hash(module: str, problem: str) -> str:
-    return _hash(_our_sources([module], problem))
+    return hash_sources(_our_sources([module], problem))
+
+
+@cache
+def _own_hash(solver: OwnSolver, problem: str, digest: str) -> str:
+    modules = [name for file in solver.sources.items() for name in imported_by(*file)]
+    if _RUN_BY_NAME & {*modules, *(name.rpartition(".")[0] for name in modules)}:
+        modules += [built_in_module(name, problem) for name in BUILT_IN]
+    ours = _our_sources(["pipeline.solvers.own.calling", *modules], problem)
+    return hash_sources({**ours, "": digest.encode()})
 
 
 def _our_sources(modules: list[str], problem: str) -> Sources:
@@ -54,14 +76,7 @@ def _our_sources(modules: list[str], problem: str) -> Sources:
 
     def follow(module: str) -> bool:
         # The top of the package holds the version, and offers everything else for import.
-        ours = module.partition(".")[0] in _PACKAGES and module != "pipeline"
+        ours = module.partition(".")[0] in OUR_PACKAGES and module != "pipeline"
         return ours and not f"{module}.".startswith(left_out)
 
     return reachable_sources(_ROOT, ["pipeline.solvers.run", *modules], follow)
-
-
-def _hash(sources: Sources) -> str:
-    digest = hashlib.sha256()
-    for path, source in sorted(sources.items()):
-        digest.update(f"{path}\0{len(source)}\0".encode() + source)
-    return digest.hexdigest()[:16]

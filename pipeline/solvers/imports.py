@@ -1,16 +1,26 @@
 """Follows import statements through source files, without running any of them."""
 
 import ast
+import hashlib
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path, PurePosixPath
 
 # The text of Python files, by their path below the folder that they are imported from.
 Sources = dict[str, bytes]
 
+OUR_PACKAGES = ("pipeline", "kernels")
+
 
 def read_source(file: Path) -> bytes:
     """The same bytes whichever line ending the file was checked out with."""
     return file.read_bytes().replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def hash_sources(sources: Sources) -> str:
+    digest = hashlib.sha256()
+    for path, source in sorted(sources.items()):
+        digest.update(f"{path}\0{len(source)}\0".encode() + source)
+    return digest.hexdigest()[:16]
 
 
 def module_file(root: Path, module: str) -> str | None:
@@ -44,6 +54,8 @@ def reachable_sources(root: Path, modules: Iterable[str], follow: Callable[[str]
 def imported_by(path: str, source: bytes) -> Iterator[str]:
     """Every name that may be a module. ``from a import b`` gives ``a.b``."""
     package = PurePosixPath(path).parent.parts
+    if b"\0" in source:
+        raise SyntaxError("it is not UTF-8 text. Save it as UTF-8", (path, 0, 0, ""))
     for node in _statements(ast.parse(source, path)):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)

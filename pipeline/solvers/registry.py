@@ -2,36 +2,77 @@
 
 import importlib
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 
 from pipeline.errors import InputError, unknown
+from pipeline.problems import PROBLEMS
 from pipeline.solvers.contract import Solver
+from pipeline.solvers.own.source import OwnSolver, own_solver
 
 DEFAULT_SOLVER = "vns"
 
 # Each is a module or package of that name under pipeline/solvers/<problem>/.
 BUILT_IN = ("vns", "vns-paper", "vns-robust", "greedy", "milp", "cpsat")
 
+ENTRY_POINTS = "seaside_pipeline.solvers"
+
 
 def locate_solver(name: str, base: Path | None = None) -> str:
-    """The name, checked. Keep what is returned: a user's own solver travels inside it."""
-    if name not in BUILT_IN:
-        raise InputError(unknown("solver", name, BUILT_IN))
-    return name
+    """The name, checked. Keep what is returned: a user's own solver travels inside it.
+
+    A user's file or module is looked for in ``base``, and then in the working folder.
+    """
+    if isinstance(name, OwnSolver) or name in BUILT_IN:
+        return name
+    if ":" in name or name.endswith(".py"):
+        return own_solver(name, name, base)
+    from importlib.metadata import entry_points
+
+    installed = entry_points(group=ENTRY_POINTS)
+    targets = sorted(
+        {f"{point.module}:{point.attr or ''}" for point in installed.select(name=name)}
+    )
+    if len(targets) > 1:
+        raise InputError(f'two packages offer a solver "{name}". Choose {" or ".join(targets)}.')
+    if not targets:
+        raise InputError(unknown("solver", name, [*BUILT_IN, *sorted(installed.names)]))
+    return own_solver(name, targets[0], None)
 
 
 def built_in_module(name: str, problem: str) -> str:
     return f"pipeline.solvers.{problem}.{name.replace('-', '_')}"
 
 
-@cache
 def find_solver(name: str, problem: str) -> Solver:
-    return importlib.import_module(built_in_module(locate_solver(name), problem)).SOLVER
+    name = locate_solver(name)
+    return _loaded(name, problem, _version(name))
 
 
-@cache
 def ready_solver(name: str, problem: str) -> Solver:
     """The solver, compiled. The first call in a process may take a while."""
-    solver = find_solver(name, problem)
+    name = locate_solver(name)
+    return _warmed_up(name, problem, _version(name))
+
+
+def _version(name: str) -> str:
+    """Part of a cache's key: in a notebook, one name stands for each edit of the file in turn."""
+    return f"{name.root}:{name.digest}" if isinstance(name, OwnSolver) else ""
+
+
+@cache
+def _loaded(name: str, problem: str, version: str) -> Solver:
+    if isinstance(name, OwnSolver):
+        from pipeline.solvers.own.calling import as_solver
+
+        return as_solver(name, PROBLEMS[problem])
+    if find_spec(module := built_in_module(name, problem)) is None:
+        raise InputError(f'there is no solver "{name}" for {problem}. Choose another.')
+    return importlib.import_module(module).SOLVER
+
+
+@cache
+def _warmed_up(name: str, problem: str, version: str) -> Solver:
+    solver = _loaded(name, problem, version)
     solver.warm_up()
     return solver

@@ -41,7 +41,7 @@ class Settings:
             return dict(self.params)
         place = f"solver {self.solver} for {problem}"
         for key in self.params:
-            if key not in model.model_fields:
+            if key not in model.model_fields and model.model_config.get("extra") != "allow":
                 raise InputError(f"{place}: {unknown('parameter', key, model.model_fields)}")
         try:
             return model.model_validate(self.params).model_dump()

@@ -1,0 +1,1 @@
+"""Users' own solvers: finding their source, importing it anywhere, and calling it."""

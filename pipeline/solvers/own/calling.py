@@ -1,0 +1,133 @@
+"""Makes a ``Solver`` of a plain function: fills in its arguments, and reads what it returns."""
+
+import inspect
+import sys
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext, redirect_stdout
+from dataclasses import fields, replace
+from typing import Annotated, Any
+
+from pydantic import ConfigDict, Field, ValidationError, create_model
+
+from pipeline.errors import InputError
+from pipeline.problems.base import Plan, Problem
+from pipeline.problems.fields import Number, Record
+from pipeline.solvers.contract import Improvement, Outcome, Request, Solver
+from pipeline.solvers.own.loading import OwnModules
+from pipeline.solvers.own.source import OwnSolver
+
+_FROM_REQUEST = ("seed", "time_limit", "iterations", "params", "start", "stop")
+_PLAIN_TYPES = {kind.__name__: kind for kind in (bool, int, float, str)}
+_Count = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+class SolverError(Exception):
+    """A user's solver raised an exception, or returned something that we cannot use."""
+
+
+class _Figures(Record):
+    """What an Outcome holds beside plans. Anything else would fail when the row is stored."""
+
+    bound: Number | None
+    infeasible: bool
+    iterations: _Count
+    evaluations: _Count
+    improvements: list[tuple[Number, _Count, Number]]
+    stop_reason: str
+    message: str
+
+
+class _OpenParams(Record):
+    model_config = ConfigDict(extra="allow")
+
+
+def as_solver(own: OwnSolver, problem: Problem) -> Solver:
+    modules = OwnModules(own)
+    found = modules.function()
+    solver = found if isinstance(found, Solver) else _from_function(own, found)
+
+    def guarded(function: Callable[..., Any], *arguments: Any) -> Any:
+        modules.activate()
+        # Standard output is for results. Other threads could not put it back in order.
+        alone = threading.current_thread() is threading.main_thread()
+        try:
+            with redirect_stdout(sys.stderr) if alone else nullcontext():
+                return function(*arguments)
+        except Exception as error:
+            raise SolverError(modules.described(error)) from error
+
+    def solve(instance: Any, request: Request) -> Outcome:
+        return _outcome(guarded(solver.solve, instance, request), problem)
+
+    def warm_up() -> None:
+        try:
+            guarded(solver.warm_up)
+        except SolverError as error:
+            raise InputError(f'solver "{own}" failed to warm up: {error}') from error
+
+    return replace(solver, solve=solve, warm_up=warm_up)
+
+
+def _from_function(own: OwnSolver, function: Any) -> Solver:
+    try:
+        first, *rest = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        raise InputError(
+            f'solver "{own}": {own.function} must be a function that takes the instance first.'
+        ) from None
+    named = [each for each in rest if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
+    given = [each.name for each in named if each.name in ("request", *_FROM_REQUEST)]
+    tunable = {each.name: _field(each) for each in named if each.name not in given}
+    # A function that sees all parameters may be given any.
+    sees_all = {"request", "params"} & set(given) or any(p.kind is p.VAR_KEYWORD for p in rest)
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in rest)
+
+    def solve(instance: Any, request: Request) -> Any:
+        arguments = {key: v for key, v in request.params.items() if takes_any or key in tunable}
+        for name in given:
+            value = request if name == "request" else getattr(request, name)
+            default = next(each.default for each in named if each.name == name)
+            if value is not None or default is first.empty:
+                arguments[name] = value
+        return function(instance, **arguments)
+
+    base = _OpenParams if sees_all else Record
+    return Solver(solve, params=create_model("Params", __base__=base, **tunable))
+
+
+def _field(parameter: inspect.Parameter) -> Any:
+    hint = parameter.annotation
+    kind = _PLAIN_TYPES.get(hint if isinstance(hint, str) else getattr(hint, "__name__", ""), Any)
+    return kind, ... if parameter.default is parameter.empty else parameter.default
+
+
+def _outcome(returned: Any, problem: Problem) -> Outcome:
+    outcome = returned if isinstance(returned, Outcome) else Outcome(returned)
+    names = [field.name for field in fields(Outcome) if field.name in _Figures.model_fields]
+    figures = dict(_read(_Figures, {name: getattr(outcome, name) for name in names}, "outcome"))
+    figures["improvements"] = [Improvement(*each) for each in figures["improvements"]]
+    plans = {"plan": _plan(outcome.plan, problem), "closest": _plan(outcome.closest, problem)}
+    return replace(outcome, **plans, **figures)
+
+
+def _plan(plan: Any, problem: Problem) -> Plan | None:
+    if plan is None:
+        return None
+    if isinstance(plan, Plan):
+        plan = plan.model_dump()
+    if not isinstance(plan, Mapping):
+        raise SolverError(
+            f"it returned a {type(plan).__name__}. Return a plan such as "
+            f'{{"{problem.rows_key}": [...]}}, an Outcome, or None if there is no plan.'
+        )
+    return _read(problem.plan_type, plan, "plan")
+
+
+def _read(model: type[Record], data: Any, what: str) -> Any:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        where = "".join(f"[{key!r}]" for key in fault["loc"])
+        raise SolverError(f"its {what}{where} is wrong: {fault['msg']}.") from None
