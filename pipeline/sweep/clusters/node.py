@@ -13,6 +13,7 @@ import shutil
 import signal
 import sys
 import tempfile
+import threading
 from contextlib import suppress
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
@@ -21,24 +22,28 @@ from typing import Any
 import dask.config
 import psutil
 from dask.system import CPU_COUNT
-from distributed import Security, Worker
+from distributed import Security, Status, Worker
 from distributed.comm import get_address_host
 from distributed.utils import get_ip
 
-from pipeline.solvers.fingerprint import package_hash
+from pipeline.sweep.clusters.launch import STARTED
+from pipeline.sweep.clusters.probe import report
 
 # The exit status of a worker that never got to work, and so is not worth starting again.
 _NEVER_JOINED = 75
 _POLL_SECONDS = 0.05
+_INPUT_ENDED = threading.Event()
 
 
 def main() -> None:
-    package_hash()
+    report()
     if not (line := sys.stdin.readline()):
         return
     orders = json.loads(line)
     for sign in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
         signal.signal(getattr(signal, sign), lambda *_: sys.exit())
+    with suppress(OSError, AttributeError):
+        os.setpgid(0, 0)
     scratch = tempfile.mkdtemp(prefix="seaside-workers-")
     try:
         _keep_workers(orders, scratch)
@@ -49,6 +54,9 @@ def main() -> None:
         for worker in multiprocessing.active_children():
             worker.join()
         shutil.rmtree(scratch, ignore_errors=True)
+        # What a dead worker had started is nobody's child any more, but still of our group.
+        if hasattr(os, "killpg") and not isinstance(sys.exception(), Exception):
+            os.killpg(os.getpid(), signal.SIGKILL)
 
 
 def _keep_workers(orders: dict[str, Any], scratch: str) -> None:
@@ -59,10 +67,11 @@ def _keep_workers(orders: dict[str, Any], scratch: str) -> None:
         worker.start()
         return worker
 
-    workers = [start() for _ in range(orders["workers"] or CPU_COUNT)]
-    print(json.dumps({"workers": len(workers)}), flush=True)
-    os.set_blocking(sys.stdin.fileno(), False)
-    while workers and _input_is_open():
+    count = orders["workers"] or CPU_COUNT
+    print(f"{STARTED}{count}", flush=True)
+    workers = [start() for _ in range(count)]
+    threading.Thread(target=_wait_for_end_of_input, daemon=True).start()
+    while workers and not _INPUT_ENDED.is_set():
         wait([worker.sentinel for worker in workers], _POLL_SECONDS)
         workers = [
             worker if worker.exitcode is None else start()
@@ -71,17 +80,16 @@ def _keep_workers(orders: dict[str, Any], scratch: str) -> None:
         ]
 
 
-def _input_is_open() -> bool:
-    try:
-        return bool(os.read(sys.stdin.fileno(), 1024))
-    except BlockingIOError:
-        return True
+def _wait_for_end_of_input() -> None:
+    # Not through sys.stdin, whose lock a forked worker would find taken.
+    with suppress(OSError):
+        while os.read(0, 1024):
+            pass
+    _INPUT_ENDED.set()
 
 
 def _work(orders: dict[str, Any], scratch: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    # What a solver prints must not end up among the results on standard output.
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
     logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     dask.config.set(orders["config"])
     asyncio.run(_serve(orders, scratch))
@@ -101,7 +109,9 @@ async def _serve(orders: dict[str, Any], scratch: str) -> None:
             death_timeout=orders["patience"],
         )
     except Exception as error:
-        print(f"A worker cannot join {orders['scheduler']}: {error}", file=sys.stderr, flush=True)
+        print(f"a worker cannot join {orders['scheduler']}: {error}", file=sys.stderr, flush=True)
+        os._exit(_NEVER_JOINED)
+    if worker.status != Status.running:
         os._exit(_NEVER_JOINED)
     await worker.finished()
     # A plain return would wait for a run that may never end.

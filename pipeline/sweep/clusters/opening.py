@@ -1,34 +1,74 @@
-"""Opens a cluster of any kind."""
+"""Opens a cluster of any kind. Dask is imported only then."""
 
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Protocol
+from weakref import WeakKeyDictionary
 
+from pipeline.errors import InputError
+from pipeline.solvers.fingerprint import package_hash
+from pipeline.solvers.own.loading import importing_a_solver
 from pipeline.sweep.clusters.choice import ClusterChoice
+from pipeline.sweep.clusters.launch import IN_WORKER, local_node, ssh_nodes
+from pipeline.sweep.clusters.settings import Cluster, ExistingScheduler, Local, Queue
 
 if TYPE_CHECKING:
     from distributed import Client
 
 
+class _Jobs(Protocol):
+    most_workers: int
+    failure: str | None
+
+
+_QUEUES: "WeakKeyDictionary[Client, _Jobs]" = WeakKeyDictionary()
+
+
 @contextmanager
 def open_cluster(choice: ClusterChoice) -> Iterator["Client"]:
-    from distributed import Client
+    """A client whose scheduler and workers have this code, as will all workers that join."""
+    if importing_a_solver() or os.environ.get(IN_WORKER):
+        raise InputError(
+            "a solver's file starts a sweep when it is imported. Put that call under "
+            'if __name__ == "__main__":'
+        )
+    cluster = choice.cluster()
+    package_hash()
+    with ExitStack() as stack:
+        yield _open(cluster, stack)
 
-    from pipeline.sweep.clusters.local import local_cluster
 
-    if choice.scheduler:
-        with Client(choice.scheduler, timeout=8, set_as_default=False) as client:
-            yield client
+def _open(cluster: Cluster, stack: ExitStack) -> "Client":
+    # Workers start first, so that they import Dask while we do.
+    nodes = []
+    if not isinstance(cluster, ExistingScheduler | Queue):
+        nodes = [local_node()] if isinstance(cluster, Local) else ssh_nodes(cluster)
+    for node in nodes:
+        stack.callback(node.close)
+
+    from pipeline.sweep.clusters import checks, crews, existing, queues, scheduler
+
+    stack.enter_context(scheduler.quiet_dask())
+    if isinstance(cluster, ExistingScheduler):
+        client = stack.enter_context(existing.connected(cluster))
     else:
-        with local_cluster(choice.planned_workers() or 1) as client:
-            yield client
+        client = stack.enter_context(scheduler.own_scheduler(cluster))
+        if isinstance(cluster, Queue):
+            _QUEUES[client] = stack.enter_context(queues.queued_workers(cluster, client))
+        else:
+            stack.enter_context(crews.working(nodes, cluster, client))
+    stack.enter_context(checks.same_code_only(client))
+    return client
 
 
 def capacity(client: "Client") -> int:
     """How many tasks the cluster can run at once, counting workers that it may yet start."""
+    if client in _QUEUES:
+        return _QUEUES[client].most_workers
     return max(1, sum(client.nthreads().values()))
 
 
 def waits_in_queue(client: "Client") -> bool:
     """Whether it is normal for this cluster to have no worker for a long while."""
-    return False
+    return client in _QUEUES and _QUEUES[client].failure is None

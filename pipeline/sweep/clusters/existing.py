@@ -1,0 +1,74 @@
+"""Connects to a scheduler that somebody else has started."""
+
+import asyncio
+import ssl
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from distributed import Client, Security
+from distributed.comm import connect
+
+from pipeline.errors import PipelineError
+from pipeline.sweep.clusters.scheduler import client_of, event_loop
+from pipeline.sweep.clusters.settings import ExistingScheduler
+from pipeline.sweep.clusters.tls import client_security
+
+
+@contextmanager
+def connected(cluster: ExistingScheduler) -> Iterator[Client]:
+    """Entered once the scheduler has a worker."""
+    deadline = time.monotonic() + cluster.wait
+    security = client_security(cluster)
+    address = cluster.address
+    if "://" not in address:
+        address = f"{'tls' if security.require_encryption else 'tcp'}://{address}"
+    with event_loop() as runner:
+        runner.run_sync(_knock, address, security, cluster.wait)
+        with client_of(address, security, runner) as client:
+            while not client.nthreads():
+                if time.monotonic() > deadline:
+                    raise PipelineError(
+                        f"the scheduler at {address} has no workers (waited {cluster.wait:g} s). "
+                        f"Start some with: dask worker {address} --nworkers auto --nthreads 1"
+                    )
+                time.sleep(0.1)
+            yield client
+
+
+async def _knock(address: str, security: Security, seconds: float) -> None:
+    """A Client would wait for ever for a port that is open but says nothing."""
+    arguments = security.get_connection_args("client")
+    try:
+        comm = await asyncio.wait_for(connect(address, seconds, **arguments), seconds + 0.5)
+    except Exception as error:
+        raise PipelineError(_why_not(address, error, seconds)) from None
+    await comm.close()
+
+
+def _why_not(address: str, error: BaseException, seconds: float) -> str:
+    causes = [error]
+    while cause := causes[-1].__cause__:
+        causes.append(cause)
+    text = " ".join(map(str, causes))
+    if any(isinstance(cause, ssl.SSLError) for cause in causes) or "SSL" in text:
+        cause_and_cure = (
+            "TLS failed. See that it uses TLS, and that its certificate and ours are both "
+            "signed by the authority in tls.ca."
+        )
+    elif str(error).startswith("Timed out trying to connect"):
+        reason = str(causes[-1]).rpartition(": ")[2] or "no answer"
+        cause_and_cure = (
+            f"{reason} (tried for {seconds:g} s). See that `dask scheduler` runs there, that "
+            "host and port are right, and that no firewall is in the way."
+        )
+    elif address.startswith("tls://"):
+        cause_and_cure = (
+            "it refused us. See that our certificate is signed by the authority that it trusts."
+        )
+    else:
+        cause_and_cure = (
+            "something listens there, but refused us or does not answer as a Dask scheduler. "
+            "Check the port. If it uses TLS, give tls in cluster.yaml and a tls:// address."
+        )
+    return f"cannot reach the scheduler at {address}: {cause_and_cure}"

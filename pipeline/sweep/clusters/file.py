@@ -1,0 +1,64 @@
+"""Finds and reads cluster.yaml."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import platformdirs
+
+from pipeline.errors import InputError, unknown
+from pipeline.formats.documents import read_document
+from pipeline.formats.validation import validated
+from pipeline.problems.fields import Name, Record
+from pipeline.sweep.clusters.settings import KINDS, Cluster
+
+FILE_NAME = "cluster.yaml"
+_PATH_KEYS = ("ca", "cert", "key", "ssh_config", "shared_folder")
+
+
+class _ClusterFile(Record):
+    format_version: Literal[1] = 1
+    clusters: dict[Name, dict[str, Any] | None] | None = None
+
+
+def find_cluster_file() -> Path | None:
+    folders = (Path(), platformdirs.user_config_path("seaside-pipeline"))
+    return next((folder / FILE_NAME for folder in folders if (folder / FILE_NAME).exists()), None)
+
+
+def read_clusters(path: Path) -> dict[str, Cluster]:
+    """Every cluster of the file, or one InputError with the faults of them all."""
+    data = read_document(path)
+    entries = validated(_ClusterFile, {} if data is None else data, str(path)).clusters or {}
+    clusters, faults = {}, []
+    for name, entry in entries.items():
+        try:
+            cluster = _cluster(name, entry or {}, f'{path}, cluster "{name}"')
+            clusters[name] = _anchored(cluster, path.absolute().parent)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
+    return clusters
+
+
+def _cluster(name: str, entry: dict[str, Any], place: str) -> Cluster:
+    kind = str(entry.get("kind", name))
+    if kind in KINDS:
+        return validated(KINDS[kind], {**entry, "kind": kind}, place)
+    if "kind" in entry:
+        raise InputError(f"{place}: {unknown('kind', kind, KINDS)}")
+    known = dict.fromkeys(key for model in KINDS.values() for key in model.model_fields)
+    faults = [unknown("key", key, known) for key in entry if key not in known]
+    faults.append(f"kind is missing. Choose from {', '.join(KINDS)}.")
+    raise InputError("\n".join(f"{place}: {fault}" for fault in faults))
+
+
+def _anchored(record: Any, folder: Path) -> Any:
+    """Paths in the file count from its folder."""
+    changes: dict[str, Any] = {}
+    for key, value in record:
+        if isinstance(value, Record):
+            changes[key] = _anchored(value, folder)
+        elif key in _PATH_KEYS and value:
+            changes[key] = str(folder / value)
+    return record.model_copy(update=changes)

@@ -1,0 +1,133 @@
+"""The kinds of cluster that cluster.yaml can describe."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from pipeline.problems.fields import Record, Whole
+
+MOST_WORKERS_ON_A_MACHINE = 1024
+
+
+def _matching(pattern: str, wanted: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text.strip()):
+            raise ValueError(f"is {text!r}, but must be {wanted}")
+        return text.strip()
+
+    return AfterValidator(check)
+
+
+def scheduler_address(text: str) -> str:
+    """``HOST:PORT``, with or without ``tcp://`` or ``tls://`` in front."""
+    text = text.strip().rstrip("/")
+    try:
+        parts = urlsplit(text if "://" in text else f"tcp://{text}")
+        if parts.scheme in ("tcp", "tls") and parts.hostname and parts.port and not parts.path:
+            return text
+    except ValueError:
+        pass
+    raise ValueError(f"{text!r} is not an address. Write tcp://HOST:PORT or tls://HOST:PORT.")
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+Workers = Annotated[Whole, Field(ge=1, le=MOST_WORKERS_ON_A_MACHINE)]
+Jobs = Annotated[Whole, Field(ge=1, le=10_000)]
+Seconds = Annotated[float, Field(gt=0, le=1e7)]
+Line = Annotated[str, _matching(r"[^\0\r\n]+", "one line of text")]
+Lines = Annotated[tuple[Line, ...], BeforeValidator(_listed)]
+Word = Annotated[str, _matching(r"\w[\w.,@:/+-]*", "one word")]
+Host = Annotated[str, _matching(r"\w[\w.@:-]*|::1?", "a host name or an IP address")]
+Port = Annotated[Whole, Field(ge=0, le=65535)]
+File = Annotated[Line, AfterValidator(lambda text: str(Path(text).expanduser()))]
+
+
+class Tls(Record):
+    ca: File
+    cert: File
+    # May be left out if it is in the certificate's file.
+    key: File | None = None
+
+
+class ExistingScheduler(Record):
+    kind: Literal["scheduler"] = "scheduler"
+    address: Annotated[str, AfterValidator(scheduler_address)]
+    tls: Tls | None = None
+    wait: Seconds = 9
+
+    @model_validator(mode="after")
+    def _encrypted_if_asked(self) -> "ExistingScheduler":
+        if self.tls and self.address.startswith("tcp://"):
+            raise ValueError("tls is given, but the address starts with tcp://. Write tls://.")
+        return self
+
+
+class _OwnScheduler(Record):
+    """A cluster whose scheduler runs inside the submitting process."""
+
+    dashboard: Annotated[str, _matching(r"([\w.-]+:)?\d{1,5}", "PORT or HOST:PORT")] | None = None
+
+
+class Local(_OwnScheduler):
+    kind: Literal["local"] = "local"
+    workers: Workers | None = None
+    wait: Seconds = 120
+
+
+class Remote(_OwnScheduler):
+    """Workers on other machines, which have to reach the scheduler over the network."""
+
+    listen: Host | None = None
+    port: Port = 0
+    tls: bool = True
+    python: Line | None = None
+    setup: Lines = ()
+
+
+class Ssh(Remote):
+    kind: Literal["ssh"] = "ssh"
+    hosts: Annotated[tuple[Host, ...], BeforeValidator(_listed), Field(min_length=1)]
+    workers: Workers | None = None
+    ssh_config: File | None = None
+    ssh_options: Lines = ()
+    wait: Seconds = 120
+
+
+class Queue(Remote):
+    kind: Literal["slurm", "pbs"]
+    cores: Workers
+    memory: Annotated[str, _matching(r"(?i)[1-9]\d*(\.\d+)? ?[MGT]i?B?", "an amount such as 16 GB")]
+    walltime: Annotated[
+        str, _matching(r"(\d+-)?\d+:\d\d:\d\d", 'hours, minutes and seconds, such as "04:00:00"')
+    ]
+    min_jobs: Jobs = 1
+    max_jobs: Jobs
+    queue: Word | None = None
+    account: Word | None = None
+    interface: Word | None = None
+    directives: Lines = ()
+    shared_folder: File | None = None
+    wait: Seconds | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "Queue":
+        if self.min_jobs > self.max_jobs:
+            raise ValueError(f"min_jobs {self.min_jobs} is above max_jobs {self.max_jobs}")
+        return self
+
+
+Cluster = Local | ExistingScheduler | Ssh | Queue
+
+KINDS: dict[str, type[Cluster]] = {
+    "local": Local,
+    "scheduler": ExistingScheduler,
+    "ssh": Ssh,
+    "slurm": Queue,
+    "pbs": Queue,
+}
