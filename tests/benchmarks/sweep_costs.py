@@ -1,0 +1,57 @@
+"""Processor time that the client spends per batch and per row, from which its reach follows.
+
+Run: python -m tests.benchmarks.sweep_costs
+"""
+
+import tempfile
+import time
+from pathlib import Path
+from unittest.mock import patch
+
+from pipeline.problems.generators import generate
+from pipeline.results.keys import key_column, keys_from
+from pipeline.results.parts import list_parts, open_part
+from pipeline.results.writer import Writer
+from pipeline.solvers.run import Case
+from pipeline.solvers.settings import Settings
+from pipeline.sweep.cells import Cell
+from pipeline.sweep.clusters import ClusterChoice
+from pipeline.sweep.dispatch import backlog
+from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.running import run_cells
+
+BATCHES, COMMITS = 1000, 20
+
+
+def milliseconds_per_batch(folder):
+    """Batches of one run. A local scheduler lives in this process, so it is counted too."""
+    case, settings = Case(generate("qcsp", {"tasks": 50})), Settings(iterations=10)
+    with Workers(ClusterChoice(workers=2)) as workers, patch.object(backlog, "_MOST_JOBS", 1):
+        for seeds in (20, 20 + BATCHES):
+            began = time.process_time()
+            run_cells([Cell(case, settings, range(seeds))], folder, workers, sweep="", quiet=True)
+        return 1000 * (time.process_time() - began) / BATCHES
+
+
+def microseconds_per_row(folder):
+    """Commits of those rows under new keys, and their compaction."""
+    writer, rows = Writer(folder), open_part(list_parts(folder / "runs")[0]).read()
+    tables = []
+    for commit in range(COMMITS):
+        keys = keys_from(f"{commit:08x}{row:08x}" for row in range(len(rows)))
+        tables.append(rows.set_column(0, "run_id", key_column(keys)))
+    began = time.process_time()
+    for table in tables:
+        writer.commit(table)
+    writer.compact()
+    return 1e6 * (time.process_time() - began) / (COMMITS * len(rows))
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        print(f"client and scheduler, per batch: {milliseconds_per_batch(Path(folder)):.1f} ms")
+        print(f"writer, per row of 50 tasks: {microseconds_per_row(Path(folder)):.0f} µs")
+
+
+if __name__ == "__main__":
+    main()
