@@ -1,11 +1,13 @@
 """What a reader must know before trusting a comparison."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator
 
 from pipeline.analysis.cells import budget_text, grouped
 from pipeline.analysis.study import Study
-from pipeline.analysis.text import counted, listed, shortened
+from pipeline.analysis.text import listed, printable, shortened
+from pipeline.errors import counted
 
 _VERSIONED = (
     ("instance", "instance_hash", "content"),
@@ -24,6 +26,12 @@ def caveats(study: Study) -> list[str]:
             "under a time limit, may not be comparable."
         )
     return list(dict.fromkeys(found))
+
+
+def print_caveats(study: Study) -> None:
+    sys.stdout.flush()
+    for caveat in caveats(study):
+        print(f"Warning: {printable(caveat)}", file=sys.stderr)
 
 
 def synthetic_note(study: Study) -> list[str]:

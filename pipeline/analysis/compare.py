@@ -10,8 +10,8 @@ from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, meas
 from pipeline.analysis.study import Study, order
 from pipeline.analysis.tables import Column, Row, Table, columns_of
 from pipeline.analysis.tables.pivot import side_by_side
-from pipeline.analysis.text import counted, listed
-from pipeline.errors import InputError, unknown
+from pipeline.analysis.text import listed
+from pipeline.errors import InputError, counted, unknown
 from pipeline.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
 from pipeline.problems.base import same_objective

@@ -13,8 +13,8 @@ from pipeline.analysis.study import Study
 from pipeline.analysis.tables import Column, Table
 from pipeline.analysis.tables.model import distinct, snake_case
 from pipeline.analysis.tables.pivot import side_by_side
-from pipeline.analysis.text import counted, listed
-from pipeline.errors import InputError
+from pipeline.analysis.text import listed
+from pipeline.errors import InputError, counted
 from pipeline.formats.files import read_text
 from pipeline.problems.base import same_objective
 

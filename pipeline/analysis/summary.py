@@ -1,17 +1,15 @@
 """Prints comparisons: the one that ends a sweep, and those that a user asks for."""
 
-import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.analysis.caveats import caveats
+from pipeline.analysis.caveats import print_caveats
 from pipeline.analysis.compare import DETAIL, Comparison, Layout, comparisons
 from pipeline.analysis.published import Published, published_table, read_published
 from pipeline.analysis.sooner import sooner_table
 from pipeline.analysis.study import Study
 from pipeline.analysis.tables import DATA_WRITERS, Table, print_tables
-from pipeline.analysis.text import printable
 from pipeline.analysis.verdicts import significance_table
 from pipeline.errors import InputError
 from pipeline.results.keys import Keys
@@ -89,9 +87,7 @@ def _contests(study: Study) -> list[Study]:
 
 def _print_with_caveats(study: Study, tables: list[Table], table_format: str) -> None:
     print_tables(tables, table_format)
-    sys.stdout.flush()
-    for caveat in caveats(study):
-        print(f"Warning: {printable(caveat)}", file=sys.stderr)
+    print_caveats(study)
 
 
 def _for_people(

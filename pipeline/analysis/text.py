@@ -20,10 +20,6 @@ def shortened(text: str, most: int) -> str:
     return f"{text[: most - 1 - tail]}…{text[len(text) - tail :]}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def listed(items: Iterable[object], most: int = 5) -> str:
     """As in "a, b and c", or "a, b and 7 more"."""
     names = [str(item) for item in items]

@@ -11,9 +11,9 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.analysis.charts.bar_labels import label_bars
-from pipeline.analysis.charts.style import label, legend_below
+from pipeline.analysis.charts.style import heading, label, legend_below
 from pipeline.analysis.drawing.scene import Key, Load, Scene
-from pipeline.analysis.palette import FAINT_INK, GRID, INK, tint
+from pipeline.analysis.palette import GRID, INK, tint
 
 _LINES: dict[str, dict[str, Any]] = {
     "solid": {"linewidth": 1.5},
@@ -40,19 +40,10 @@ def paint_plan(figure: Figure, scene: Scene, title: str, remark: str = "") -> No
     _paint_rows(axes, scene)
     bottom.set_xticks([tick.at for tick in scene.x.ticks], [tick.label for tick in scene.x.ticks])
     bottom.set(xlim=(scene.x.first, scene.x.last), xlabel=scene.x.label)
-    _paint_heading(
-        axes, label(title, int(width * 9)), scene.caption + f" · {remark}" * bool(remark)
-    )
+    heading(axes, label(title, int(width * 9)), scene.caption + f" · {remark}" * bool(remark))
     legend_below(figure, [_sample(key) for key in scene.legend], [k.label for k in scene.legend])
     figure.align_ylabels()
     label_bars(figure, axes, scene)
-
-
-def _paint_heading(axes: Axes, title: str, caption: str) -> None:
-    axes.set_title(title or " ", pad=20, fontsize=11.5, fontweight="bold")
-    axes.annotate(
-        caption, (0, 1), (0, 6), "axes fraction", "offset points", color=FAINT_INK, fontsize=9
-    )
 
 
 def _paint_shapes(axes: Axes, scene: Scene) -> None:

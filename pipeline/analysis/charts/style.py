@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pipeline.analysis.palette import FAINT_INK, GRID, INK, colour
@@ -108,6 +109,11 @@ def series_look(number: int) -> dict[str, Any]:
 
 def label(text: str, most: int = 48) -> str:
     return shortened(printable(text), most)
+
+
+def heading(axes: Axes, title: str, caption: str, size: float = 11.5) -> None:
+    axes.set_title(title or " ", pad=20, fontsize=size, fontweight="bold")
+    axes.annotate(caption, (0, 1), (0, 6), "axes fraction", "offset points", color=FAINT_INK)
 
 
 def legend_below(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:

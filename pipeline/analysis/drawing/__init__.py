@@ -11,6 +11,8 @@ from pipeline.errors import PipelineError
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Instance, Plan
 
+__all__ = ["Clock", "InvalidPlanError", "Scene", "plan_scene"]
+
 _SCENES: dict[str, Callable[[Any, Any, float, Clock | None], Scene]] = {
     "qcsp": crane_scene,
     "tbap": berth_scene,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pipeline.analysis.drawing.clock import Clock, short_number
 from pipeline.analysis.drawing.scene import Axis, Bar, Key, Load, Scene, Strokes, Tick
 from pipeline.analysis.palette import FAINT_INK, INK, colour
-from pipeline.analysis.text import counted
+from pipeline.errors import counted
 from pipeline.problems.fields import mode_of
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import TbapPlan
@@ -71,7 +71,7 @@ def berth_scene(instance: TbapInstance, plan: TbapPlan, value: float, clock: Clo
 
 def _clock(instance: TbapInstance) -> Clock:
     if instance.starts_at is not None:
-        return Clock(scale=instance.step_hours, origin=instance.starts_at)
+        return Clock(scale=instance.step_hours, origin=instance.starts_at, in_hours=True)
     return Clock(f"Time (steps of {instance.step_hours:g} h)")
 
 

@@ -18,6 +18,7 @@ class Clock:
     scale: float = 1
     offset: float = 0
     origin: datetime | None = None
+    in_hours: bool = False
 
     def moment(self, time: float) -> str:
         if self.origin is None:
@@ -26,7 +27,10 @@ class Clock:
         return f"{date:%a} {date.day} {date:%b %H:%M}"
 
     def length(self, time: float) -> str:
-        return short_number(time * self.scale) + (" h" if self.origin else "")
+        if not self.in_hours:
+            return short_number(time * self.scale)
+        hours, minutes = divmod(round(60 * time * self.scale), 60)
+        return f"{hours} h {minutes} min".removesuffix(" 0 min").removeprefix("0 h ")
 
     def axis(self, end: float) -> Axis:
         if self.origin is None:

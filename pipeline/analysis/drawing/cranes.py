@@ -6,7 +6,7 @@ from pipeline.analysis.drawing.clock import Clock, round_numbers
 from pipeline.analysis.drawing.crane_paths import Move, crane_moves
 from pipeline.analysis.drawing.scene import Axis, Bar, Key, Scene, Strokes, Tick
 from pipeline.analysis.palette import FAINT_INK, INK, colour
-from pipeline.analysis.text import counted
+from pipeline.errors import counted
 from pipeline.problems.fields import mode_of
 from pipeline.problems.qcsp.instance import Crane, QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan

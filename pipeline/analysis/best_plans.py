@@ -1,0 +1,42 @@
+"""The best stored plan of each case, and how a chart of a stored run is headed."""
+
+from collections.abc import Sequence
+
+from pipeline.analysis.cells import Cell, grouped
+from pipeline.analysis.drawing import Clock, InvalidPlanError, Scene, plan_scene
+from pipeline.fuzzy.ranking import DEFAULT_RANKING
+from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.results.reader import StoredRun
+
+
+def best_cells(cells: Sequence[Cell]) -> list[Cell]:
+    """For each case with a plan, the cell that holds the best. A proof breaks a tie."""
+    planned = (cell for cell in cells if cell.best_run)
+    return [
+        min(case, key=lambda c: (round(c.problem.shortfall(c.best or 0, 0), 6), not c.optimal))
+        for case in grouped(planned, lambda cell: cell.case).values()
+    ]
+
+
+def treatment_name(row: dict[str, str]) -> str:
+    """The scenario, with its ranking and rounding unless they are the usual ones."""
+    parts = [row["scenario"]]
+    parts += [row["ranking"]] * (row["ranking"] != DEFAULT_RANKING)
+    parts += [f"rounding {row['rounding']}"] * (row["rounding"] != DEFAULT_ROUNDING)
+    return ", ".join(parts)
+
+
+def origin(run: StoredRun) -> str:
+    proved = ", proved optimal" * (run.row["status"] == "optimal")
+    return f"{run.row['solver']}, seed {run.row['seed']}{proved}"
+
+
+def stored_scene(run: StoredRun, clock: Clock | None = None) -> Scene:
+    """A stored plan is checked again: files can be changed after a sweep wrote them."""
+    place = f'run {run.row["run_id"]} of "{run.row["instance"]}"'
+    if run.plan is None:
+        raise InvalidPlanError(f"{place} has no plan: its status is {run.row['status']}.")
+    try:
+        return plan_scene(run.instance.ranked(run.treatment), run.plan, clock)
+    except InvalidPlanError as error:
+        raise InvalidPlanError(f"{place}: {error}") from None

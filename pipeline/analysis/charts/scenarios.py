@@ -1,0 +1,103 @@
+"""The objective under each scenario: as it is for a few instances, as a change for many."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from pipeline.analysis.cells import Cell, grouped
+from pipeline.analysis.charts.panels import Looks, Panel, plain_numbers, subject
+from pipeline.analysis.charts.style import label
+from pipeline.analysis.palette import FAINT_INK, tint
+from pipeline.analysis.study import Study
+
+_FEW_INSTANCES = 2
+
+
+def scenario_panels(study: Study) -> list[Panel]:
+    """Without crisp runs to measure a change from, each instance gets its own panel."""
+    panels = []
+    for part in study.by_problem():
+        changed = replace(part, cells=[c for c in part.cells if c.change_percent is not None])
+        if changed.cells and len(part.values("instance")) > _FEW_INSTANCES:
+            title = f"{part.problem.title}: change from crisp"
+            paint = partial(_paint_changes, changed)
+            panels.append(Panel(title, subject(changed), changed.values("solver"), paint))
+            continue
+        for cells in grouped(part.cells, lambda cell: cell.labels["instance"]).values():
+            one = replace(part, cells=cells)
+            title = f"{part.problem.title}: {part.problem.objective_name} by scenario"
+            paint = partial(_paint_objectives, one)
+            panels.append(Panel(title, subject(one), one.values("solver"), paint))
+    return panels
+
+
+def _paint_objectives(study: Study, axes: Axes, looks: Looks) -> None:
+    for place, _, solver, (cell,) in _slots(study, axes):
+        look = dict(looks[solver], linestyle="none", markersize=6)
+        if cell.mean is None or cell.best is None or cell.worst is None:
+            at_foot = axes.get_xaxis_transform()
+            axes.text(
+                place,
+                0.03,
+                "no plan",
+                transform=at_foot,
+                rotation=90,
+                ha="center",
+                size=8,
+                color=look["color"],
+            )
+        else:
+            axes.vlines(place, cell.best, cell.worst, look["color"], linewidth=1.2)
+            axes.plot(place, cell.mean, **look)
+    name = study.problem.objective_name.capitalize()
+    axes.set_ylabel(f"{name} (mean and range)" if any(c.plans > 1 for c in study.cells) else name)
+
+
+def _paint_changes(study: Study, axes: Axes, looks: Looks) -> None:
+    for place, width, solver, cells in _slots(study, axes):
+        changes = np.array([cell.change_percent for cell in cells], float)
+        colour = looks[solver]["color"]
+        line = {"color": colour, "linewidth": 1}
+        axes.boxplot(
+            changes,
+            positions=[place],
+            widths=min(0.8 * width, 0.4),
+            whis=(0, 100),
+            patch_artist=True,
+            manage_ticks=False,
+            boxprops={"facecolor": tint(colour, 0.25), "edgecolor": colour},
+            medianprops=line,
+            whiskerprops=line,
+            capprops=line,
+        )
+        axes.plot(place, changes.mean(), zorder=3, **looks[solver])
+    axes.axhline(0, color=FAINT_INK, linewidth=0.8)
+    axes.set_ylabel(f"Change of best {study.problem.objective_name} (%)")
+    axes.set_xlabel("Range, quartiles and mean over the instances")
+
+
+def _slots(study: Study, axes: Axes) -> Iterator[tuple[float, float, str, Sequence[Cell]]]:
+    """Sets up the axes, and gives the place and width of each solver under each scenario."""
+    varying = ["scenario", *(a for a in ("ranking", "rounding") if len(study.values(a)) > 1)]
+    columns = grouped(study.cells, lambda cell: tuple(cell.labels[axis] for axis in varying))
+    known = study.values("scenario")
+    ordered = sorted(columns, key=lambda column: (known.index(column[0]), column))
+    names = ["\n".join(label(part, 24) for part in column) for column in ordered]
+    longest = max(len(line) for name in names for line in name.split("\n"))
+    if longest * len(names) > 60:
+        flat = [name.replace("\n", " ") for name in names]
+        axes.set_xticks(range(len(names)), flat, rotation=35, ha="right", rotation_mode="anchor")
+    else:
+        axes.set_xticks(range(len(names)), names)
+    axes.set_xlim(-0.5, len(names) - 0.5)
+    axes.grid(False, axis="x")
+    plain_numbers(axes.yaxis)
+    solvers = study.values("solver")
+    width = min(0.75 / len(solvers), 0.22 if len(solvers) > 1 else 1)
+    for number, column in enumerate(ordered):
+        for solver, cells in grouped(columns[column], lambda cell: cell.labels["solver"]).items():
+            offset = solvers.index(solver) - (len(solvers) - 1) / 2
+            yield number + offset * width, width, solver, cells

@@ -1,0 +1,89 @@
+"""Charts of stored runs, into a file or a folder."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from pipeline.analysis.best_plans import best_cells, origin, stored_scene, treatment_name
+from pipeline.analysis.charts.convergence import convergence_panels
+from pipeline.analysis.charts.panels import Panel, grid
+from pipeline.analysis.charts.plan import paint_plan
+from pipeline.analysis.charts.profiles import profile_panels
+from pipeline.analysis.charts.scenarios import scenario_panels
+from pipeline.analysis.charts.style import Painter
+from pipeline.analysis.study import Study
+from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
+from pipeline.analysis.text import listed, printable
+from pipeline.errors import InputError, PipelineError
+from pipeline.formats.escaping import safe_file_name
+from pipeline.results.reader import Results, StoredRun
+
+PANELS: dict[str, Callable[[Study], list[Panel]]] = {
+    "convergence": convergence_panels,
+    "profile": profile_panels,
+    "scenarios": scenario_panels,
+}
+MOST_PANELS = 12
+
+
+def find_run(folder: Path, start: str) -> str:
+    """The one run whose id begins so."""
+    with Results(folder) as results:
+        found = results.rows(
+            "SELECT run_id FROM runs WHERE starts_with(run_id, ?) LIMIT 2", [start]
+        )
+    if len(found) > 1:
+        raise InputError(f'several runs have an id that begins with "{start}". Give more of it.')
+    if not found:
+        raise InputError(f'{folder} holds no run "{start}". See the column run_id of runs.')
+    return found[0]["run_id"]
+
+
+def charts(study: Study, kind: str, *, just_one: bool) -> Iterator[tuple[str, Painter]]:
+    """Each chart with a name for its file."""
+    if kind == "plan":
+        return _plan_charts(study, just_one)
+    panels = PANELS[kind](study)
+    if not panels:
+        raise PipelineError(
+            "no case has a plan and was run by every solver. Choose solvers with --solver."
+        )
+    if len(panels) > MOST_PANELS:
+        raise InputError(
+            f"there are no crisp runs to measure a change from, and {len(panels)} instances are "
+            "too many to draw apart. Choose some with --instance."
+        )
+    return iter([(kind, grid(panels, study.values("solver")))])
+
+
+def _plan_charts(study: Study, just_one: bool) -> Iterator[tuple[str, Painter]]:
+    cells = {cell.best_run: cell for cell in best_cells(study.cells) if cell.best_run}
+    if not cells:
+        raise PipelineError("none of these runs has a plan. pipeline compare tells why.")
+    titles = {
+        run_id: f"{cell.labels['instance']}, {treatment_name(cell.labels)}"
+        for run_id, cell in cells.items()
+    }
+    if just_one and len(cells) > 1:
+        raise InputError(_too_many(list(titles.values())))
+    taken: set[str] = set()
+    for run in study.results.runs(cells):
+        run_id = run.row["run_id"]
+        labels = cells[run_id].labels
+        name = "_".join(map(safe_file_name, [labels["instance"], treatment_name(labels)]))
+        name += f"_{run_id}" * (name.casefold() in taken)
+        taken.add(name.casefold())
+        yield name, _plan_painter(run, titles[run_id])
+
+
+def _plan_painter(run: StoredRun, title: str) -> Painter:
+    remark = printable(origin(run)) + f" · {SYNTHETIC}" * is_synthetic(run.instance)
+    return partial(paint_plan, scene=stored_scene(run), title=title, remark=remark)
+
+
+def _too_many(titles: Sequence[str]) -> str:
+    examples = listed((f'"{printable(title)}"' for title in titles), 4)
+    return (
+        f"a file holds one plan, but {len(titles):,} cases match: {examples}. "
+        "Choose one with --instance and --scenario, or give a folder as --out."
+    )

@@ -1,0 +1,76 @@
+"""One HTML file about a results folder, which needs no network."""
+
+import re
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from pipeline import __version__
+from pipeline.analysis.caveats import caveats, synthetic_note
+from pipeline.analysis.charts.panels import subject
+from pipeline.analysis.charts.style import Painter, render
+from pipeline.analysis.report.plans import best_plans
+from pipeline.analysis.report.section import Section
+from pipeline.analysis.report.sections import problem_section, results_section, setup_section
+from pipeline.analysis.report.terminal import terminal_plan
+from pipeline.analysis.study import Study
+from pipeline.analysis.text import printable
+from pipeline.errors import InputError, PipelineError, counted
+from pipeline.formats.files import write_atomically
+from pipeline.results.reader import Results
+
+# Each gives a section, or None if the folder holds nothing for it.
+MORE_SECTIONS: list[Callable[[Results], Section | None]] = []
+
+
+def write_report(folder: Path | str, path: Path | str) -> None:
+    """If a stored plan fails its check, the page is written without it, and then we raise."""
+    path = Path(path)
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: the report is a web page. End the name in .html.")
+    with Results(folder) as results:
+        study = Study.of(results)
+        terminal, plans = terminal_plan(results), best_plans(study)
+        problems = [problem_section(part, study.values("solver")) for part in study.by_problem()]
+        more = [section for make in MORE_SECTIONS if (section := make(results))]
+        runs = counted(sum(cell.runs for cell in study.cells), "run")
+        page = _template().render(
+            title=terminal["name"] if terminal else results.folder.resolve().name,
+            facts=f"{runs} · {subject(study)} · {counted(len(study.values('solver')), 'solver')}",
+            synthetic=synthetic_note(study),
+            warnings=[*plans.faults, *caveats(study)],
+            terminal=terminal,
+            leading=[*problems, *more],
+            results=results_section(study, plans.number_of),
+            setup=setup_section(study),
+            plans=plans.entries,
+            workflows=results.workflows(),
+            version=__version__,
+        )
+    write_atomically(path, page)
+    if plans.faults:
+        count = counted(len(plans.faults), "stored plan")
+        raise PipelineError(f"{path} is written, but without {count}. {printable(plans.faults[0])}")
+
+
+def _template() -> jinja2.Template:
+    page = files(__name__) / "page"
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"printable": printable, "svg": _inline_svg}
+    environment.globals["asset"] = lambda name: Markup((page / name).read_text("utf-8"))
+    return environment.from_string((page / "report.html").read_text("utf-8"))
+
+
+def _inline_svg(paint: Painter) -> Markup:
+    """Matplotlib escapes the text. We drop what would clash among several charts on a page."""
+    text = render(paint, "svg").decode()
+    opening, body = text[text.index("<svg") :].split(">", 1)
+    view_box = opening.split('viewBox="')[1].split('"')[0]
+    body = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"<style.*?</style>", "", body, flags=re.S))
+    wide = ' class="wide"' * (float(view_box.split()[2]) > 480)
+    return Markup(f'<svg viewBox="{view_box}"{wide} aria-hidden="true">{body}')

@@ -1,0 +1,101 @@
+"""What the runs of one problem show, in sentences."""
+
+from collections.abc import Iterator
+
+from pipeline.analysis.caveats import failure_note
+from pipeline.analysis.cells import Cell, grouped
+from pipeline.analysis.measures import measured
+from pipeline.analysis.study import Study
+from pipeline.analysis.tables import Row, Table
+from pipeline.analysis.tables.model import figure
+from pipeline.analysis.text import listed
+from pipeline.analysis.verdicts import BETTER
+from pipeline.errors import counted
+
+_MOST_VERDICTS = 4
+
+
+def findings(study: Study, significance: Table | None) -> list[str]:
+    solver = _leading_solver(study)
+    cells = [cell for cell in study.cells if cell.labels["solver"] == solver]
+    tests = significance.rows if significance else ()
+    own_tests = [row for row in tests if solver in (row["solver"], row["against"])]
+    return [
+        *_quality(study, solver, cells),
+        *map(_verdict, own_tests[:_MOST_VERDICTS]),
+        *_scenarios(study, solver, cells),
+        *_records(study),
+        *failure_note(study),
+    ]
+
+
+def _leading_solver(study: Study) -> str:
+    """Fewest failures, then nearest to the best plans; on the cases that all ran, if any."""
+    cells = study.on_shared_cases().cells or study.cells
+    rows = {s: measured(c) for s, c in grouped(cells, lambda c: c.labels["solver"]).items()}
+    return min(
+        rows, key=lambda s: (rows[s]["failed"] / rows[s]["runs"], rows[s]["behind_percent"] or 0)
+    )
+
+
+def _quality(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
+    row, name = measured(cells), study.problem.objective_name
+    if len(cells) == 1 and cells[0].best is not None:
+        yield f"The best {name} that {solver} finds is {figure(round(cells[0].best, 3))}."
+    if row["gap_percent"] is not None:
+        runs = sum(cell.runs for cell in cells if cell.best_known is not None)
+        yield (
+            f"{solver} reaches the best known {name} in {row['hits']:,} of the "
+            f"{counted(runs, 'run')} that have one. Its mean gap is {row['gap_percent']:.2f}%."
+        )
+    elif row["behind_percent"] is not None and sum(cell.runs for cell in study.cells) > len(cells):
+        yield (
+            f"On average, {solver} ends {row['behind_percent']:.2f}% behind the best plan found "
+            f"here, and takes {row['seconds_to_best'] or 0:.2g} s to reach its own best."
+        )
+    cases = grouped(study.cells, lambda cell: cell.case).values()
+    planned = sum(any(cell.plans for cell in case) for case in cases)
+    proved = sum(any(cell.optimal for cell in case) for case in cases)
+    proofs = f", and for {proved:,} it is proved optimal" if proved else ""
+    yield (
+        f"There is a valid plan for {planned:,} of {counted(len(cases), 'case')} "
+        f"(an instance under a scenario){proofs}."
+    )
+
+
+def _verdict(row: Row) -> str:
+    score = f"wins {row['wins']}, ties {row['ties']} and loses {row['losses']}"
+    instances = counted(row["instances"], "instance")
+    if row["p_value"] is None:
+        return (
+            f"Against {row['against']}, {row['solver']} {score} of {instances}. "
+            "That is too few differences to tell skill from chance."
+        )
+    p_value = f"p = {row['p_holm'] or row['p_value']:.2g}"
+    if row["verdict"] == BETTER:
+        claim = f"{row['solver']} is better than {row['against']}: it"
+    else:
+        claim = f"{row['solver']} and {row['against']} do not differ significantly: the first"
+    return f"{claim} {score} of {instances} ({p_value})."
+
+
+def _scenarios(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
+    axes = ["scenario", *(a for a in ("ranking", "rounding") if len(study.values(a)) > 1)]
+    changed = (cell for cell in cells if cell.change_percent is not None)
+    groups = grouped(changed, lambda cell: " with ".join(cell.labels[axis] for axis in axes))
+    changes = [f"{measured(c)['change_percent']:+.2f}% under {name}" for name, c in groups.items()]
+    if changes:
+        yield (
+            f"Against crisp data, the best {study.problem.objective_name} of {solver} changes on "
+            f"average by {listed(changes, 8)}."
+        )
+
+
+def _records(study: Study) -> Iterator[str]:
+    beaten = dict.fromkeys(
+        f"{cell.labels['instance']} under {cell.labels['scenario']}"
+        for cell in study.cells
+        if (cell.gap(cell.best, cell.best_known) or 0) < 0
+    )
+    if beaten:
+        yield f"The best known value is beaten for {listed(beaten)}."

@@ -1,0 +1,176 @@
+// Paints the scene of a plan (see drawing/scene.py) as SVG. Names only ever become text nodes.
+
+const SVG = document.createRange().createContextualFragment("<svg></svg>").firstChild.namespaceURI;
+const LOAD_HEIGHT = 84;
+const tooltip = document.getElementById("tooltip");
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `11.5px ${getComputedStyle(document.body).fontFamily}`;
+
+function add(parent, tag, attributes = {}, text = "") {
+  const inSvg = tag === "svg" || parent instanceof SVGElement;
+  const element = inSvg ? document.createElementNS(SVG, tag) : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return parent.appendChild(element);
+}
+
+function look(style, colour) {
+  return { class: style, style: `--colour: ${colour}` };
+}
+
+function widthOf(text) {
+  return ruler.measureText(text).width;
+}
+
+function cutToFit(text, room) {
+  if (widthOf(text) <= room) return text;
+  const letters = Array.from(text).slice(0, 60);
+  while (letters.length > 1 && widthOf(letters.join("") + "…") > room) letters.pop();
+  return letters.length > 1 ? letters.join("") + "…" : "";
+}
+
+// Where the plot lies, and the functions from data to pixels.
+function layOut(scene, room) {
+  const [, firstX, lastX] = scene.x;
+  const [, firstY, lastY, rowTicks] = scene.y;
+  const widest = (ticks) => Math.min(150, Math.max(0, ...ticks.map(([, text]) => widthOf(text))));
+  const width = Math.max(room, 820, 100 * Math.sqrt(scene.bars.length));
+  const left = Math.max(widest(rowTicks), 14) + 32;
+  const right = width - Math.max(widest(scene.margin_labels) + 10, 30);
+  const top = 6;
+  const rows = Math.abs(lastY - firstY);
+  const bottom = top + Math.min(Math.max(1.2 * rows * scene.row_points, 140), 1600);
+  const foot = scene.load ? bottom + 16 + LOAD_HEIGHT : bottom;
+  const x = (time) => left + ((time - firstX) / (lastX - firstX)) * (right - left);
+  const y = (row) => bottom + ((row - firstY) / (lastY - firstY)) * (top - bottom);
+  return { width, left, right, top, bottom, foot, x, y, perRow: (bottom - top) / rows };
+}
+
+function paintAxes(svg, scene, { left, right, top, bottom, foot, x, y }) {
+  const middle = { "text-anchor": "middle" };
+  let lines = 1;
+  for (const [time, text] of scene.x[3]) {
+    add(svg, "path", { class: "grid", d: `M${x(time)},${top}V${foot}` });
+    text.split("\n").forEach((line, number) => {
+      add(svg, "text", { x: x(time), y: foot + 16 + 14 * number, ...middle }, line);
+      lines = Math.max(lines, number + 1);
+    });
+  }
+  for (const [row, text] of scene.y[3]) {
+    add(svg, "text", { x: left - 7, y: y(row) + 4, "text-anchor": "end" }, cutToFit(text, 150));
+    if (scene.load) add(svg, "path", { class: "grid", d: `M${left},${y(row + 0.5)}H${right}` });
+  }
+  for (const [row, text] of scene.margin_labels) {
+    add(svg, "text", { class: "name", x: right + 5, y: y(row) + 4 }, cutToFit(text, 150));
+  }
+  add(svg, "path", { class: "frame", d: `M${left},${top}V${bottom}H${right}` });
+  add(svg, "text", { x: (left + right) / 2, y: foot + 20 + 14 * lines, ...middle }, scene.x[0]);
+  paintUpright(svg, scene.y[0], (top + bottom) / 2);
+  return foot + 30 + 14 * lines;
+}
+
+function paintUpright(svg, text, y) {
+  add(svg, "text", { transform: `translate(11 ${y}) rotate(-90)`, "text-anchor": "middle" }, text);
+}
+
+function paintLoad(svg, [used, capacity, colour], { left, right, foot, x }) {
+  const most = Math.max(1, ...capacity);
+  const y = (cranes) => foot - (cranes / most) * (LOAD_HEIGHT - 4);
+  const stairs = (counts) => counts.map((count, step) => `V${y(count)}H${x(step + 1)}`).join("");
+  add(svg, "path", { ...look("load", colour), d: `M${left},${foot}${stairs(used)}V${foot}` });
+  const limit = `M${left},${y(capacity[0])}${stairs(capacity)}`;
+  add(svg, "path", { ...look("limit", "var(--ink)"), d: limit });
+  add(svg, "path", { class: "frame", d: `M${left},${foot - LOAD_HEIGHT}V${foot}H${right}` });
+  for (const cranes of new Set([0, Math.round(most / 2), most])) {
+    add(svg, "text", { x: left - 7, y: y(cranes) + 4, "text-anchor": "end" }, cranes);
+  }
+  paintUpright(svg, "Cranes", foot - LOAD_HEIGHT / 2);
+}
+
+function paintBar(svg, scene, [start, finish, row, colour, name, details], { x, y, perRow }) {
+  const width = Math.max(x(finish) - x(start), 1.5);
+  const height = scene.bar_height * perRow;
+  const facts = scene.fields.map((field, number) => [field, details[number]]);
+  const bar = add(svg, "rect", {
+    ...look("bar", colour),
+    x: x(start), y: y(row) - height / 2, width, height,
+    tabindex: 0, role: "img", "data-name": name,
+    "aria-label": `${name}: ${facts.map((fact) => fact.join(" ")).join(", ")}`,
+  });
+  const size = Math.max(8.5, Math.min(11.5, height - 2, (11.5 * (width - 3)) / widthOf(name)));
+  const text = height < 9 ? "" : cutToFit(name, ((width - 2) * 11.5) / size);
+  const place = { x: x(start) + width / 2, y: y(row) + 0.35 * size, "text-anchor": "middle" };
+  if (text) add(svg, "text", { class: "name", "font-size": size, ...place }, text);
+  for (const event of ["pointerenter", "focus"]) {
+    bar.addEventListener(event, () => showDetails(bar, name, facts));
+  }
+  for (const event of ["pointerleave", "blur"]) bar.addEventListener(event, hideDetails);
+}
+
+let described = null; // The bar whose details are showing.
+
+function showDetails(bar, name, facts) {
+  tooltip.replaceChildren();
+  add(tooltip, "b", {}, name);
+  const list = add(tooltip, "dl");
+  for (const [field, value] of facts) {
+    add(list, "dt", {}, field);
+    add(list, "dd", {}, value);
+  }
+  described = bar;
+  placeDetails();
+}
+
+function placeDetails() {
+  const box = described?.getBoundingClientRect();
+  tooltip.hidden = !box || box.bottom <= 0 || box.top > innerHeight;
+  if (tooltip.hidden) return;
+  const fitsBelow = box.bottom + tooltip.offsetHeight + 16 < innerHeight;
+  tooltip.style.left = "0";
+  tooltip.style.left = `${Math.max(4, Math.min(box.left, innerWidth - tooltip.offsetWidth - 20))}px`;
+  tooltip.style.top = `${fitsBelow ? box.bottom + 14 : box.top - tooltip.offsetHeight - 8}px`;
+}
+
+function hideDetails() {
+  described = null;
+  placeDetails();
+}
+
+addEventListener("scroll", placeDetails, true);
+addEventListener("keydown", (event) => event.key === "Escape" && hideDetails());
+
+function paintLegend(holder, keys) {
+  const legend = add(holder, "div", { class: "legend" });
+  for (const [style, colour, text] of keys) {
+    const entry = add(legend, "span");
+    const sample = add(entry, "svg", { width: 24, height: 12, "aria-hidden": true });
+    const d = style === "bar" || style === "closed" ? "M1,1H23V11H1Z" : "M0,6H24";
+    add(sample, "path", { ...look(style, colour), d });
+    entry.append(text);
+  }
+}
+
+function paintScene(holder, scene) {
+  hideDetails();
+  holder.replaceChildren();
+  add(holder, "h3", {}, scene.title);
+  add(holder, "p", { class: "note" }, scene.caption);
+  const canvas = add(holder, "div", { class: "canvas" });
+  const plot = layOut(scene, canvas.clientWidth);
+  const { x, y, width } = plot;
+  const svg = add(canvas, "svg", { width, role: "group", "aria-label": scene.title });
+  for (const [start, finish, row] of scene.closed) {
+    const d = `M${x(start)},${y(row - 0.5)}H${x(finish)}V${y(row + 0.5)}H${x(start)}Z`;
+    add(svg, "path", { class: "closed", d });
+  }
+  const height = paintAxes(svg, scene, plot);
+  svg.setAttribute("height", height);
+  svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  for (const [style, colour, lines] of scene.strokes) {
+    const d = lines.map(([x0, y0, x1, y1]) => `M${x(x0)},${y(y0)}L${x(x1)},${y(y1)}`).join("");
+    add(svg, "path", { ...look(style, colour), d });
+  }
+  if (scene.load) paintLoad(svg, scene.load, plot);
+  for (const bar of scene.bars) paintBar(svg, scene, bar, plot);
+  paintLegend(holder, scene.legend);
+}

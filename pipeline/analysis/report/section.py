@@ -1,0 +1,24 @@
+"""A part of the report. To add one, list a function that makes it in ``MORE_SECTIONS``."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from pipeline.analysis.charts.style import Painter
+from pipeline.analysis.tables import Table
+
+
+class Chart(NamedTuple):
+    paint: Painter  # A figure about 5.4 inches wide shares a line; a wider one has its own.
+    description: str  # For those who cannot see it.
+
+
+@dataclass(frozen=True)
+class Section:
+    """All text is plain text: the page escapes it."""
+
+    title: str
+    introduction: str = ""
+    charts: Sequence[Chart] = ()
+    tables: Sequence[Table] = ()
+    findings: Sequence[str] = ()  # Sentences for the top of the page.

@@ -1,0 +1,68 @@
+"""pipeline plot"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pipeline.cli.selection import results_folder, selects_runs
+
+if TYPE_CHECKING:
+    from pipeline.analysis.study import Selection
+
+_EXAMPLES = """\b
+Examples:
+  pipeline plot results --out charts
+  pipeline plot results --instance k13 --scenario S-IV --out k13.pdf
+  pipeline plot results --kind convergence --out convergence.svg
+"""
+
+
+@click.command("plot", epilog=_EXAMPLES)
+@results_folder
+@click.option(
+    "--kind",
+    type=click.Choice(["plan", "convergence", "profile", "scenarios"]),
+    default="plan",
+    show_default=True,
+    help="The best plan of each instance and scenario; mean gap against time; performance "
+    "profiles; or the objective by scenario.",
+)
+@click.option("--run", metavar="RUN_ID", help="Only this run. The start of its id is enough.")
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    default="charts",
+    show_default=True,
+    help="A .png, .svg or .pdf file, or a folder for as many charts as there are.",
+)
+@click.option(
+    "--type",
+    "file_type",
+    type=click.Choice(["png", "svg", "pdf"]),
+    default="png",
+    show_default=True,
+    help="The type of the files in a folder.",
+)
+@selects_runs
+def command(
+    folder: Path, kind: str, run: str | None, out: Path, file_type: str, selection: "Selection"
+) -> None:
+    """Draw stored runs, and print the name of each file written."""
+    from pipeline.analysis.caveats import print_caveats
+    from pipeline.analysis.charts.style import chart_format, save_chart
+    from pipeline.analysis.plot import charts, find_run
+    from pipeline.analysis.study import Study
+    from pipeline.results.reader import Results
+
+    to_file = bool(out.suffix) and not out.is_dir()
+    if to_file:
+        chart_format(out)
+    with Results(folder, None if run is None else [find_run(folder, run)]) as results:
+        study = Study.of(results, selection)
+        for name, paint in charts(study, kind, just_one=to_file):
+            path = out if to_file else out / f"{name}.{file_type}"
+            save_chart(paint, path)
+            click.echo(path)
+        if kind != "plan":
+            print_caveats(study)
