@@ -16,6 +16,7 @@ _OPTIONS: dict[str, tuple[str | list[str], str]] = {
     "moves_per_hour": ("N", "Call lists: moves per hour of one crane."),
     "step_hours": ("HOURS", "Call lists: the length of a time step.  [default: 1]"),
     "shift_hours": ("HOURS", "Call lists: let a vessel's cranes change between shifts this long."),
+    "max_wait": ("HOURS", "Call lists: how long a vessel with no latest_start may wait."),
     "starts_at": ("TIME", "Call lists: when step 0 and a shift begin, as '2027-01-18 06:00'."),
     "date_order": (["dmy", "mdy"], "Tables: whether 03/04/2027 has the day or the month first."),
     "decimal": (["point", "comma"], "Tables: the decimal mark, which settles 1,400 and 1.400."),

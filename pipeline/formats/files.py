@@ -4,11 +4,11 @@ import codecs
 import os
 import secrets
 import shutil
-import warnings
 from pathlib import Path
 
-from pipeline.errors import InputError, InputWarning
+from pipeline.errors import InputError
 from pipeline.formats.limits import MAX_FILE_BYTES, MEGABYTE
+from pipeline.formats.notices import notify
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -84,7 +84,7 @@ def _decode_as_windows(content: bytes, place: str) -> str:
             f"{place}, line {line}: is neither UTF-8 nor Windows-1252. Please {cure}."
         ) from None
     notice = f"{place}: is not UTF-8, and was read as Windows-1252. If names look wrong, {cure}."
-    warnings.warn(notice, InputWarning, stacklevel=2)
+    notify(notice)
     return text
 
 

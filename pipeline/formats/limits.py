@@ -14,3 +14,4 @@ MAX_SHEETS = 500
 MAX_ROWS = 250_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
+MAX_PROFILE_STEPS = 1_000_000  # Of all the profiles that one call list gives.

@@ -37,6 +37,7 @@ class ReadOptions(Record):
     moves_per_hour: Annotated[Amount, Field(ge=0.01)] | None = None
     step_hours: Hours | None = None
     shift_hours: Hours | None = None
+    max_wait: Time | None = Field(None, description="Hours from arrival to latest start.")
     starts_at: NaiveDatetime | None = Field(None, description="The local time of step 0.")
 
     # How a file is spelt.
@@ -65,6 +66,21 @@ class ReadOptions(Record):
         except (LookupError, ValueError):
             raise ValueError(f'"{name}" is not an encoding. Try cp1250, cp1251 or gbk.') from None
         return name
+
+
+# Only work lists and call lists use these.
+LIST_OPTIONS = (
+    "cranes",
+    "travel_time",
+    "safety_margin",
+    "berths",
+    "crane_capacity",
+    "moves_per_hour",
+    "step_hours",
+    "shift_hours",
+    "max_wait",
+    "starts_at",
+)
 
 
 def flag(field: str) -> str:

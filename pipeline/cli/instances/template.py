@@ -1,0 +1,37 @@
+"""``pipeline instances template``."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from pipeline.errors import InputError
+
+_SUFFIXES = {"work-list": (".xlsx", ".csv"), "call-list": (".xlsx", ".csv"), "terminal": (".xlsx",)}
+
+
+@click.command("template", epilog="Example: pipeline instances template call-list --out week.xlsx")
+@click.argument("kind", type=click.Choice(list(_SUFFIXES)), required=False)
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    default=Path(),
+    help="A .xlsx, .csv, .json or .yaml file, or a folder.  [default: this folder]",
+)
+@click.option("--force", is_flag=True, help="Replace files that exist.")
+def command(kind: str | None, out: Path, force: bool) -> None:
+    """Write a filled-in spreadsheet to start from, or one of each kind."""
+    from pipeline.formats.templates import write_template
+
+    if out.suffix and not out.is_dir():
+        if kind is None:
+            raise InputError(f"say which template goes into {out}: {', '.join(_SUFFIXES)}.")
+        files = {out: kind}
+    else:
+        kinds = [kind] if kind else list(_SUFFIXES)
+        files = {out / f"{one}{suffix}": one for one in kinds for suffix in _SUFFIXES[one]}
+    for path in files:
+        if path.exists() and not force:
+            raise InputError(f"{path}: exists already. Choose another --out, or add --force.")
+    for path, one in files.items():
+        click.echo(f"Wrote {path}. Plan it with: {shlex.join(write_template(one, path))}")

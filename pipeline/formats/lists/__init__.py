@@ -1,0 +1,1 @@
+"""What planners keep in spreadsheets: work lists, call lists, and whole terminals."""

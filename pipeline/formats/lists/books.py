@@ -1,0 +1,55 @@
+"""Tells which kind of list a spreadsheet holds, and reads it."""
+
+from pipeline.errors import NotAnInstance
+from pipeline.formats.lists import layouts
+from pipeline.formats.lists.call_list import read_call_list
+from pipeline.formats.lists.terminal import read_terminal_book, work_tables
+from pipeline.formats.lists.work_list import read_work_list
+from pipeline.formats.tables.book import Book
+from pipeline.formats.tables.table import Table
+from pipeline.problems.base import Instance
+from pipeline.problems.terminal.instance import Terminal
+
+
+def read_book(book: Book, name: str) -> Instance | Terminal:
+    table = book.main_table([layouts.CALL_LIST, layouts.WORK_LIST])
+    if table is None or _is_berth_plan(table):
+        table = _nearest_list(book)
+        table.require(*table.layout.needs)
+    found: Instance | Terminal
+    if table.layout is layouts.WORK_LIST:
+        found = read_work_list(book, table, name)
+    elif _is_terminal(book, table):
+        found = read_terminal_book(book, table, name)
+    else:
+        found = read_call_list(book, table, name)
+    table.mention_unread_columns()
+    book.mention_unread_sheets()
+    return found
+
+
+def _is_berth_plan(calls: Table) -> bool:
+    """A plan may well show arrivals beside its starts."""
+    plan = Table.find(calls.sheet, layouts.BERTH_PLAN, calls.spelling)
+    return calls.layout is layouts.CALL_LIST and not plan.missing and "moves" not in calls
+
+
+def _is_terminal(book: Book, calls: Table) -> bool:
+    """With --sheet, a call list that has its moves is read without the work lists beside it."""
+    alone = book.options.sheet is not None and "moves" in calls
+    return not alone and any(table.sheet is not calls.sheet for table in work_tables(book))
+
+
+def _nearest_list(book: Book) -> Table:
+    """The list that lacks a column, unless the file is something else altogether."""
+    for table in book.tables([layouts.CRANE_PLAN, layouts.BERTH_PLAN, layouts.RESULTS]):
+        if not table.missing:
+            raise NotAnInstance(f"{book.place}: is a {table.layout.title}, not an instance.")
+    tables = book.tables([layouts.WORK_LIST, layouts.CALL_LIST])
+    near = [table for table in tables if len(table.missing) <= 1 and len(table.headings) > 1]
+    if not near:
+        raise NotAnInstance(
+            f"{book.place}: holds neither a work list (with columns task, bay and duration) nor a "
+            "call list (vessel, arrival, …). For examples, run: pipeline instances template"
+        )
+    return max(near, key=lambda table: len(table.headings))

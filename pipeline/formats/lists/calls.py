@@ -1,0 +1,92 @@
+"""The rows of a call list as windows and crane limits."""
+
+import math
+from datetime import datetime
+from fractions import Fraction
+from typing import Any
+
+from pipeline.formats.lists.clock import Clock, Moment, clock_for
+from pipeline.formats.lists.settings import Settings
+from pipeline.formats.lists.tasks import has_both_ends, likely_column
+from pipeline.formats.tables.rows import Row
+from pipeline.formats.tables.table import Table, read_each
+from pipeline.fuzzy.numbers import exact
+from pipeline.problems.limits import MAX_HORIZON, MAX_VESSELS
+
+DEFAULT_STEP_HOURS = 1
+_TIMES = ("earliest", "arrival", "likely", "latest", "latest_start")
+
+
+def call_rows(table: Table, settings: Settings) -> tuple[list[Row], Clock]:
+    """The calls, and the clock that their times set."""
+    if "latest" in table and "earliest" not in table and "latest_start" not in table:
+        table = table.renamed("latest", "latest_start")
+    if settings.max_wait is None:
+        table.require("latest_start", cure="Or allow every vessel the same wait with --max-wait.")
+    rows = table.filled_rows(MAX_VESSELS)
+
+    def moments(row: Row) -> list[tuple[Row, Moment]]:
+        return [(row, row.moment(column)) for column in _TIMES if row.has(column)]
+
+    every = [moment for own in read_each(rows, moments) for moment in own]
+    return rows, clock_for(every, settings.starts_at, settings.step_hours or DEFAULT_STEP_HOURS)
+
+
+def window(row: Row, clock: Clock, settings: Settings) -> dict[str, Any]:
+    """The keys ``name``, ``arrival`` and ``latest_start``. Rounding only narrows the window."""
+    name, column = row.text("vessel"), likely_column(row, "arrival", "likely")
+    arrival = clock.step(row, column)
+    if row.has("arrival") and clock.step(row, "arrival") != arrival:
+        raise row.fault("arrival and likely differ. Give one of them, or the same time in both.")
+    if row.has("latest_start") or settings.max_wait is None:
+        latest, until = clock.step(row, "latest_start"), row.shows("latest_start")
+    else:
+        latest = arrival + 3600 * exact(settings.max_wait) / clock.step_seconds
+        until = f"{settings.max_wait:g} hours later"
+    vessel = f'vessel "{name}"'
+    if latest < arrival:
+        what = f"has latest_start {until} before arrival {row.shows(column)}"
+        raise row.fault(f"{vessel} {what}. Widen its window.")
+    dated = isinstance(row.moment(column), datetime)
+    if dated and latest < 0:
+        raise row.fault(f"{vessel} must start by {until}, which is before --starts-at.")
+    if math.floor(latest) < arrival:
+        raise row.fault(
+            f"{vessel} may start from {row.shows(column)} to {until}, but no step begins then. "
+            "Widen its window, shorten --step-hours, or move the steps with --starts-at."
+        )
+    if latest >= MAX_HORIZON:
+        begin = f" after {clock.starts_at:%Y-%m-%d}" if dated else ""
+        raise row.fault(
+            f"{vessel} may start as late as {until}, which is {math.floor(latest):,} steps{begin}. "
+            f"The limit of the horizon is {MAX_HORIZON:,}. Check the dates, or use longer steps."
+        )
+    if has_both_ends(row, "earliest", "latest"):
+        vague: Any = _triangle(row, clock, column, dated)
+    else:
+        vague = max(0, math.ceil(arrival)) if dated else float(arrival)
+    return {"name": name, "arrival": vague, "latest_start": math.floor(latest)}
+
+
+def _triangle(row: Row, clock: Clock, likely: str, dated: bool) -> dict[str, float]:
+    """Not rounded: ranking comes first, and rounds its result up."""
+    low, mode, high = (clock.step(row, column) for column in ("earliest", likely, "latest"))
+    if not low <= mode <= high:
+        times = ", ".join(row.shows(column) for column in ("earliest", likely, "latest"))
+        raise row.fault(f"the earliest, likely and latest arrival are out of order: {times}.")
+    if dated:
+        mode, high = max(mode, Fraction(0)), max(high, Fraction(0))
+    return {"low": float(low), "mode": float(mode), "high": float(high)}
+
+
+def crane_limits(row: Row) -> tuple[int, int]:
+    """A column ``cranes`` stands for both limits."""
+    fixed = not row.has("max_cranes") and (row.has("cranes") or "max_cranes" not in row.cells)
+    most = row.whole("cranes" if fixed else "max_cranes")
+    least = row.whole("min_cranes") if row.has("min_cranes") else most if fixed else 1
+    if min(least, most) < 1:
+        limit = "min_cranes" if most >= 1 else "max_cranes"
+        raise row.fault(f"{limit} is {min(least, most)}, but must be at least 1.")
+    if least > most:
+        raise row.fault(f"min_cranes {least} is above max_cranes {most}. Swap or correct them.")
+    return least, most

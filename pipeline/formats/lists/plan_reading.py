@@ -1,0 +1,185 @@
+"""A plan from a table that may have been edited.
+
+Crane or berth, profile and start are the planner's decisions. Every other column follows from
+them, so where it has gone stale it is set aside with a notice, and is not held against the plan.
+"""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from pipeline.errors import InputError
+from pipeline.formats.lists import layouts
+from pipeline.formats.lists.call_list import cranes_per_step
+from pipeline.formats.lists.clock import Clock
+from pipeline.formats.lists.plan_sheets import from_cell
+from pipeline.formats.notices import listed, notify
+from pipeline.formats.tables.book import Book
+from pipeline.formats.tables.headers import words
+from pipeline.formats.tables.names import Names
+from pipeline.formats.tables.numbers import parse_number
+from pipeline.formats.tables.rows import Row, places
+from pipeline.formats.tables.sheets import Cell, cell_text
+from pipeline.formats.tables.table import Table, read_each
+from pipeline.formats.validation import validated
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Instance, Plan, whole_numbers
+from pipeline.problems.fields import mode_of
+from pipeline.problems.limits import MAX_TASKS
+from pipeline.problems.qcsp.instance import QcspInstance
+from pipeline.problems.tbap.instance import TbapInstance, Vessel
+
+_LAYOUTS = {"qcsp": layouts.CRANE_PLAN, "tbap": layouts.BERTH_PLAN}
+_MOST_ROWS = 2 * MAX_TASKS  # A repeated row is for the checker to name.
+
+Stale = dict[str, list[str]]  # For each column, the tasks or vessels in whose row it is stale.
+RowReader = Callable[[Row], dict[str, Any]]
+
+
+def plan_in_book(book: Book, instance: Instance) -> Plan:
+    problem, layout = PROBLEMS[instance.problem], _LAYOUTS[instance.problem]
+    table = book.main_table([layout])
+    if table is None:
+        if other := book.main_table(list(_LAYOUTS.values())):
+            what = f"is a {other.layout.title}, but the instance needs a {layout.title}"
+            raise InputError(f"{book.place}: {what}.")
+        tables = book.tables([layout])
+        if not tables:
+            raise InputError(f"{book.place}: has no visible sheet.")
+        table = max(tables, key=lambda found: len(found.headings))
+    rows = table.rows(_MOST_ROWS)
+    stale: Stale = {}
+    if isinstance(instance, TbapInstance):
+        read = _berthing_reader(book, instance, stale)
+    else:
+        assert isinstance(instance, QcspInstance)
+        read = _crane_task_reader(instance, stale)
+    data = {problem.rows_key: read_each(rows, read)}
+    plan = validated(problem.plan_type, data, book.place, places({problem.rows_key: rows}))
+    for column, names in stale.items():
+        notify(f"{book.place}: {column} no longer fits the rest of the row for {listed(names)}, "
+               "and was worked out anew.")
+    return _with_objective(plan, instance, _facts(book, table).get("objective"), book.place)
+
+
+def _with_objective(plan: Plan, instance: Instance, stated: Cell | None, place: str) -> Plan:
+    if stated is None:
+        return plan
+    true = PROBLEMS[instance.problem].check(instance, plan).objective
+    if true is None:
+        return plan
+    if any(abs(value - true) <= max(1e-4, 1e-9 * abs(true)) for value in _readings(stated)):
+        return plan.model_copy(update={"objective": true})
+    notify(f"{place}: the objective is now {true:.10g}, not {cell_text(stated)} as the file says.")
+    return plan
+
+
+def _readings(cell: Cell) -> list[float]:
+    try:
+        return [parse_number(cell_text(cell), lambda mark=mark: mark)[0] for mark in ".,"]  # type: ignore[misc]
+    except ValueError:
+        return []
+
+
+def _if_fitting(row: Row, column: str, due: Any, read: Callable[[], Any], stale: Stale) -> Any:
+    """What a derived cell should hold, if it does hold that."""
+    if not row.has(column) or due is None:
+        return None
+    try:
+        found = read()
+        if found == due or (not isinstance(due, tuple) and abs(found - due) < 1e-4):
+            return due
+    except InputError:
+        pass
+    stale.setdefault(column, []).append(row.shows("task") or row.shows("vessel"))
+    return None
+
+
+def _crane_task_reader(instance: QcspInstance, stale: Stale) -> RowReader:
+    tasks = {task.name: task for task in instance.tasks}
+    names, cranes = Names("task", tasks), Names("crane", (c.name for c in instance.cranes))
+
+    def read(row: Row) -> dict[str, Any]:
+        name, start = names.nearest(row, "task"), row.amount("start")
+        task = tasks.get(name)
+        bay, finish = (task.bay, start + mode_of(task.duration)) if task else (None, None)
+        return {
+            "task": name,
+            "crane": cranes.nearest(row, "crane"),
+            "bay": _if_fitting(row, "bay", bay, lambda: row.amount("bay"), stale),
+            "start": start,
+            "finish": _if_fitting(row, "finish", finish, lambda: row.amount("finish"), stale),
+        }
+
+    return read
+
+
+def _berthing_reader(book: Book, instance: TbapInstance, stale: Stale) -> RowReader:
+    vessels = {vessel.name: vessel for vessel in instance.vessels}
+    names, berths = Names("vessel", vessels), Names("berth", (b.name for b in instance.berths))
+    clock = Clock(instance.starts_at, instance.step_hours)
+    if instance.starts_at:
+        margin = timedelta(days=7)
+        book.spelling.expected_period = (
+            instance.starts_at - margin,
+            clock.time_of(instance.horizon) + margin,
+        )
+
+    def read(row: Row) -> dict[str, Any]:
+        name, start = names.nearest(row, "vessel"), float(clock.step(row, "start"))
+        vessel = vessels.get(name)
+        profile = _profile(row, vessel, clock)
+        known = vessel is not None and 0 <= profile < len(vessel.profiles)
+        cranes = vessel.profiles[profile].cranes if vessel and known else None
+        finish = start + len(cranes) if cranes else None
+        _if_fitting(row, "cranes", cranes, lambda: cranes_per_step(row), stale)
+        return {
+            "vessel": name,
+            "berth": berths.nearest(row, "berth"),
+            "profile": profile,
+            "start": start,
+            "finish": _if_fitting(row, "finish", finish, lambda: clock.step(row, "finish"), stale),
+        }
+
+    return read
+
+
+def _profile(row: Row, vessel: Vessel | None, clock: Clock) -> int:
+    """Without its number, a profile is known by its cranes or by its length."""
+    if row.has("profile"):
+        return row.whole("profile")
+    if vessel is None:
+        return 0
+    fitting = list(enumerate(profile.cranes for profile in vessel.profiles))
+    if row.has("cranes"):
+        given = cranes_per_step(row)
+        same = [(n, cranes) for n, cranes in fitting if cranes == given]
+        fitting = same or [(n, c) for n, c in fitting if (max(c),) == (c[0],) == given]
+    elif row.has("finish"):
+        stay = clock.step(row, "finish") - clock.step(row, "start")
+        fitting = [(n, cranes) for n, cranes in fitting if len(cranes) == stay]
+    if len(fitting) != 1:
+        last = len(vessel.profiles) - 1
+        raise row.fault(f'profile is empty. Vessel "{vessel.name}" has profiles 0 … {last}.')
+    return fitting[0][0]
+
+
+def extra_in_book(book: Book) -> dict[str, Any]:
+    table = book.main_table(list(_LAYOUTS.values()))
+    return {
+        key: from_cell(cell) if isinstance(cell, str) else whole_numbers(cell)
+        for key, cell in (_facts(book, table) if table else {}).items()
+    }
+
+
+def _facts(book: Book, table: Table) -> dict[str, Cell]:
+    """The first value in each further column, and the rows of the sheet ``about``."""
+    facts: list[tuple[str, Cell]] = []
+    header, body = table.header, [table.sheet.rows[r.number - 1] for r in table.rows(_MOST_ROWS)]
+    for at in table.unread_positions:
+        filled = (cells[at] for cells in body if at < len(cells) and cell_text(cells[at]))
+        facts.append((header[at], next(filled, "")))
+    about = book.named_table(layouts.SETTINGS)
+    if about and not about.missing:
+        facts += [(row.shows("setting"), row.cells["value"]) for row in about.rows(1000)]
+    return {"_".join(words(key)): cell for key, cell in facts if cell != ""}
