@@ -18,4 +18,6 @@ def command(context: click.Context, shell: str) -> None:
 
     completer = get_completion_class(shell)
     assert completer is not None
-    click.echo(completer(context.find_root().command, {}, "pipeline", "_PIPELINE_COMPLETE").source())
+    click.echo(
+        completer(context.find_root().command, {}, "pipeline", "_PIPELINE_COMPLETE").source()
+    )

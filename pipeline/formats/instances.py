@@ -87,7 +87,9 @@ def instance_from_data(data: Any, place: str, name: str) -> Instance:
     rows = next((data[p.rows_key] for p in PROBLEMS.values() if p.rows_key in data), None)
     first = rows[0] if isinstance(rows, list) and rows else None
     has_resources = "cranes" in data or "berths" in data
-    if not has_resources and ("objective" in data or (isinstance(first, dict) and "start" in first)):
+    if not has_resources and (
+        "objective" in data or (isinstance(first, dict) and "start" in first)
+    ):
         raise NotAnInstance(f"{place}: is a plan, not an instance.")
     if "problem" not in data:
         meant = isinstance(rows, list) or "problem" in map(str.lower, data)

@@ -5,12 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import Field, NaiveDatetime
 
+from pipeline.formats.clock import Clock, date_text
 from pipeline.formats.notices import notify
 from pipeline.formats.validation import validated
-from pipeline.problems.base import PlanRow, whole_numbers
+from pipeline.problems.base import Instance, PlanRow, whole_numbers
 from pipeline.problems.limits import MAX_HORIZON
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
+from pipeline.problems.terminal.instance import Terminal
 
 DATE_KEYS = ("starts_at", "step_hours")
 
@@ -26,18 +28,22 @@ class _Dates(PlanRow):
     vessels: tuple[_DatedRow, ...]
 
 
-def date_of(instance: TbapInstance, step: float | None) -> datetime | None:
-    """None also for a step so far out that it has no date."""
-    return None if step is None or abs(step) > 2 * MAX_HORIZON else instance.time_of(step)
+def date_of(instance: Instance | Terminal, step: float | None) -> datetime | None:
+    """None if the instance has no dates, or the step lies so far out that it has none."""
+    if not isinstance(instance, TbapInstance | Terminal) or instance.starts_at is None:
+        return None
+    if step is None or abs(step) > 2 * MAX_HORIZON:
+        return None
+    return Clock(instance.starts_at, instance.step_hours).time_of(step)
 
 
-def with_dates(data: dict[str, Any], instance: TbapInstance) -> dict[str, Any]:
-    if instance.starts_at is None:
+def with_dates(data: dict[str, Any], instance: Instance | Terminal) -> dict[str, Any]:
+    if date_of(instance, 0) is None:
         return data
-    for row in data["vessels"]:
+    for row in (row for stay in data["vessels"] for row in (stay, *stay.get("tasks", ()))):
         for key in ("start", "finish"):
             if date := date_of(instance, row.get(key)):
-                row[f"{key}_time"] = date.isoformat(" ", "seconds" if date.second else "minutes")
+                row[f"{key}_time"] = date_text(date)
     return data | whole_numbers(instance.model_dump(mode="json", include=set(DATE_KEYS)))
 
 
@@ -50,7 +56,7 @@ def on_clock_of(instance: TbapInstance, plan: TbapPlan, data: Any, place: str) -
     offset = (origin - instance.starts_at).total_seconds() / 3600
 
     def own_step(date: datetime | None) -> float | None:
-        return date and round((date - origin).total_seconds() / 3600 / hours, 6)
+        return None if date is None else round(float(Clock(origin, hours).step_at(date)), 6)
 
     def moved(step: float | None) -> float | None:
         if step is None or (offset, hours) == (0, instance.step_hours):
@@ -59,7 +65,9 @@ def on_clock_of(instance: TbapInstance, plan: TbapPlan, data: Any, place: str) -
 
     rows = []
     for row, dated in zip(plan.vessels, dates.vessels, strict=True):
-        row = _settled(row, own_step(dated.start_time), own_step(dated.finish_time), instance, place)
+        row = _settled(
+            row, own_step(dated.start_time), own_step(dated.finish_time), instance, place
+        )
         rows.append(row.model_copy(update={"start": moved(row.start), "finish": moved(row.finish)}))
     return plan.model_copy(update={"vessels": tuple(rows)})
 
@@ -72,8 +80,10 @@ def _settled(
         return row
     profiles = next((v.profiles for v in instance.vessels if v.name == row.vessel), ())
     stay = len(profiles[row.profile].cranes) if 0 <= row.profile < len(profiles) else None
-    only_date_edited = row.finish is not None and row.finish - row.start == stay and (
-        finish is not None and abs(finish - row.finish) < 1e-3
+    only_date_edited = (
+        row.finish is not None
+        and row.finish - row.start == stay
+        and (finish is not None and abs(finish - row.finish) < 1e-3)
     )
     winner = "start_time" if only_date_edited else "start"
     notify(f'{place}: start and start_time of vessel "{row.vessel}" differ. {winner} was taken.')

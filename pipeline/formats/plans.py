@@ -8,12 +8,23 @@ from pipeline.errors import InputError
 from pipeline.formats.documents import parse_document, write_document
 from pipeline.formats.options import ReadOptions
 from pipeline.formats.plan_dates import DATE_KEYS, on_clock_of, with_dates
+from pipeline.formats.plan_sheets import plan_rows, plan_sheets
 from pipeline.formats.sources import DOCUMENT_SUFFIXES, is_document, open_source
 from pipeline.formats.validation import validated
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Instance, Plan
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
+from pipeline.problems.terminal.instance import Terminal
+
+__all__ = [
+    "plan_data",
+    "plan_rows",
+    "read_plan",
+    "read_plan_extra",
+    "require_plan_suffix",
+    "write_plan",
+]
 
 _TABLE_SUFFIXES = (".csv", ".xlsx")
 _OWN_KEYS = {key for p in PROBLEMS.values() for key in p.plan_type.model_fields} | set(DATE_KEYS)
@@ -68,24 +79,21 @@ def require_plan_suffix(path: Path) -> None:
 
 
 def write_plan(
-    plan: Plan, instance: Instance, path: Path, extra: Mapping[str, Any] | None = None
+    plan: Plan, instance: Instance | Terminal, path: Path, extra: Mapping[str, Any] | None = None
 ) -> None:
     """Write the format that the name asks for. ``read_plan_extra`` gives ``extra`` back."""
     require_plan_suffix(path)
     extra = {key: value for key, value in (extra or {}).items() if key not in _OWN_KEYS}
     if path.suffix.lower() in _TABLE_SUFFIXES:
-        from pipeline.formats.lists.plan_sheets import plan_sheets
         from pipeline.formats.tables.book import write_tables
 
         write_tables(path, plan_sheets(plan, instance, extra, path.suffix.lower() == ".csv"))
     else:
         data = plan_data(plan, instance)
-        rows_key = PROBLEMS[plan.problem].rows_key
-        rows = data.pop(rows_key)
-        write_document({**data, **extra, rows_key: rows}, path)
+        rows = {key: data.pop(key) for key in list(data) if isinstance(data[key], list)}
+        write_document({**data, **extra, **rows}, path)
 
 
-def plan_data(plan: Plan, instance: Instance) -> dict[str, Any]:
+def plan_data(plan: Plan, instance: Instance | Terminal) -> dict[str, Any]:
     """The plan as its JSON file holds it, with dates beside the steps if the instance has any."""
-    data = plan.to_data()
-    return with_dates(data, instance) if isinstance(instance, TbapInstance) else data
+    return with_dates(plan.to_data(), instance)

@@ -41,7 +41,16 @@ _BOREALIS = {2: (70, 120), 5: (90, 60), 8: (110, 140)}
 _CORMORANT = {1: (60, 100), 4: (130, 80), 6: (40, 90), 10: (120, 120)}
 
 _CALLS: list[list[Any]] = [
-    ["vessel", "earliest", "arrival", "latest", "latest_start", "min_cranes", "max_cranes", "moves"],
+    [
+        "vessel",
+        "earliest",
+        "arrival",
+        "latest",
+        "latest_start",
+        "min_cranes",
+        "max_cranes",
+        "moves",
+    ],
     ["Aurora", None, _january(18, 6), None, _january(18, 18), 2, 4, 1400],
     ["Borealis", _january(18, 8), _january(18, 10), _january(18, 16), _january(19, 8), 1, 2, 450],
     ["Cormorant", None, _january(18, 14), None, _january(19, 14), 2, 3, 900],
@@ -49,7 +58,11 @@ _CALLS: list[list[Any]] = [
     ["Eider", None, _january(19, 16), None, _january(20, 14), 1, 2, 380],
     ["Fulmar", None, _january(20, 6), None, _january(21, 2), 2, 4, 1250],
 ]
-_BERTHS: Grid = [["berth", "opens", "closes"], ["North", None, None], ["South", _january(18, 8), None]]
+_BERTHS: Grid = [
+    ["berth", "opens", "closes"],
+    ["North", None, None],
+    ["South", _january(18, 8), None],
+]
 _FLOWS: Grid = [
     ["from", "to", "containers"],
     ["Aurora", "Borealis", 120],

@@ -1,11 +1,15 @@
-"""Reads and writes a whole terminal, as JSON, YAML or a workbook."""
+"""Reads and writes a whole terminal and its plan, as JSON, YAML or a workbook."""
 
 from pathlib import Path
 
 from pipeline.errors import InputError
+from pipeline.formats.documents import parse_document
 from pipeline.formats.instances import read_any, write_instance
 from pipeline.formats.options import ReadOptions
+from pipeline.formats.sources import open_source
+from pipeline.formats.validation import validated
 from pipeline.problems.terminal.instance import Terminal
+from pipeline.problems.terminal.plan import TerminalPlan
 
 
 def read_terminal(path: Path, options: ReadOptions | None = None) -> Terminal:
@@ -20,3 +24,11 @@ def read_terminal(path: Path, options: ReadOptions | None = None) -> Terminal:
 
 def write_terminal(terminal: Terminal, path: Path) -> None:
     write_instance(terminal, path)
+
+
+def read_terminal_plan(path: Path) -> TerminalPlan:
+    """A workbook shows tasks only to the second, which is too coarse to check them."""
+    source = open_source(path, ReadOptions())
+    if not isinstance(source, str):
+        raise InputError(f"{path}: a terminal's plan is read from its JSON file, not from a table.")
+    return validated(TerminalPlan, parse_document(source, str(path)), str(path))

@@ -1,14 +1,15 @@
 """The rows of a call list as windows and crane limits."""
 
 import math
-from datetime import datetime
+from datetime import datetime, time
 from fractions import Fraction
 from typing import Any
 
-from pipeline.formats.lists.clock import Clock, Moment, clock_for
+from pipeline.formats.clock import Clock
 from pipeline.formats.lists.settings import Settings
 from pipeline.formats.lists.tasks import has_both_ends, likely_column
-from pipeline.formats.tables.rows import Row
+from pipeline.formats.notices import notify
+from pipeline.formats.tables.rows import Moment, Row
 from pipeline.formats.tables.table import Table, read_each
 from pipeline.fuzzy.numbers import exact
 from pipeline.problems.limits import MAX_HORIZON, MAX_VESSELS
@@ -29,17 +30,43 @@ def call_rows(table: Table, settings: Settings) -> tuple[list[Row], Clock]:
         return [(row, row.moment(column)) for column in _TIMES if row.has(column)]
 
     every = [moment for own in read_each(rows, moments) for moment in own]
-    return rows, clock_for(every, settings.starts_at, settings.step_hours or DEFAULT_STEP_HOURS)
+    return rows, _clock_for(every, settings.starts_at, settings.step_hours or DEFAULT_STEP_HOURS)
+
+
+def _clock_for(
+    moments: list[tuple[Row, Moment]], starts_at: datetime | None, step_hours: float
+) -> Clock:
+    """Unless told, step 0 is the midnight before the first arrival.
+
+    A vessel that turns out a few hours late then leaves the steps of all others as they were.
+    """
+    dated = [(row, moment) for row, moment in moments if isinstance(moment, datetime)]
+    if not dated:
+        return Clock(starts_at, step_hours)
+    for row, moment in moments:
+        if not isinstance(moment, datetime):
+            raise row.fault(
+                f"has the number {moment[0]:g} where other cells have dates. Write the whole "
+                "date and time, such as 2027-01-18 06:00."
+            )
+        if (moment.tzinfo is None) != (dated[0][1].tzinfo is None):
+            raise row.fault("some times name a time zone and some do not. Write all in local time.")
+    row, first = min(dated, key=lambda at: at[1])
+    if len({moment.utcoffset() for _, moment in dated}) > 1:
+        notify(
+            f"{row.sheet.place}: times are in several zones. Plans give all in {first.tzname()}."
+        )
+    return Clock(starts_at or datetime.combine(first.date(), time()), step_hours, first.tzinfo)
 
 
 def window(row: Row, clock: Clock, settings: Settings) -> dict[str, Any]:
     """The keys ``name``, ``arrival`` and ``latest_start``. Rounding only narrows the window."""
     name, column = row.text("vessel"), likely_column(row, "arrival", "likely")
-    arrival = clock.step(row, column)
-    if row.has("arrival") and clock.step(row, "arrival") != arrival:
+    arrival = row.step(column, clock)
+    if row.has("arrival") and row.step("arrival", clock) != arrival:
         raise row.fault("arrival and likely differ. Give one of them, or the same time in both.")
     if row.has("latest_start") or settings.max_wait is None:
-        latest, until = clock.step(row, "latest_start"), row.shows("latest_start")
+        latest, until = row.step("latest_start", clock), row.shows("latest_start")
     else:
         latest = arrival + 3600 * exact(settings.max_wait) / clock.step_seconds
         until = f"{settings.max_wait:g} hours later"
@@ -70,7 +97,7 @@ def window(row: Row, clock: Clock, settings: Settings) -> dict[str, Any]:
 
 def _triangle(row: Row, clock: Clock, likely: str, dated: bool) -> dict[str, float]:
     """Not rounded: ranking comes first, and rounds its result up."""
-    low, mode, high = (clock.step(row, column) for column in ("earliest", likely, "latest"))
+    low, mode, high = (row.step(column, clock) for column in ("earliest", likely, "latest"))
     if not low <= mode <= high:
         times = ", ".join(row.shows(column) for column in ("earliest", likely, "latest"))
         raise row.fault(f"the earliest, likely and latest arrival are out of order: {times}.")

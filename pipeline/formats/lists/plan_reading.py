@@ -8,12 +8,12 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
-from pipeline.errors import InputError
+from pipeline.errors import InputError, quoted
+from pipeline.formats.clock import Clock
 from pipeline.formats.lists import layouts
 from pipeline.formats.lists.call_list import cranes_per_step
-from pipeline.formats.lists.clock import Clock
-from pipeline.formats.lists.plan_sheets import from_cell
-from pipeline.formats.notices import listed, notify
+from pipeline.formats.notices import notify
+from pipeline.formats.plan_sheets import from_cell
 from pipeline.formats.tables.book import Book
 from pipeline.formats.tables.headers import words
 from pipeline.formats.tables.names import Names
@@ -57,8 +57,10 @@ def plan_in_book(book: Book, instance: Instance) -> Plan:
     data = {problem.rows_key: read_each(rows, read)}
     plan = validated(problem.plan_type, data, book.place, places({problem.rows_key: rows}))
     for column, names in stale.items():
-        notify(f"{book.place}: {column} no longer fits the rest of the row for {listed(names)}, "
-               "and was worked out anew.")
+        notify(
+            f"{book.place}: {column} no longer fits the rest of the row for {quoted(names)}, "
+            "and was worked out anew."
+        )
     return _with_objective(plan, instance, _facts(book, table).get("objective"), book.place)
 
 
@@ -126,7 +128,7 @@ def _berthing_reader(book: Book, instance: TbapInstance, stale: Stale) -> RowRea
         )
 
     def read(row: Row) -> dict[str, Any]:
-        name, start = names.nearest(row, "vessel"), float(clock.step(row, "start"))
+        name, start = names.nearest(row, "vessel"), float(row.step("start", clock))
         vessel = vessels.get(name)
         profile = _profile(row, vessel, clock)
         known = vessel is not None and 0 <= profile < len(vessel.profiles)
@@ -138,7 +140,7 @@ def _berthing_reader(book: Book, instance: TbapInstance, stale: Stale) -> RowRea
             "berth": berths.nearest(row, "berth"),
             "profile": profile,
             "start": start,
-            "finish": _if_fitting(row, "finish", finish, lambda: clock.step(row, "finish"), stale),
+            "finish": _if_fitting(row, "finish", finish, lambda: row.step("finish", clock), stale),
         }
 
     return read
@@ -156,7 +158,7 @@ def _profile(row: Row, vessel: Vessel | None, clock: Clock) -> int:
         same = [(n, cranes) for n, cranes in fitting if cranes == given]
         fitting = same or [(n, c) for n, c in fitting if (max(c),) == (c[0],) == given]
     elif row.has("finish"):
-        stay = clock.step(row, "finish") - clock.step(row, "start")
+        stay = row.step("finish", clock) - row.step("start", clock)
         fitting = [(n, cranes) for n, cranes in fitting if len(cranes) == stay]
     if len(fitting) != 1:
         last = len(vessel.profiles) - 1

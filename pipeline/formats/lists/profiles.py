@@ -44,7 +44,9 @@ def _worked(needed: int, least: int, so_far: list[int], gang: int) -> tuple[int,
     return (*so_far, *[gang] * steps, *([max(least, rest)] if rest else []))
 
 
-def profile_value(cranes: Sequence[int], work_hours: float, step_hours: float, prices: Prices) -> int:
+def profile_value(
+    cranes: Sequence[int], work_hours: float, step_hours: float, prices: Prices
+) -> int:
     berth_hours, crane_hours = len(cranes) * step_hours, sum(cranes) * step_hours
     cost = prices.berth_hour * berth_hours + prices.crane_hour * crane_hours
     return round(prices.work_hour * work_hours - cost)

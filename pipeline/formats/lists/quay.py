@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from pipeline.errors import InputError
+from pipeline.formats.clock import Clock
 from pipeline.formats.lists import layouts
-from pipeline.formats.lists.clock import Clock
 from pipeline.formats.lists.settings import Settings
 from pipeline.formats.tables.book import Book
 from pipeline.formats.tables.names import Names, distinct_names
@@ -81,8 +81,8 @@ class Quay:
         }
 
     def _berth(self, row: Row, horizon: int) -> dict[str, Any]:
-        opens = self.clock.step(row, "opens") if row.has("opens") else None
-        closes = self.clock.step(row, "closes") if row.has("closes") else None
+        opens = row.step("opens", self.clock) if row.has("opens") else None
+        closes = row.step("closes", self.clock) if row.has("closes") else None
         if opens is not None and closes is not None and closes < opens:
             raise row.fault(f"closes at {row.shows('closes')}, before it opens.")
         first = max(0, math.ceil(opens or 0))
@@ -94,7 +94,7 @@ class Quay:
         usual = self.settings.crane_capacity or 0
         capacity: list[int | None] = [None] * horizon
         for row in self.capacity_rows:
-            start, until = self.clock.step(row, "from"), self.clock.step(row, "until")
+            start, until = row.step("from", self.clock), row.step("until", self.clock)
             if until <= start:
                 raise row.fault("until must be later than from.")
             cranes = row.whole("cranes")

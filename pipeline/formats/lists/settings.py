@@ -64,7 +64,9 @@ def read_settings(book: Book) -> Settings:
 
     def some(chosen: set[str]) -> Settings:
         given = {f: _value(f, row) for f, row in rows.items() if f in chosen and row.shows("value")}
-        found = validated(Settings, given, book.place, lambda at: f"{rows[str(at[0])].place}: {at[0]}")
+        found = validated(
+            Settings, given, book.place, lambda at: f"{rows[str(at[0])].place}: {at[0]}"
+        )
         return found.overridden_by(book.options)
 
     book.spelling.options = some({"date_order", "decimal"})

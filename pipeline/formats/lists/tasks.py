@@ -3,7 +3,6 @@
 from typing import Any
 
 from pipeline.errors import InputError
-from pipeline.formats.notices import listed
 from pipeline.formats.tables.headers import SECONDS_IN
 from pipeline.formats.tables.names import Names, distinct_names
 from pipeline.formats.tables.rows import Row
@@ -79,5 +78,5 @@ def likely_column(row: Row, crisp: str, likely: str) -> str:
 
 def has_both_ends(row: Row, low: str, high: str) -> bool:
     if row.has(low) != row.has(high):
-        raise row.fault(f"only one of {listed([low, high])} is given. Give both or neither.")
+        raise row.fault(f"only one of {low} and {high} is given. Give both or neither.")
     return row.has(low)

@@ -55,7 +55,9 @@ def read_terminal_book(book: Book, table: Table, name: str) -> Terminal:
     calls, unit_minutes = read_each(rows, call), settings.unit_minutes or 1
     rules = settings.crane_rules
     last_finish = max(
-        c.latest_start + 1 + _longest(c, rules["travel_time"]) * unit_minutes / 60 / clock.step_hours
+        c.latest_start
+        + 1
+        + _longest(c, rules["travel_time"]) * unit_minutes / 60 / clock.step_hours
         for c in calls
     )
     data = {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from pipeline.formats.lists.clock import Clock
+from pipeline.formats.clock import Clock
 from pipeline.formats.tables.names import name_list
 from pipeline.formats.tables.sheets import Grid, grid_of
 from pipeline.problems.fields import Fuzzy

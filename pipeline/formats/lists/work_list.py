@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from pipeline.errors import InputError
+from pipeline.errors import InputError, quoted
 from pipeline.formats.lists import layouts
 from pipeline.formats.lists.settings import Settings, read_settings
 from pipeline.formats.lists.tasks import duration_unit, read_tasks
-from pipeline.formats.notices import listed, notify
+from pipeline.formats.notices import notify
 from pipeline.formats.tables.book import Book
 from pipeline.formats.tables.names import Names, distinct_names
 from pipeline.formats.tables.rows import Row, places
@@ -41,7 +41,7 @@ def _require_one_vessel(table: Table, rows: list[Row]) -> None:
     vessels = list(dict.fromkeys(row.shows("vessel") for row in rows if row.has("vessel")))
     if len(vessels) > 1:
         raise InputError(
-            f"{table.sheet.place}: lists the work of {listed(vessels)}, but a work list is for "
+            f"{table.sheet.place}: lists the work of {quoted(vessels)}, but a work list is for "
             "one vessel. Split it, or add a sheet of calls and run pipeline plan."
         )
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from pipeline.errors import InputError, unknown
+from pipeline.errors import InputError, quoted, unknown
 from pipeline.formats.files import write_atomically
-from pipeline.formats.notices import listed, notify
+from pipeline.formats.notices import notify
 from pipeline.formats.options import ReadOptions
 from pipeline.formats.tables.csv_text import csv_text
 from pipeline.formats.tables.headers import Layout
@@ -43,7 +43,7 @@ class Book:
         names = list(dict.fromkeys(table.sheet.name for table in fitting))
         if len(names) > 1:
             raise InputError(
-                f"{self.place}: sheets {listed(names)} each hold a list. Choose one with --sheet."
+                f"{self.place}: sheets {quoted(names)} each hold a list. Choose one with --sheet."
             )
         return self.take(fitting[0]) if fitting else None
 
@@ -69,7 +69,7 @@ class Book:
     def mention_unread_sheets(self) -> None:
         unread = [s.name for s in self.sheets if s.name not in self._taken and s.rows]
         if unread := [name for name in unread if name.casefold() not in ("help", "notes")]:
-            notify(f"{self.place}: sheets not read: {listed(unread)}.")
+            notify(f"{self.place}: sheets not read: {quoted(unread)}.")
 
 
 def write_tables(path: Path, grids: Mapping[str, Grid]) -> None:

@@ -8,6 +8,7 @@ from datetime import datetime
 from typing import Any
 
 from pipeline.errors import InputError
+from pipeline.formats.clock import date_text
 from pipeline.formats.escaping import csv_cell, from_csv_cell
 from pipeline.formats.tables.headers import HEADER_WITHIN, Layout
 from pipeline.formats.tables.sheets import Cell, Grid, Sheet, require_within_limits
@@ -20,7 +21,7 @@ def csv_sheet(text: str, place: str, layouts: Sequence[Layout]) -> Sheet | None:
     lines = text[:200_000].split("\n")[:HEADER_WITHIN]
 
     def known_columns(separator: str) -> int:
-        headers = [next(_reader(line[:20_000], separator), []) for line in lines]
+        headers: list[list[str]] = [next(_reader(line[:20_000], separator), []) for line in lines]
         return max(len(layout.match(header)) for header in headers for layout in layouts)
 
     known, separator = max(
@@ -62,6 +63,4 @@ def csv_text(grid: Grid) -> str:
 
 
 def _written(value: Any) -> Any:
-    if isinstance(value, datetime):
-        return value.isoformat(" ", "seconds" if value.second else "minutes")
-    return csv_cell(value)
+    return date_text(value) if isinstance(value, datetime) else csv_cell(value)

@@ -27,7 +27,20 @@ UNITS = {
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
 # Words that may trail a column's name without changing its meaning.
-_TRAILERS = {*UNITS, "in", "no", "nr", "number", "name", "date", "time", "utc", "gmt", "local", "lt"}
+_TRAILERS = {
+    *UNITS,
+    "in",
+    "no",
+    "nr",
+    "number",
+    "name",
+    "date",
+    "time",
+    "utc",
+    "gmt",
+    "local",
+    "lt",
+}
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 

@@ -42,7 +42,7 @@ def _readings(digits: str) -> dict[str, float]:
 
 def decimal_mark_shown(texts: Iterable[str]) -> str | None:
     """The decimal mark that some of these numbers prove and none contradicts."""
-    marks = set()
+    marks: set[str] = set()
     for text in texts:
         readings = _readings(split[0]) if (split := _split(text)) else {}
         if len(readings) == 1:

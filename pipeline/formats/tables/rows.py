@@ -5,20 +5,25 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from fractions import Fraction
 
 from pipeline.errors import InputError
+from pipeline.formats.clock import Clock
 from pipeline.formats.tables.dates import from_excel_serial, to_the_second
+from pipeline.formats.tables.headers import SECONDS_IN
 from pipeline.formats.tables.numbers import Ambiguous, parse_number
 from pipeline.formats.tables.sheets import Cell, Sheet, cell_text
 from pipeline.formats.tables.spelling import Spelling
 from pipeline.formats.tables.workbook_parts import UNCALCULATED
 from pipeline.formats.validation import Location, shown
+from pipeline.fuzzy.numbers import exact
 from pipeline.problems.limits import MAX_AMOUNT
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "none", "null"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#{3,})")
 
 Quantity = tuple[float, str | None]  # A number and its unit.
+Moment = datetime | Quantity
 
 
 class AmbiguousCell(InputError):
@@ -89,7 +94,7 @@ class Row:
             raise self._unreadable(column, ValueError("but must be a whole number."))
         return int(value)
 
-    def moment(self, column: str) -> datetime | Quantity:
+    def moment(self, column: str) -> Moment:
         """A date and time, or a number that counts from the start of the horizon."""
         cell, text = self.cells.get(column), self.text(column)
         if isinstance(cell, date):
@@ -111,6 +116,20 @@ class Row:
         except InputError:
             raise self._no_date(column) from None
         return from_excel_serial(value) or (value, unit)
+
+    def step(self, column: str, clock: Clock) -> Fraction:
+        """The step, perhaps between two whole ones, that a cell names."""
+        moment = self.moment(column)
+        if not isinstance(moment, datetime):
+            value, unit = moment
+            seconds = SECONDS_IN.get(unit or "", clock.step_seconds)
+            return exact(value) * seconds / clock.step_seconds
+        if clock.starts_at is None:
+            raise self.fault(
+                f"{column} is a date, but the arrivals are step numbers. Write a step number, "
+                "or tell the time of step 0 with --starts-at."
+            )
+        return clock.step_at(moment)
 
     def _no_date(self, column: str) -> InputError:
         cure = "Write a date and time such as 2027-01-18 06:00, or a step number."

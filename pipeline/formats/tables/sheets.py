@@ -39,8 +39,11 @@ def cell_text(cell: Cell) -> str:
 
 def grid_of(records: Sequence[Mapping[str, Any]]) -> Grid:
     """A header and rows, less the columns that no record fills."""
-    header = [key for key in dict.fromkeys(key for record in records for key in record)
-              if any(record.get(key) is not None for record in records)]
+    header = [
+        key
+        for key in dict.fromkeys(key for record in records for key in record)
+        if any(record.get(key) is not None for record in records)
+    ]
     return [header, *([record.get(key) for key in header] for record in records)]
 
 

@@ -8,8 +8,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TypeVar
 
-from pipeline.errors import InputError, unknown
-from pipeline.formats.notices import listed, notify
+from pipeline.errors import InputError, quoted, unknown
+from pipeline.formats.notices import notify
 from pipeline.formats.tables.headers import HEADER_WITHIN, UNITS, Heading, Layout, key, words
 from pipeline.formats.tables.rows import AmbiguousCell, Row
 from pipeline.formats.tables.sheets import Cell, Sheet, cell_text
@@ -21,7 +21,19 @@ _MOST_FAULTS = 10
 _TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal"}
 _UNIT_NOTE = re.compile(r"[(\[].*[)\]]|[-–]?|[a-zA-Z%€$/:. -]{1,20}")
 # A cell such as "1,2" in these columns says nothing about the file's decimal mark.
-_TEXT_COLUMNS = {"task", "vessel", "berth", "crane", "after", "not_with", "only_berths", "cranes", "from", "to", "value"}
+_TEXT_COLUMNS = {
+    "task",
+    "vessel",
+    "berth",
+    "crane",
+    "after",
+    "not_with",
+    "only_berths",
+    "cranes",
+    "from",
+    "to",
+    "value",
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +57,9 @@ class Table:
 
     @property
     def header(self) -> list[str]:
-        return [cell_text(cell) for cell in self.sheet.rows[self.header_at]] if self.headings else []
+        return (
+            [cell_text(cell) for cell in self.sheet.rows[self.header_at]] if self.headings else []
+        )
 
     @property
     def place(self) -> str:
@@ -57,11 +71,11 @@ class Table:
     def require(self, *needs: str, cure: str = "") -> None:
         missing = [need for need in needs if not any(one in self for one in need.split())]
         if missing:
-            absent = listed([need.split()[0] for need in missing])
+            absent = quoted([need.split()[0] for need in missing])
             others = [self.header[position] for position in self.unread_positions]
             raise InputError(
                 f"{self.place}: the {self.layout.title} has no column {absent}. "
-                + (f"Add it, or rename one of {listed(others, 'or')}." if others else "Add it.")
+                + (f"Add it, or rename one of {quoted(others)}." if others else "Add it.")
                 + f" {cure}".rstrip()
             )
 
@@ -76,7 +90,7 @@ class Table:
         hints = [unknown("column", text, absent) for text in unread[:20]]
         hint = next((text.split(". ")[-1] for text in hints if "Did you mean" in text), "")
         if unread:
-            notify(f"{self.sheet.place}: columns not read: {listed(unread)}. {hint}".strip())
+            notify(f"{self.sheet.place}: columns not read: {quoted(unread)}. {hint}".strip())
 
     def _chosen(self, column: str) -> list[Heading]:
         """One heading, or the two of a date and a time in separate columns."""
@@ -87,7 +101,7 @@ class Table:
             if day.last_word == "date" or self._holds_times_of_day(times[0]):
                 return [day, *times]
         if others and others[0].rank == best.rank:
-            twins = listed([self.header[heading.position] for heading in (best, others[0])])
+            twins = quoted([self.header[heading.position] for heading in (best, others[0])])
             raise InputError(f"{self.place}: {twins} both stand for {column}. Keep one.")
         return [best]
 

@@ -49,6 +49,7 @@ def workbook_bytes(grids: Mapping[str, Grid]) -> bytes:
         heading = book.add_format({"bold": True, "bottom": 1})
         text = book.add_format({"num_format": "@"})
         moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        exact_moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
         for name, grid in grids.items():
             sheet = book.add_worksheet(name)
             sheet.freeze_panes(1, 0)
@@ -58,7 +59,9 @@ def workbook_bytes(grids: Mapping[str, Grid]) -> bytes:
                     if isinstance(value, str):
                         sheet.write_string(row, column, value, text if row else heading)
                     elif isinstance(value, datetime):
-                        sheet.write_datetime(row, column, value, moment)
+                        sheet.write_datetime(
+                            row, column, value, exact_moment if value.second else moment
+                        )
                     elif value is not None:
                         sheet.write_number(row, column, value)
     return out.getvalue()

@@ -15,7 +15,7 @@ FILE_NAME = "cluster.yaml"
 _PATH_KEYS = ("ca", "cert", "key", "ssh_config", "shared_folder")
 
 
-class _ClusterFile(Record):
+class ClusterFile(Record):
     format_version: Literal[1] = 1
     clusters: dict[Name, dict[str, Any] | None] | None = None
 
@@ -28,7 +28,7 @@ def find_cluster_file() -> Path | None:
 def read_clusters(path: Path) -> dict[str, Cluster]:
     """Every cluster of the file, or one InputError with the faults of them all."""
     data = read_document(path)
-    entries = validated(_ClusterFile, {} if data is None else data, str(path)).clusters or {}
+    entries = validated(ClusterFile, {} if data is None else data, str(path)).clusters or {}
     clusters, faults = {}, []
     for name, entry in entries.items():
         try:

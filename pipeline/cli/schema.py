@@ -1,0 +1,48 @@
+"""``pipeline schema``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+KINDS = ("instance", "qcsp", "tbap", "terminal", "plan", "workflow", "cluster")
+
+
+@click.command("schema", epilog="Example: pipeline schema workflow --out workflow.schema.json")
+@click.argument("kind", type=click.Choice(KINDS))
+@click.option(
+    "--out", type=click.Path(dir_okay=False, path_type=Path), help="[default: standard output]"
+)
+def command(kind: str, out: Path | None) -> None:
+    """Print the JSON Schema of a kind of file, for editors and validators."""
+    from pipeline.formats.documents import write_document
+    from pipeline.formats.json_text import json_text
+    from pipeline.formats.schemas import json_schema
+
+    schema = json_schema(_model(kind), f"pipeline {kind}")
+    if out is None:
+        click.echo(json_text(schema).encode(), nl=False)
+    else:
+        write_document(schema, out)
+
+
+def _model(kind: str) -> Any:
+    from functools import reduce
+    from operator import or_
+
+    from pydantic import create_model
+
+    from pipeline.problems import PROBLEMS
+    from pipeline.problems.terminal.instance import Terminal
+    from pipeline.problems.terminal.plan import TerminalPlan
+    from pipeline.sweep.clusters.file import ClusterFile
+    from pipeline.sweep.clusters.settings import Cluster
+    from pipeline.sweep.workflow.model import Workflow
+
+    if kind == "cluster":
+        entries: Any = dict[str, Cluster | None] | None
+        return create_model("Clusters", __base__=ClusterFile, clusters=(entries, None))
+    instances = {name: p.instance_type for name, p in PROBLEMS.items()} | {"terminal": Terminal}
+    plans = [*(problem.plan_type for problem in PROBLEMS.values()), TerminalPlan]
+    unions = {"instance": reduce(or_, instances.values()), "plan": reduce(or_, plans)}
+    return {**instances, **unions, "workflow": Workflow}[kind]
