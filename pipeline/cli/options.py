@@ -35,4 +35,7 @@ iterations = click.option(
 
 SCENARIO_HELP = "crisp, as-given, S-I or S-II (arrivals), S-III, S-IV or S-V (durations)."
 RANKING_HELP = "yager1, yager3, graded-mean, mode, adamo:ALPHA or liou-wang:LAMBDA."
-SOLVER_HELP = "vns, vns-paper, vns-robust, greedy, milp, cpsat, or your own as module:function."
+SOLVER_HELP = "vns, vns-paper, vns-robust, greedy, milp, cpsat, or FILE.py:FUNCTION of yours."
+
+scenario = click.option("--scenario", metavar="NAME", help=SCENARIO_HELP)
+ranking = click.option("--ranking", metavar="NAME", help=f"{RANKING_HELP}  [default: yager1]")

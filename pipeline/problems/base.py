@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict
 
+from pipeline.errors import InputError
 from pipeline.fuzzy.numbers import Triangle
 from pipeline.fuzzy.scenarios import Quantity, Scenario
 from pipeline.fuzzy.treatment import Treatment
@@ -111,6 +112,10 @@ class Problem:
     obstacles: Callable[[Any], list[str]]  # Reasons that prove that no plan exists.
     hold: Callable[[Any, Any], Any]  # The instance narrowed to the pinned rows, given by name.
     complete: Callable[[Any, Any], Any]  # The plan with the fields that follow from its decisions.
+
+    def require_own(self, plan: Plan) -> None:
+        if plan.problem != self.name:
+            raise InputError(f"the plan is for {plan.problem}, but the instance is {self.name}.")
 
     def shortfall(self, objective: float, reference: float) -> float:
         """By how much an objective is worse than a reference; negative when it is better."""

@@ -11,6 +11,9 @@ from pipeline.problems.base import Instance, Plan, Problem, same_objective
 from pipeline.solvers.run import Case, Result, run
 from pipeline.solvers.settings import Settings
 
+# For each row that differs: its changed decisions, old and new. A new row has none.
+Changes = dict[str, dict[str, tuple[Any, Any]]]
+
 # Each row put back costs one check of the whole plan.
 _MOST_ROWS_CHECKED = 100_000
 
@@ -28,14 +31,19 @@ def replan(
     case: Case,
     settings: Settings,
     seed: int,
-    start: Plan,
+    start: Plan | None,
     pins: Collection[str] = (),
     stop: threading.Event | None = None,
 ) -> Result:
     """Never worse than ``start`` if that is valid. Bound and status hold given the pins."""
+    if start is None:
+        if pins:
+            raise InputError(
+                "a pin holds things as they are in an earlier plan: give --start-from."
+            )
+        return run(case, settings, seed, stop=stop)
     problem = case.problem
-    if start.problem != problem.name:
-        raise InputError(f"the plan is for {start.problem}, but the instance is {problem.name}.")
+    problem.require_own(start)
     start = problem.complete(case.ranked, start)
     earlier = _by_name(problem, start)
     for name in pins:
@@ -60,14 +68,15 @@ def replan(
     )
 
 
-def changes(problem: Problem, before: Plan, after: Plan) -> dict[str, dict[str, tuple[Any, Any]]]:
-    """For each row that is in both plans and differs: its changed decisions, old and new."""
-    earlier, moved = _by_name(problem, before), {}
+def changes(problem: Problem, before: Plan, after: Plan) -> Changes:
+    earlier, moved = _by_name(problem, before), Changes()
     for name, row in _by_name(problem, after).items():
-        if name in earlier:
-            pairs = {k: (getattr(earlier[name], k), getattr(row, k)) for k in problem.decisions}
-            if differing := {key: pair for key, pair in pairs.items() if _differ(*pair)}:
-                moved[name] = differing
+        if name not in earlier:
+            moved[name] = {}
+            continue
+        pairs = {key: (getattr(earlier[name], key), getattr(row, key)) for key in problem.decisions}
+        if differing := {key: pair for key, pair in pairs.items() if _differ(*pair)}:
+            moved[name] = differing
     return moved
 
 
@@ -109,7 +118,7 @@ def _without_needless_moves(case: Case, plan: Plan, earlier: Mapping[str, Any]) 
     before = plan.model_copy(update={problem.rows_key: tuple(earlier.values())})
     moved = changes(problem, before, plan)
     while checks_left > 0:
-        for name in list(moved)[:checks_left]:
+        for name in [name for name in moved if name in earlier][:checks_left]:
             put_back = _with_decisions(case, plan, {name: earlier[name]}, problem.decisions)
             plan = _best_valid(case, put_back, plan) or plan
         checks_left -= len(moved)

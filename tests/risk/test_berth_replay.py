@@ -46,7 +46,7 @@ def test_with_no_spread_the_plan_happens(instance):
     replay = BerthReplay(instance, 5)
     stays = replay.stays_of(some_plan(instance))
     punctual = np.array([[vessel.arrival] * LANES for vessel in instance.vessels], np.int32)
-    assert (replay.starts(stays, punctual).T == stays.start).all()
+    assert (stays.start == replay.starts(stays, punctual).T).all()
 
 
 def test_arrivals_are_rounded_up_and_never_negative():

@@ -51,7 +51,7 @@ def test_a_late_and_a_new_vessel_are_fitted_in_and_the_rest_stays():
     )
     result = replan(Case(now), QUICK, 1, start)
     assert [row.vessel for row in result.plan.vessels] == ["Aurora", "Boreas", "New"]
-    assert changes(TBAP, start, result.plan) == {"Boreas": {"start": (1, 2)}}
+    assert changes(TBAP, start, result.plan) == {"Boreas": {"start": (1, 2)}, "New": {}}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.fuzzy.treatment import Treatment, Treatments
 from pipeline.problems.base import Verdict, Violation
 from pipeline.problems.fields import mode_of
 from pipeline.problems.qcsp import checker as crane_checker
@@ -22,7 +22,7 @@ from pipeline.problems.terminal.plan import TerminalPlan, Visit
 _TOLERANCE = 1e-7  # In steps.
 
 
-def check(terminal: Terminal, treatment: Treatment, plan: TerminalPlan) -> Verdict:
+def check(terminal: Terminal, treatments: Treatments, plan: TerminalPlan) -> Verdict:
     calls = {call.name: call for call in terminal.vessels}
     if faults := tuple(each_planned_once("vessel", (v.vessel for v in plan.vessels), calls)):
         return Verdict(None, faults)
@@ -33,12 +33,12 @@ def check(terminal: Terminal, treatment: Treatment, plan: TerminalPlan) -> Verdi
         for v in plan.vessels
     )
     berths = berth_checker.check(
-        week.ranked(treatment), TbapPlan(objective=plan.objective, vessels=berthings)
+        week.ranked(treatments.arrivals), TbapPlan(objective=plan.objective, vessels=berthings)
     )
     cranes = (
         replace(fault, message=f'vessel "{call.name}": {fault.message}', names=(call.name,))
         for call in calls.values()
-        for fault in _vessel_rules(terminal, treatment, call, visits[call.name])
+        for fault in _vessel_rules(terminal, treatments.durations, call, visits[call.name])
     )
     return Verdict(berths.objective, (*berths.violations, *cranes))
 

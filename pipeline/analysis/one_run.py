@@ -1,0 +1,80 @@
+"""What ``pipeline solve`` prints: the plan, how good it is, and what moved."""
+
+import sys
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+from pipeline.analysis.synthetic import is_synthetic
+from pipeline.analysis.tables import Table, columns_of, print_table
+from pipeline.analysis.tables.model import figure
+from pipeline.analysis.text import printable
+from pipeline.errors import counted
+from pipeline.formats.plans import plan_rows
+from pipeline.fuzzy.treatment import Treatment
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Instance, Problem, whole_numbers
+from pipeline.problems.tbap.instance import TbapInstance
+from pipeline.problems.tbap.wording import moment
+from pipeline.solvers.replan import Changes
+from pipeline.solvers.run import Result
+
+
+def print_run(
+    ranked: Instance,
+    treatment: Treatment,
+    result: Result,
+    best_known: float | None,
+    moves: Changes | None,
+    pins: Collection[str],
+    table_format: str,
+) -> None:
+    """In any format but the plain table, standard output holds the plan's rows alone."""
+    problem = PROBLEMS[ranked.problem]
+    label = f"{ranked.name} ({'synthetic, ' * is_synthetic(ranked)}{treatment.scenario.name})"
+    if result.plan is None or result.objective is None:
+        print(printable(f"{label}: {result.status}. {result.message}"), file=sys.stderr)
+        return
+    rows = whole_numbers(plan_rows(result.plan, ranked))
+    lines = [f"{label}: {' '.join(_quality(problem, result, result.objective, best_known, pins))}"]
+    if moves is not None:
+        told = {name: _told(ranked, move) for name, move in moves.items()}
+        rows = [row | {"change": told.get(row[problem.row_key], "")} for row in rows]
+        new = sum(not move for move in moves.values())
+        lines.append(
+            f"{counted(len(moves) - new, problem.row_key)} moved, {new} new, "
+            f"{len(rows) - len(moves)} as before."
+        )
+    print_table(Table(columns_of(rows[0]), rows), table_format)
+    out = sys.stdout if table_format == "table" else sys.stderr
+    for line in filter(None, [*lines, result.message]):
+        print(printable(line), file=out)
+
+
+def _quality(
+    problem: Problem,
+    result: Result,
+    objective: float,
+    best_known: float | None,
+    pins: Collection[str],
+) -> Iterator[str]:
+    given = " with these pins" if pins else ""
+    yield f"{problem.objective_name} {figure(objective)} in {result.seconds:.2f} s."
+    if result.status == "optimal":
+        yield f"Proved optimal{given}."
+    elif result.bound is not None and (gap := problem.gap_percent(objective, result.bound)):
+        yield f"Feasible, and within {gap:.2g}% of the bound{given}, {result.bound:.10g}."
+    else:
+        yield "Feasible."
+    if best_known is not None:
+        beaten = (problem.gap_percent(objective, best_known) or 0) < 0
+        yield f"{'It beats the best known value,' if beaten else 'Best known:'} {figure(best_known)}."
+
+
+def _told(ranked: Instance, move: Mapping[str, tuple[Any, Any]]) -> str:
+    def shown(key: str, value: Any) -> str:
+        if key == "start" and isinstance(ranked, TbapInstance):
+            return moment(ranked, value).removeprefix("step ")
+        return figure(value)
+
+    moved = (f"{key} was {shown(key, old)}" for key, (old, _) in move.items())
+    return ", ".join(moved) or "new"

@@ -1,0 +1,93 @@
+"""``pipeline plan``."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from pipeline.cli import options
+from pipeline.cli.cluster_options import uses_cluster
+from pipeline.cli.reading import reads_instances
+
+if TYPE_CHECKING:
+    from pipeline.formats.options import ReadOptions
+    from pipeline.sweep.clusters import ClusterChoice
+
+
+@click.command(epilog="Example: pipeline plan terminal.xlsx --scenario S-II --out next-week")
+@click.argument("terminal_file", metavar="TERMINAL", type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="results",
+    show_default=True,
+    metavar="DIR",
+    help="The results folder. Runs that it holds are not done again.",
+)
+@click.option(
+    "--scenario",
+    "scenarios",
+    multiple=True,
+    metavar="NAME",
+    help=f"{options.SCENARIO_HELP} One for each may be given.  [default: as-given]",
+)
+@options.ranking
+@options.rounding
+@click.option("--solver", default="vns", metavar="NAME", help=options.SOLVER_HELP)
+@click.option(
+    "--seeds",
+    type=click.IntRange(1, 10_000),
+    default=4,
+    metavar="N",
+    help="Seeds for the berth plan.  [default: 4]",
+)
+@options.time_limit
+@options.iterations
+@click.option("--quiet", is_flag=True, help="Show no progress.")
+@options.table_format
+@uses_cluster
+@reads_instances
+def command(
+    terminal_file: Path,
+    out: Path,
+    scenarios: tuple[str, ...],
+    ranking: str | None,
+    rounding: str | None,
+    solver: str,
+    seeds: int,
+    time_limit: float | None,
+    iterations: int | None,
+    quiet: bool,
+    table_format: str,
+    cluster_choice: "ClusterChoice",
+    read_options: "ReadOptions",
+) -> None:
+    """Plan a whole terminal: the berths, and each vessel's cranes.
+
+    TERMINAL is JSON, YAML or a workbook. DIR gets plan.json, plan.xlsx and report.html, and keeps
+    every run, so that after a change to one vessel only it and the berth plan are solved again.
+    """
+    from pipeline.analysis.report import write_report
+    from pipeline.analysis.tables import Table, columns_of, print_table
+    from pipeline.formats.terminals import read_terminal, terminal_plan_rows
+    from pipeline.fuzzy.treatment import Treatments
+    from pipeline.problems.base import whole_numbers
+    from pipeline.solvers.registry import locate_solver
+    from pipeline.solvers.settings import Settings
+    from pipeline.terminal.planning import plan_terminal
+    from pipeline.terminal.saving import require_not_overwritten, save
+
+    terminal = read_terminal(terminal_file, read_options)
+    require_not_overwritten(terminal_file, out)
+    treatments = Treatments.named(scenarios, ranking, rounding)
+    settings = Settings(locate_solver(solver), time_limit=time_limit, iterations=iterations)
+    planned = plan_terminal(terminal, treatments, settings, seeds, out, cluster_choice, quiet=quiet)
+    save(planned, terminal, treatments, out)
+    write_report(out, out / "report.html")
+    rows = whole_numbers(terminal_plan_rows(planned.plan, terminal))
+    print_table(Table(columns_of(rows[0]), rows), table_format)
+    click.echo(
+        f"Net value {planned.plan.objective:,.2f}, checked at both levels. "
+        f"Open {out / 'report.html'}; the crane schedules are also in plan.xlsx and plan.json.",
+        err=table_format != "table",
+    )

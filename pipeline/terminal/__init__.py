@@ -1,0 +1,1 @@
+"""Plans a whole terminal: crane schedules, then profiles, then berths."""

@@ -1,0 +1,117 @@
+"""Solves both levels of a terminal on one cluster, into one results folder."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast
+
+from pipeline.errors import PipelineError, listed
+from pipeline.fuzzy.treatment import Treatments
+from pipeline.problems.qcsp.plan import QcspPlan
+from pipeline.problems.tbap.plan import TbapPlan
+from pipeline.problems.terminal.checker import check
+from pipeline.problems.terminal.instance import Terminal
+from pipeline.problems.terminal.plan import TerminalPlan
+from pipeline.problems.terminal.profiles import offers
+from pipeline.results.keys import key_text
+from pipeline.results.reader import Results, StoredRun
+from pipeline.solvers.run import Case
+from pipeline.solvers.settings import Settings
+from pipeline.sweep.cells import Cell
+from pipeline.sweep.clusters import ClusterChoice
+from pipeline.sweep.dispatch.progress import say
+from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.running import run_cells
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A checked plan, and the stored runs that it is made of."""
+
+    plan: TerminalPlan
+    berth_run: StoredRun
+    crane_runs: dict[str, StoredRun]
+
+
+def plan_terminal(
+    terminal: Terminal,
+    treatments: Treatments,
+    settings: Settings,
+    seeds: int,
+    out: Path,
+    cluster: ClusterChoice | None = None,
+    *,
+    quiet: bool = False,
+) -> Planned:
+    """Runs that the folder holds are not done again.
+
+    The berth runs are submitted only once the crane runs are stored: their identity depends on
+    the profiles, so only then is it known whether they are needed.
+    """
+    settings.resolved("tbap")  # Refuse a solver for cranes only before any work is done.
+    crane_settings = _for_cranes(settings)
+    with Workers(cluster) as workers:
+
+        def solved(what: str, cells: Sequence[Cell]) -> list[StoredRun]:
+            if not quiet:
+                say(what)
+            keys = run_cells(cells, out, workers, sweep=terminal.name, quiet=quiet)
+            run_ids = [key_text(key) for key in keys]
+            with Results(out, run_ids) as results:
+                stored = {run.row["run_id"]: run for run in results.runs(run_ids)}
+            return _without_errors([stored[run_id] for run_id in run_ids])
+
+        gangs = [(call, n) for call in terminal.vessels for n in terminal.crane_counts(call)]
+        for_cranes = treatments.durations
+        cells = [Cell(Case(terminal.crane_problem(*g), for_cranes), crane_settings) for g in gangs]
+        crane_runs: dict[str, dict[int, StoredRun]] = {call.name: {} for call in terminal.vessels}
+        for (call, count), run in zip(gangs, solved("Crane schedules", cells), strict=True):
+            crane_runs[call.name][count] = run
+
+        offered = {
+            call.name: offers(terminal, call, _schedules(crane_runs[call.name]))
+            for call in terminal.vessels
+        }
+        week = terminal.berth_problem([[o.profile for o in own] for own in offered.values()])
+        case = Case(week, treatments.arrivals)
+        best = _best(solved("Berth plan", [Cell(case, settings, range(1, seeds + 1))]))
+
+    berthings = cast(TbapPlan, best.plan).vessels
+    visits = tuple(offered[row.vessel][row.profile].visit(terminal, row) for row in berthings)
+    plan = TerminalPlan(objective=best.row["objective"], vessels=visits)
+    if violations := check(terminal, treatments, plan).violations:
+        faults = listed([violation.message for violation in violations])
+        raise PipelineError(f"the two levels do not agree, so the plan is withheld: {faults}.")
+    return Planned(plan, best, {v.vessel: crane_runs[v.vessel][v.crane_count] for v in visits})
+
+
+def _for_cranes(settings: Settings) -> Settings:
+    """By default a shorter search: a week needs a hundred, and each is rounded up to steps."""
+    resolved = settings.resolved("qcsp")
+    if settings == resolved or resolved.iterations is None:
+        return resolved
+    return replace(resolved, iterations=resolved.iterations // 4)
+
+
+def _without_errors(runs: list[StoredRun]) -> list[StoredRun]:
+    failed = [run.row for run in runs if run.row["status"] == "error"]
+    if failed:
+        causes = listed([f"{row['instance']}: {row['message']}" for row in failed], most=3)
+        raise PipelineError(f"a run failed; the same command tries it again. {causes}")
+    return runs
+
+
+def _schedules(runs: dict[int, StoredRun]) -> dict[int, QcspPlan]:
+    found = {count: run.plan for count, run in runs.items() if isinstance(run.plan, QcspPlan)}
+    if not found:
+        row = runs[min(runs)].row
+        raise PipelineError(f"{row['instance']}: {row['message']}")
+    return found
+
+
+def _best(runs: list[StoredRun]) -> StoredRun:
+    planned = [run for run in runs if run.plan]
+    if not planned:
+        row = runs[0].row
+        raise PipelineError(f"{row['instance']}, with the profiles found: {row['message']}")
+    return max(planned, key=lambda run: run.row["objective"])

@@ -1,0 +1,39 @@
+"""Writes a terminal's plan beside the runs that it is made of."""
+
+from pathlib import Path
+
+from pipeline.errors import InputError
+from pipeline.formats.documents import write_document
+from pipeline.formats.terminals import write_terminal_plan
+from pipeline.fuzzy.treatment import Treatments
+from pipeline.problems.terminal.instance import Terminal
+from pipeline.terminal.planning import Planned
+
+_PLANS, _LINKS = ("plan.json", "plan.xlsx"), "terminal.json"
+
+
+def require_not_overwritten(terminal_file: Path, out: Path) -> None:
+    if any((out / name).resolve() == terminal_file.resolve() for name in (*_PLANS, _LINKS)):
+        raise InputError(f"{terminal_file}: the results would replace it. Give another --out.")
+
+
+def save(planned: Planned, terminal: Terminal, treatments: Treatments, out: Path) -> None:
+    for name in _PLANS:
+        made_for = {"instance": terminal.name, **treatments.names()}
+        write_terminal_plan(planned.plan, terminal, out / name, made_for)
+    # The report follows these links from the berth chart to each vessel's crane chart.
+    links = {
+        "format_version": 1,
+        "name": terminal.name,
+        "berth_run": planned.berth_run.row["run_id"],
+        "vessels": [
+            {
+                "vessel": visit.vessel,
+                "crane_run": planned.crane_runs[visit.vessel].row["run_id"],
+                "starts": visit.start * terminal.step_hours,
+                "hours_per_unit": terminal.unit_minutes / 60,
+            }
+            for visit in planned.plan.vessels
+        ],
+    }
+    write_document(links, out / _LINKS)
