@@ -67,7 +67,8 @@ def _quality(
         yield "Feasible."
     if best_known is not None:
         beaten = (problem.gap_percent(objective, best_known) or 0) < 0
-        yield f"{'It beats the best known value,' if beaten else 'Best known:'} {figure(best_known)}."
+        yield "It beats the best known value," if beaten else "Best known:"
+        yield f"{figure(best_known)}."
 
 
 def _told(ranked: Instance, move: Mapping[str, tuple[Any, Any]]) -> str:
