@@ -11,8 +11,13 @@ from pipeline.problems.base import whole_numbers
 
 
 def json_cell(data: Any) -> str:
-    """JSON in which equal data give equal text."""
-    return json.dumps(whole_numbers(data), sort_keys=True, ensure_ascii=False)
+    """JSON in which equal data give equal text. What JSON cannot hold is named by its type."""
+    return json.dumps(
+        whole_numbers(data),
+        sort_keys=True,
+        ensure_ascii=False,
+        default=lambda value: f"<{type(value).__name__}>",
+    )
 
 
 def scenario_definition(scenario: Scenario) -> str:

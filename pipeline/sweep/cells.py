@@ -102,7 +102,7 @@ class Roster:
 def _solver_columns(given: Settings, problem: str) -> tuple[Settings, Columns]:
     settings = given.resolved(problem)
     params, defaults = settings.all_params(problem), _defaults(settings, problem)
-    changed = {key: value for key, value in params.items() if (key, value) not in defaults}
+    changed = {key: value for key, value in params.items() if json_cell(value) != defaults.get(key)}
     return settings, {
         "solver": str(settings.solver),
         "params": json_cell(changed),
@@ -113,9 +113,9 @@ def _solver_columns(given: Settings, problem: str) -> tuple[Settings, Columns]:
     }
 
 
-def _defaults(settings: Settings, problem: str) -> list[tuple[str, Any]]:
+def _defaults(settings: Settings, problem: str) -> dict[str, str]:
     model = find_solver(settings.solver, problem).params
-    return list(model.model_construct().model_dump().items()) if model else []
+    return {key: json_cell(value) for key, value in model.model_construct()} if model else {}
 
 
 def _without_repeats(all_pending: list[Pending]) -> list[Pending]:

@@ -16,7 +16,7 @@ VICTIMS = ("client", "worker", "runner")
 
 class Ordeal:
     def __init__(self, folder, seed, seeds=200, longest_pause=1.0, patient=1.0):
-        """A share ``patient`` of the kills waits for new rows first; the others may hit start-up."""
+        """A share ``patient`` of the kills waits for new rows; the others may hit start-up."""
         self.folder, self.out = folder, folder / "disturbed"
         self.workflow = support.workflow_file(
             folder, instances=[support.VESSEL, support.WEEK], scenarios=["crisp", "S-V"]

@@ -54,7 +54,7 @@ class _Dispatcher:
     def run(self) -> None:
         try:
             while self._backlog.unfinished:
-                self._session.require_scheduler()
+                self._session.require_cluster()
                 self._supply()
                 self._keep_house()
                 self._receive(_TICK_SECONDS)
@@ -114,7 +114,7 @@ class _Dispatcher:
         except PipelineError:
             raise
         except Exception as error:
-            self._session.require_scheduler()
+            self._session.require_cluster()
             raise PipelineError(
                 f"a worker could not do its batch ({type(error).__name__}: {error}). Finished "
                 "runs are kept. To look for the cause, run: pipeline cluster check"

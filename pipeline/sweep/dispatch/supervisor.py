@@ -18,6 +18,7 @@ import pyarrow as pa
 from distributed import get_worker
 
 from pipeline.errors import PipelineError
+from pipeline.sweep.clusters.launch import WORKER_ENVIRONMENT
 from pipeline.sweep.dispatch.jobs import Batch, Fault, Report
 from pipeline.sweep.dispatch.wire import table_from
 
@@ -25,7 +26,6 @@ from pipeline.sweep.dispatch.wire import table_from
 _HOLD_SECONDS = 2.5
 _COMPILE_SECONDS = 1800.0
 _TICK_SECONDS = 0.1
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 # By session, on this worker.
 _idle_runners: dict[str, list["_Runner"]] = defaultdict(list)
@@ -40,7 +40,7 @@ class _Runner:
             [sys.executable, "-P", "-m", "pipeline.sweep.dispatch.runner"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_ONE_THREAD | dict(os.environ) | {"PYTHONPATH": search_path},
+            env=WORKER_ENVIRONMENT | dict(os.environ) | {"PYTHONPATH": search_path},
         )
         self._messages: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()

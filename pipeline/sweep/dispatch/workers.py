@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from pipeline.errors import PipelineError
 from pipeline.solvers.fingerprint import package_hash
-from pipeline.sweep.clusters import ClusterChoice, capacity, open_cluster
+from pipeline.sweep.clusters import ClusterChoice, capacity, open_cluster, waits_in_queue
 from pipeline.sweep.dispatch.jobs import Batch, Order
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 _SILENCE_SECONDS = 60
+_NO_WORKERS_SECONDS = 30
 _DISMISS_SECONDS = 0.5
 
 
@@ -61,7 +62,7 @@ class Session:
         self.capacity = capacity(client)
         self.threads: int | None = None  # Those that are there now.
         self._name = f"seaside-{uuid.uuid4().hex}"
-        self._silence = 0.0
+        self._silence = self._without_workers = 0  # Seconds, counted as we check.
         self._checked_at = time.monotonic()
         self._census = self._in_background(self._count_threads)
         client.subscribe_topic(self._name, lambda event: self.inbox.put(event[1]))
@@ -75,7 +76,7 @@ class Session:
             call = partial(supervise, batch, schema)
             task = self.client.submit(call, key=f"batch-{uuid.uuid4().hex}")
         except Exception as error:
-            self.require_scheduler()
+            self.require_cluster()
             raise PipelineError(f"cannot hand work to the scheduler: {error}") from error
 
         async def outcome() -> Any:
@@ -88,7 +89,7 @@ class Session:
         future.add_done_callback(self.inbox.put)
         return future
 
-    def require_scheduler(self) -> None:
+    def require_cluster(self) -> None:
         """Call often: it also keeps ``capacity`` and ``threads`` fresh."""
         if self.client.status != "running" or self._silence > _SILENCE_SECONDS:
             raise self.lost()
@@ -101,6 +102,13 @@ class Session:
                 self._silence = 0
                 self.threads, self.capacity = self._census.result()
             self._census = self._in_background(self._count_threads)
+        deserted = self.threads == 0 and not waits_in_queue(self.client)
+        self._without_workers = self._without_workers + 1 if deserted else 0
+        if self._without_workers > _NO_WORKERS_SECONDS:
+            raise PipelineError(
+                f"no worker is left, and none has come in {_NO_WORKERS_SECONDS} s. Finished runs "
+                "are kept: once `pipeline cluster check` passes, run the same command again."
+            )
 
     def lost(self) -> PipelineError:
         return PipelineError(
