@@ -56,7 +56,8 @@ def failure_note(study: Study) -> list[str]:
         "found no plan": failed - errors - infeasible,
     }
     causes = listed(f"{counted(count, 'run')} {what}" for what, count in kinds.items() if count)
-    return [f"Failed: {causes}. Objectives and gaps are of the other runs."]
+    solvers = listed(dict.fromkeys(c.labels["solver"] for c in study.cells if c.plans < c.runs))
+    return [f"Failures of {solvers}: {causes}. Objectives and gaps are of the other runs."]
 
 
 def _of_problem(study: Study) -> Iterator[str]:

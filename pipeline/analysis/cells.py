@@ -28,30 +28,37 @@ CASE = (
 VARIANT = ("solver", "params", "time_limit", "iteration_limit", "code_hash")
 RUN_AXES = ("seed", "sweep", "host", "cpu")
 
+# A cost is an objective times a sign, so that lower is better for every problem.
 _CELLS = """
 WITH signed AS (
-    SELECT *, CASE WHEN list_contains(?, problem) THEN 1 ELSE -1 END AS sign FROM runs
+    SELECT *, CASE WHEN problem IN ({minimising}) THEN 1 ELSE -1 END AS sign,
+        sign * objective AS cost
+    FROM runs
+), cells AS (
+    SELECT {keys}, sign, count(*) AS runs, count(objective) AS plans,
+        count(nullif(status = 'optimal', false)) AS optimal,
+        count(nullif(status = 'infeasible', false)) AS infeasible,
+        count(nullif(status = 'error', false)) AS errors,
+        sign * min(cost) AS best, avg(objective) AS mean, sign * max(cost) AS worst,
+        stddev_samp(objective) AS std, list(cost) AS costs,
+        min(sign * best_known) AS known_cost, max(sign * bound) AS bound_cost,
+        avg(seconds) AS seconds, avg(seconds_to_best) AS seconds_to_best,
+        arg_min(run_id, CASE WHEN cost IS NOT NULL THEN (cost, seed) END) AS best_run,
+        min(CASE WHEN status = 'error' THEN message END) AS message,
+        list_distinct(list(concat(host, ' (', cpu, ')'))) AS machines,
+        max(started_at) AS last_started
+    FROM signed GROUP BY {keys}, sign
 ), judged AS (
-    SELECT *, sign * objective AS cost,
-        min(sign * best_known) OVER same_case AS known_cost,
-        min(sign * objective) OVER same_case AS found_cost,
-        max(sign * bound) OVER same_case AS bound_cost
-    FROM signed WINDOW same_case AS (PARTITION BY {case})
+    SELECT * EXCLUDE (known_cost, bound_cost),
+        sign * min(known_cost) OVER same_case AS best_known,
+        sign * min(sign * best) OVER same_case AS best_found,
+        sign * max(bound_cost) OVER same_case AS bound
+    FROM cells WINDOW same_case AS (PARTITION BY {case})
 )
-SELECT {keys}, count(*) AS runs, count(objective) AS plans,
-    count(*) FILTER (status = 'optimal') AS optimal,
-    count(*) FILTER (status = 'infeasible') AS infeasible,
-    count(*) FILTER (status = 'error') AS errors,
-    sign * min(cost) AS best, avg(objective) AS mean, sign * max(cost) AS worst,
-    stddev_samp(objective) AS std,
-    sign * any_value(known_cost) AS best_known, sign * any_value(found_cost) AS best_found,
-    sign * any_value(bound_cost) AS bound,
-    count(*) FILTER (cost <= known_cost + greatest(1e-6, 1e-11 * abs(known_cost))) AS hits,
-    avg(seconds) AS seconds, avg(seconds_to_best) AS seconds_to_best,
-    arg_min(run_id, (cost, seed)) FILTER (cost IS NOT NULL) AS best_run,
-    min(message) FILTER (status = 'error') AS message,
-    list(DISTINCT concat(host, ' (', cpu, ')')) AS machines, max(started_at) AS last_started
-FROM judged GROUP BY {keys}, sign
+SELECT * EXCLUDE (sign, costs), len([
+    c FOR c IN costs IF c <= sign * best_known + greatest(1e-6, 1e-11 * abs(best_known))
+]) AS hits
+FROM judged
 """
 
 
@@ -88,7 +95,7 @@ class Cell:
         self.variant = self.part(VARIANT)
 
     def part(self, columns: Iterable[str]) -> tuple[Any, ...]:
-        return tuple(self.key[column] for column in columns)
+        return tuple(map(self.key.__getitem__, columns))
 
     @property
     def reference(self) -> float | None:
@@ -111,8 +118,9 @@ class Cell:
 
 def read_cells(results: Results, run_axes: Sequence[str] = ()) -> list[Cell]:
     keys = [*CASE, *VARIANT, *run_axes]
-    minimising = [name for name, problem in PROBLEMS.items() if problem.minimise]
-    rows = results.rows(_CELLS.format(case=", ".join(CASE), keys=", ".join(keys)), [minimising])
+    minimising = ", ".join(f"'{name}'" for name, problem in PROBLEMS.items() if problem.minimise)
+    sql = _CELLS.format(case=", ".join(CASE), keys=", ".join(keys), minimising=minimising)
+    rows = results.rows(sql)
     cells = [Cell({key: row.pop(key) for key in keys}, **row) for row in rows]
     _label(cells)
     _link_to_crisp(cells, run_axes)

@@ -54,6 +54,9 @@ def print_comparison(
             tables.append(comparison.for_scripts(published.columns))
         else:
             tables.append(comparison.for_scripts())
+    if table_format == "table" and any(len(p.values("solver")) > 1 for p in study.by_problem()):
+        hint = "pipeline compare --test tells whether the solvers really differ."
+        tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, hint])
     _print_with_caveats(study, tables, table_format)
 
 

@@ -35,8 +35,9 @@ def scenario_panels(study: Study) -> list[Panel]:
 
 
 def _paint_objectives(study: Study, axes: Axes, looks: Looks) -> None:
-    for place, _, solver, (cell,) in _slots(study, axes):
-        look = dict(looks[solver], linestyle="none", markersize=6)
+    for place, _, solver, (cell,) in _slots(study, axes, looks):
+        look = looks[solver].copy()
+        look.update(linestyle="none", markersize=6)
         if cell.mean is None or cell.best is None or cell.worst is None:
             at_foot = axes.get_xaxis_transform()
             axes.text(
@@ -57,7 +58,7 @@ def _paint_objectives(study: Study, axes: Axes, looks: Looks) -> None:
 
 
 def _paint_changes(study: Study, axes: Axes, looks: Looks) -> None:
-    for place, width, solver, cells in _slots(study, axes):
+    for place, width, solver, cells in _slots(study, axes, looks):
         changes = np.array([cell.change_percent for cell in cells], float)
         colour = looks[solver]["color"]
         line = {"color": colour, "linewidth": 1}
@@ -79,7 +80,9 @@ def _paint_changes(study: Study, axes: Axes, looks: Looks) -> None:
     axes.set_xlabel("Range, quartiles and mean over the instances")
 
 
-def _slots(study: Study, axes: Axes) -> Iterator[tuple[float, float, str, Sequence[Cell]]]:
+def _slots(
+    study: Study, axes: Axes, looks: Looks
+) -> Iterator[tuple[float, float, str, Sequence[Cell]]]:
     """Sets up the axes, and gives the place and width of each solver under each scenario."""
     varying = ["scenario", *(a for a in ("ranking", "rounding") if len(study.values(a)) > 1)]
     columns = grouped(study.cells, lambda cell: tuple(cell.labels[axis] for axis in varying))
@@ -95,7 +98,7 @@ def _slots(study: Study, axes: Axes) -> Iterator[tuple[float, float, str, Sequen
     axes.set_xlim(-0.5, len(names) - 0.5)
     axes.grid(False, axis="x")
     plain_numbers(axes.yaxis)
-    solvers = study.values("solver")
+    solvers = [solver for solver in looks if solver in study.values("solver")]
     width = min(0.75 / len(solvers), 0.22 if len(solvers) > 1 else 1)
     for number, column in enumerate(ordered):
         for solver, cells in grouped(columns[column], lambda cell: cell.labels["solver"]).items():

@@ -38,7 +38,7 @@ def write_report(folder: Path | str, path: Path | str) -> None:
         more = [section for make in MORE_SECTIONS if (section := make(results))]
         runs = counted(sum(cell.runs for cell in study.cells), "run")
         page = _template().render(
-            title=terminal["name"] if terminal else results.folder.resolve().name,
+            title=terminal["name"] if terminal else _title(results),
             facts=f"{runs} · {subject(study)} · {counted(len(study.values('solver')), 'solver')}",
             synthetic=synthetic_note(study),
             warnings=[*plans.faults, *caveats(study)],
@@ -54,6 +54,13 @@ def write_report(folder: Path | str, path: Path | str) -> None:
     if plans.faults:
         count = counted(len(plans.faults), "stored plan")
         raise PipelineError(f"{path} is written, but without {count}. {printable(plans.faults[0])}")
+
+
+def _title(results: Results) -> str:
+    """The name of the workflow, or of the folder if several wrote to it."""
+    sweeps = results.rows("SELECT DISTINCT sweep FROM runs WHERE sweep IS NOT NULL")
+    names = {re.sub(r"-[0-9a-f]{8}$", "", row["sweep"]) for row in sweeps}
+    return names.pop() if len(names) == 1 else results.folder.resolve().name
 
 
 def _template() -> jinja2.Template:

@@ -69,7 +69,7 @@ def _verdict(row: Row) -> str:
     if row["p_value"] is None:
         return (
             f"Against {row['against']}, {row['solver']} {score} of {instances}. "
-            "That is too few differences to tell skill from chance."
+            "That is too little evidence for a test."
         )
     p_value = f"p = {row['p_holm'] or row['p_value']:.2g}"
     if row["verdict"] == BETTER:

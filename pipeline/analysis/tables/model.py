@@ -11,6 +11,7 @@ from typing import Any
 from pipeline.analysis.text import printable
 
 Row = Mapping[str, Any]
+_NUMBER = (float, int, Decimal)
 MISSING = "-"
 FITTED = "fitted"  # As a spec: the decimals that the column needs, up to two or three.
 
@@ -36,8 +37,7 @@ class Column:
         if not self.spec or not math.isfinite(value):
             return figure(value)
         text = format(value, self.spec)
-        is_zero = not any(digit in text for digit in "123456789")
-        return text.lstrip("+-") if is_zero else text
+        return text if text.strip("+-0.%") else text.lstrip("+-")  # Never "-0.00".
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def columns_of(keys: Iterable[str]) -> list[Column]:
 
 
 def is_number(value: Any) -> bool:
-    return isinstance(value, int | float | Decimal) and not isinstance(value, bool)
+    return isinstance(value, _NUMBER) and not isinstance(value, bool)
 
 
 def figure(value: float) -> str:

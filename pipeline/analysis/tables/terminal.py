@@ -26,7 +26,7 @@ def lines(table: Table, out: TextIO) -> Iterator[str]:
         return f"\x1b[1m{text}\x1b[0m" if styled else text
 
     def padded(text: str, place: int, marked: bool = False) -> str:
-        padding = " " * (widths[place] - cell_len(text))
+        padding = " " * (widths[place] - _length(text))
         text = strong(text) if marked else text
         return padding + text if right[place] else text + padding
 
@@ -47,13 +47,17 @@ def lines(table: Table, out: TextIO) -> Iterator[str]:
         yield textwrap.fill(note, int(min(room, 100)), break_on_hyphens=False)
 
 
+def _length(text: str) -> int:
+    return len(text) if text.isascii() else cell_len(text)
+
+
 def _widths(table: Table, cells: Sequence[Sequence[str]]) -> list[int]:
     widths = [
-        max([cell_len(column.heading), *(cell_len(row[place]) for row in cells)])
+        max([_length(column.heading), *(_length(row[place]) for row in cells)])
         for place, column in enumerate(table.columns)
     ]
     for group, run in spans(table, range(len(widths))):
-        widths[run[0]] += max(0, cell_len(printable(group)) - _span_width(run, widths))
+        widths[run[0]] += max(0, _length(printable(group)) - _span_width(run, widths))
     return widths
 
 
@@ -65,7 +69,7 @@ def _group_line(table: Table, block: Sequence[int], widths: Sequence[int]) -> st
     parts = []
     for group, run in spans(table, block):
         name = printable(group)
-        spare = _span_width(run, widths) - cell_len(name)
+        spare = _span_width(run, widths) - _length(name)
         if name and spare >= 4:
             parts.append(f"{'─' * (spare // 2 - 1)} {name} {'─' * (spare - spare // 2 - 1)}")
         else:

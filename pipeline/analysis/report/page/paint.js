@@ -172,5 +172,6 @@ function paintScene(holder, scene) {
   }
   if (scene.load) paintLoad(svg, scene.load, plot);
   for (const bar of scene.bars) paintBar(svg, scene, bar, plot);
+  if (width > canvas.clientWidth) add(holder, "p", { class: "note" }, "Scroll sideways for more →");
   paintLegend(holder, scene.legend);
 }
