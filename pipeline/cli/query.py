@@ -1,5 +1,6 @@
 """pipeline query"""
 
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -44,7 +45,8 @@ def command(
         raise click.UsageError("--tables takes no SQL and no --out.")
     if sql is None and out:
         raise click.UsageError('--out needs a query, such as "SELECT * FROM runs".')
-    with Results(folder) as results:
+    # A reader such as head may leave early. Click would turn that into exit status 1.
+    with Results(folder) as results, suppress(BrokenPipeError):
         if sql is None:
             print_table(catalogue(results), table_format)
         elif out:
