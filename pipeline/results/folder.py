@@ -32,8 +32,11 @@ class ResultsFolder:
             raise InputError(f"{self.path} is a file. Name a folder for the results.")
         require_known_version(self._version(), self.path)
 
+    def is_marked(self) -> bool:
+        return self._marker.is_file()
+
     def exists(self) -> bool:
-        return self._marker.is_file() or (self.path / RUNS.name).is_dir()
+        return self.is_marked() or (self.path / RUNS.name).is_dir()
 
     def require(self) -> None:
         if not self.exists():

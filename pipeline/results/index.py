@@ -1,5 +1,6 @@
 """Which keys a dataset holds, and in which part."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -47,12 +48,8 @@ class Index:
 
     def refresh(self) -> None:
         while True:
-            try:
+            with suppress(FileNotFoundError):  # A writer compacted the folder under us.
                 return self._read(list_parts(self.folder))
-            except FileNotFoundError as error:
-                # A writer compacted the folder under us, unless a link leads nowhere.
-                if error.filename and Path(error.filename).is_symlink():
-                    raise
 
     def done(self) -> Keys:
         """The sorted keys of the rows that did not fail."""

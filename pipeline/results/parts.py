@@ -20,7 +20,9 @@ def list_parts(folder: Path) -> list[Path]:
     """Oldest first."""
     if not folder.is_dir():
         return []
-    return sorted(path for path in folder.iterdir() if path.suffix == ".parquet")
+    with os.scandir(folder) as entries:
+        names = sorted(entry.name for entry in entries if entry.is_file())
+    return [folder / name for name in names if name.endswith(".parquet")]
 
 
 def open_part(path: Path) -> pq.ParquetFile:

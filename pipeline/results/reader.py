@@ -2,10 +2,11 @@
 
 import glob
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import duckdb
 import numpy as np
@@ -19,8 +20,11 @@ from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
 from pipeline.results.keys import Keys, key_column
+from pipeline.results.parts import list_parts
 from pipeline.results.schema import DATASETS, RUNS
 from pipeline.results.treatments import treatment_from
+
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,10 @@ class Results:
             ids = key_column(run_ids) if isinstance(run_ids, np.ndarray) else list(run_ids)
             self._store("chosen", pa.table({"run_id": pa.array(ids, pa.string())}))
         for dataset in DATASETS:
-            self._add_views(dataset, restricted=run_ids is not None)
+            # An empty table supplies every column, also those that older files lack.
+            self._store(f"no_{dataset.name}", dataset.schema.empty_table())
+            self._steadily(partial(self._add_views, dataset, restricted=run_ids is not None))
+            self.tables += [dataset.name, *dataset.nested]
 
     def __enter__(self) -> Self:
         return self
@@ -62,10 +69,7 @@ class Results:
 
     def arrow(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> pa.Table:
         """The answer to a query, for ``to_pandas()``, ``polars.from_arrow`` and the like."""
-        try:
-            return self.connection.sql(sql, params=parameters).to_arrow_table()
-        except duckdb.IOException:  # A running sweep may have compacted a file under the query.
-            return self.connection.sql(sql, params=parameters).to_arrow_table()
+        return self._steadily(lambda: self.connection.sql(sql, params=parameters).to_arrow_table())
 
     def rows(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
         """The answer to a query, one dictionary a row."""
@@ -107,25 +111,40 @@ class Results:
         instance = self.instance(row["instance"], row["instance_hash"])
         return StoredRun(flat, instance, treatment_from(row), plan)
 
+    def _steadily(self, read: Callable[[], Answer]) -> Answer:
+        """Read again if a running sweep replaced files meanwhile."""
+        while True:
+            before = self._parts()
+            try:
+                answer = read()
+            except duckdb.Error:
+                if before <= self._parts():
+                    raise
+            else:
+                if before <= self._parts():
+                    return answer
+
+    def _parts(self) -> set[Path]:
+        return {part for dataset in DATASETS for part in list_parts(self.folder / dataset.name)}
+
     def _store(self, name: str, table: pa.Table) -> None:
         self.connection.from_arrow(table).create(f"stored.{name}")
 
     def _add_views(self, dataset: Dataset, *, restricted: bool) -> None:
         name, nested = dataset.name, dataset.nested
-        # The empty table supplies every column, also those that older files lack.
-        self._store(f"no_{name}", dataset.schema.empty_table())
         source = f"(FROM stored.no_{name} {self._files(dataset)})"
         if restricted and "run_id" in dataset.schema.names:
             source += " WHERE run_id IN (FROM stored.chosen)"
         flat = f"* EXCLUDE ({', '.join(nested)})" if nested else "*"
-        self.connection.execute(f"CREATE VIEW stored.{name} AS FROM {source}")
-        self.connection.execute(f"CREATE VIEW {name} AS SELECT {flat} FROM stored.{name}")
+        self.connection.execute(f"CREATE OR REPLACE VIEW stored.{name} AS FROM {source}")
+        self.connection.execute(
+            f"CREATE OR REPLACE VIEW {name} AS SELECT {flat} FROM stored.{name}"
+        )
         for column in nested:
             self.connection.execute(
-                f"CREATE VIEW {column} AS "
+                f"CREATE OR REPLACE VIEW {column} AS "
                 f"SELECT {dataset.key}, unnest({column}, max_depth := 2) FROM stored.{name}"
             )
-        self.tables += [name, *nested]
 
     def _files(self, dataset: Dataset) -> str:
         index = Index(self.folder.resolve(), dataset)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from pipeline.errors import InputWarning
+from pipeline.errors import InputError, InputWarning
 from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index, keys_and_failures
@@ -29,6 +29,7 @@ class Writer:
         self.folder = ResultsFolder(folder)
         self.dataset = dataset
         self.index = Index(self.folder.path, dataset)
+        self._require_our_folder()
         with self._writing():
             self._remove_doubles()
 
@@ -84,6 +85,15 @@ class Writer:
             for path, damage in self.index.damaged.items():
                 self._set_aside(path, damage)
             yield
+
+    def _require_our_folder(self) -> None:
+        """Somebody else's Parquet files are not damaged, and not ours to move."""
+        self.index.refresh()
+        if self.index.damaged and not self.index.parts and not self.folder.is_marked():
+            raise InputError(
+                f"{self.index.folder} holds Parquet files that are not our results. "
+                "Choose another folder."
+            )
 
     def _small_parts(self) -> list[Path]:
         return [path for path, part in self.index.parts.items() if part.values <= PART_VALUES // 2]

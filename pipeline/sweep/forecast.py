@@ -71,11 +71,11 @@ def _stored_seconds(folder: ResultsFolder) -> dict[Hashable, float]:
     if not folder.exists():
         return {}
     with Results(folder.path) as results:
-        means = results.connection.execute(
-            f"SELECT {', '.join(KIND_COLUMNS)}, avg(seconds) FROM runs "
+        means = results.rows(
+            f"SELECT {', '.join(KIND_COLUMNS)}, avg(seconds) AS mean FROM runs "
             "WHERE status <> 'error' GROUP BY ALL"
-        ).fetchall()
-    return {row[:-1]: row[-1] for row in means}
+        )
+    return {tuple(row[name] for name in KIND_COLUMNS): row["mean"] for row in means}
 
 
 def _trial_seconds(cell: Cell) -> float:

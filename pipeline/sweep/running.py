@@ -1,6 +1,7 @@
 """Runs cells into a results folder, leaving out the runs that it already holds."""
 
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -52,28 +53,16 @@ def run_cells(
         # A new Case, since the given one may carry its ranked instance too.
         return Solving(Case(case.instance, case.treatment), settings, pending.cell_id, columns)
 
-    jobs = [
-        Jobs(
-            partial(work_of, pending),
-            pending.cell.seeds,
-            pending.kind,
-            timeout or _timeout(pending),
-        )
-        for pending in _problems_in_turn(roster.pending)
-    ]
-    dispatch(jobs, writer, workers, quiet=quiet)
+    def jobs_of(pending: Pending) -> Jobs:
+        limit = pending.cell.settings.time_limit
+        patience = timeout or (DEFAULT_TIMEOUT if limit is None else 3 * limit + 15)
+        return Jobs(partial(work_of, pending), pending.cell.seeds, pending.kind, patience, limit)
+
+    dispatch(list(map(jobs_of, _problems_in_turn(roster.pending))), writer, workers, quiet=quiet)
     return roster.keys
-
-
-def _timeout(pending: Pending) -> float:
-    limit = pending.cell.settings.time_limit
-    return DEFAULT_TIMEOUT if limit is None else 3 * limit + 15
 
 
 def _problems_in_turn(all_pending: list[Pending]) -> list[Pending]:
     """Each problem compiles under its own lock, so alternating them compiles both at once."""
-    turns: dict[Hashable, count[int]] = {}
-    return sorted(
-        all_pending,
-        key=lambda pending: next(turns.setdefault(pending.cell.case.problem.name, count())),
-    )
+    turns: dict[str, Iterator[int]] = defaultdict(count)
+    return sorted(all_pending, key=lambda pending: next(turns[pending.cell.case.problem.name]))

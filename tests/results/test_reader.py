@@ -1,4 +1,6 @@
 import shutil
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -68,13 +70,27 @@ def test_chosen_runs_restrict_every_table(tmp_path):
         assert [row["run_id"] for row in results.rows("FROM crane_tasks")] == [run_id(3)]
 
 
-def test_an_open_reader_survives_compaction(tmp_path):
-    store = Writer(tmp_path)
-    store.commit(rows([1]))
-    store.commit(rows([2]))
-    results = Results(tmp_path)
-    store.compact()
-    assert len(results.rows()) == 2
+def test_readers_see_every_row_once_while_a_writer_replaces_files(tmp_path):
+    store, reading = Writer(tmp_path), True
+    for seed in range(3):
+        store.commit(rows([seed], "error"))
+
+    def churn():
+        while reading:
+            store.commit(rows([1], "error"))
+            store.compact()
+            time.sleep(0.1)
+
+    with ThreadPoolExecutor(1) as pool:
+        churning = pool.submit(churn)
+        try:
+            opened_before = Results(tmp_path)
+            for _ in range(5):
+                for results in (Results(tmp_path), *[opened_before] * 5):
+                    assert sorted(row["seed"] for row in results.rows()) == [0, 1, 2]
+        finally:
+            reading = False
+        churning.result()
 
 
 def test_stored_instances_stay_inside_the_folder_and_apart(tmp_path):

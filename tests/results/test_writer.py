@@ -178,3 +178,11 @@ def test_a_newer_format_is_refused_and_not_set_aside(tmp_path):
         with pytest.raises(InputError, match="results format 99"):
             opener(tmp_path)
     assert part.exists()
+
+
+def test_somebody_elses_parquet_files_are_left_alone(tmp_path):
+    (tmp_path / "runs").mkdir()
+    pq.write_table(rows([1]).select(["seed"]), tmp_path / "runs/marathons.parquet")
+    with pytest.raises(InputError, match="not our results"):
+        Writer(tmp_path)
+    assert [path.name for path in tmp_path.rglob("*")] == ["runs", "marathons.parquet"]

@@ -22,7 +22,7 @@ class Ordeal:
             folder, instances=[support.VESSEL, support.WEEK], scenarios=["crisp", "S-V"]
         )
         self.dice = random.Random(seed)
-        self.more_seeds = self.seeds = seeds
+        self.more_seeds = self.seeds = seeds  # Added whenever the sweep ends too soon.
         self.longest_pause, self.patient = longest_pause, patient
         self.kills = Counter()
         self.rows = {}
@@ -50,7 +50,7 @@ class Ordeal:
         return len(self.rows)
 
     def _command(self, out):
-        options = {"--seeds": self.seeds, "--iterations": 300, "--workers": 2, "--out": out}
+        options = {"--seeds": self.seeds, "--iterations": 50, "--workers": 2, "--out": out}
         return ["sweep", self.workflow, *(word for pair in options.items() for word in pair)]
 
     def _pause(self, client):

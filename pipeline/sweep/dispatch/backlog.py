@@ -67,6 +67,7 @@ class Backlog:
     def __init__(self, all_jobs: Sequence[Jobs]) -> None:
         self._paces: dict[Hashable, _Pace] = defaultdict(_Pace)
         self._unfinished: Counter[Hashable] = Counter()
+        self._expected = {jobs.kind: jobs.expected for jobs in all_jobs if jobs.expected}
         # One job of each kind goes first: workers then compile different solvers side by side,
         # and the time left is known early.
         firsts, others = [], []
@@ -88,8 +89,8 @@ class Backlog:
         return self._unfinished.total()
 
     def seconds_left(self) -> float | None:
-        """For one worker. Kinds not yet timed are taken to be like the others."""
-        means = {kind: p.seconds / p.jobs for kind, p in self._paces.items() if p.jobs}
+        """For one worker. Kinds of unknown length are taken to be like the others."""
+        means = self._expected | {k: p.seconds / p.jobs for k, p in self._paces.items() if p.jobs}
         if not means:
             return None
         usual = sum(means.values()) / len(means)

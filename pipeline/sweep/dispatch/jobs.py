@@ -40,6 +40,7 @@ class Jobs:
     items: Sequence[Any]
     kind: Hashable = None  # Jobs of one kind take about equally long.
     timeout: float = DEFAULT_TIMEOUT  # Seconds after which one job counts as hung.
+    expected: float | None = None  # Seconds a job, to tell the time left until one is timed.
 
 
 class Order(NamedTuple):

@@ -13,6 +13,7 @@ from pipeline.errors import counted
 
 _LINE_SECONDS = 5
 _SLOW_START_SECONDS = 4
+_LONGEST_COMPILE_SECONDS = 60
 
 
 def duration(seconds: float) -> str:
@@ -37,7 +38,7 @@ class ProgressDisplay:
         self._began = self._last_line = time.monotonic()
         self._done = 0
         self._bar = Progress(
-            BarColumn(30),
+            BarColumn(24),
             TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
             console=Console(stderr=True),
             auto_refresh=False,
@@ -65,15 +66,15 @@ class ProgressDisplay:
         """``seconds_left`` is what one worker would take."""
         now = time.monotonic()
         elapsed = now - self._began
+        text = self._count()
         if threads == 0:
-            outlook = "waiting for workers"
-        elif seconds_left is not None and threads:
-            outlook = f"{counted(threads, 'worker')}, about {duration(seconds_left / threads)} left"
-        elif elapsed > _SLOW_START_SECONDS:
-            outlook = "solvers compile at their first use on a machine"
-        else:
-            outlook = "starting"
-        text = f"{self._count()}, {outlook}"
+            text += ", waiting for workers"
+        elif threads:
+            text += f" on {counted(threads, 'worker')}"
+            if seconds_left is not None:
+                text += f", about {duration(seconds_left / threads)} left"
+            if not self._done and _SLOW_START_SECONDS < elapsed < _LONGEST_COMPILE_SECONDS:
+                text += " (solvers compile at first use)"
         if not self._bar.disable:
             self._bar.update(self._task, completed=self._done, description=text, refresh=True)
         elif not self._quiet and now - self._last_line >= min(60, max(_LINE_SECONDS, elapsed / 10)):

@@ -11,6 +11,7 @@ import threading
 import time
 from collections import defaultdict
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -35,7 +36,7 @@ _lock = threading.Lock()
 
 class _Runner:
     def __init__(self) -> None:
-        search_path = os.pathsep.join(folder for folder in sys.path if folder)
+        search_path = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "pipeline.sweep.dispatch.runner"],
             stdin=subprocess.PIPE,
