@@ -1,7 +1,8 @@
 """What ``pipeline solve`` prints: the plan, how good it is, and what moved."""
 
 import sys
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from pipeline.analysis.synthetic import is_synthetic
@@ -9,6 +10,7 @@ from pipeline.analysis.tables import Table, columns_of, print_table
 from pipeline.analysis.tables.model import figure
 from pipeline.analysis.text import printable
 from pipeline.errors import counted
+from pipeline.formats.clock import date_text
 from pipeline.formats.plans import plan_rows
 from pipeline.fuzzy.treatment import Treatment
 from pipeline.problems import PROBLEMS
@@ -34,7 +36,7 @@ def print_run(
     if result.plan is None or result.objective is None:
         print(printable(f"{label}: {result.status}. {result.message}"), file=sys.stderr)
         return
-    rows = whole_numbers(plan_rows(result.plan, ranked))
+    rows = plan_rows(result.plan, ranked)
     lines = [f"{label}: {' '.join(_quality(problem, result, result.objective, best_known, pins))}"]
     if moves is not None:
         told = {name: _told(ranked, move) for name, move in moves.items()}
@@ -44,10 +46,18 @@ def print_run(
             f"{counted(len(moves) - new, problem.row_key)} moved, {new} new, "
             f"{len(rows) - len(moves)} as before."
         )
-    print_table(Table(columns_of(rows[0]), rows), table_format)
+    print_rows(rows, table_format)
     out = sys.stdout if table_format == "table" else sys.stderr
     for line in filter(None, [*lines, result.message]):
         print(printable(line), file=out)
+
+
+def print_rows(rows: Sequence[Mapping[str, Any]], table_format: str) -> None:
+    def plain(value: Any) -> Any:
+        return date_text(value) if isinstance(value, datetime) else whole_numbers(value)
+
+    shown = [{key: plain(value) for key, value in row.items()} for row in rows]
+    print_table(Table(columns_of(rows[0]), shown), table_format)
 
 
 def _quality(

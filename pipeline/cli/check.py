@@ -32,11 +32,9 @@ def command(
     """
     from pipeline.analysis.tables import Table, columns_of, print_table
     from pipeline.analysis.text import printable
-    from pipeline.formats.terminals import is_terminal
     from pipeline.problems.rules import MOST_VIOLATIONS
 
-    judge = _terminal_verdict if is_terminal(Path(instance), read_options) else _verdict
-    verdict, scenario = judge(instance, plan, read_options, given)
+    verdict, scenario = _judged(instance, plan, read_options, given)
     broken = len(verdict.violations)
     if verdict.valid:
         headline = f"The plan is valid under {scenario}. Its objective is {verdict.objective:.12g}."
@@ -53,32 +51,24 @@ def command(
     return 0 if verdict.valid else 1
 
 
-def _verdict(
+def _judged(
     spec: str, path: Path, read_options: "ReadOptions", given: dict[str, str | None]
 ) -> tuple["Verdict", str]:
+    """The verdict, and the name of the scenario under which it was reached."""
     from pipeline.catalogue.find import find_instance
-    from pipeline.formats.plan_treatment import read_treated_plan
-    from pipeline.problems import PROBLEMS
-
-    instance = find_instance(spec, read_options)
-    plan, treatment = read_treated_plan(path, instance, read_options, **given)
-    verdict = PROBLEMS[instance.problem].check(instance.ranked(treatment), plan)
-    return verdict, treatment.scenario.name
-
-
-def _terminal_verdict(
-    spec: str, path: Path, read_options: "ReadOptions", given: dict[str, str | None]
-) -> tuple["Verdict", str]:
-    from pipeline.formats.documents import read_document
-    from pipeline.formats.plan_treatment import made_for
-    from pipeline.formats.terminals import read_terminal
-    from pipeline.formats.validation import validated
+    from pipeline.formats.instances import read_any
+    from pipeline.formats.plan_treatment import made_for, read_treated_plan
+    from pipeline.formats.terminals import read_terminal_plan
     from pipeline.fuzzy.treatment import Treatments
-    from pipeline.problems.terminal.checker import check
-    from pipeline.problems.terminal.plan import TerminalPlan
+    from pipeline.problems import PROBLEMS
+    from pipeline.problems.terminal.checker import check as check_terminal
+    from pipeline.problems.terminal.instance import Terminal
 
-    terminal = read_terminal(Path(spec), read_options)
-    plan = validated(TerminalPlan, read_document(path), str(path))
-    names = made_for(path, read_options, **given)
-    treatments = Treatments.named(names.pop("scenario", "as-given").split(","), **names)
-    return check(terminal, treatments, plan), treatments.names()["scenario"]
+    is_file = Path(spec).is_file()
+    found = read_any(Path(spec), read_options) if is_file else find_instance(spec, read_options)
+    if isinstance(found, Terminal):
+        whole, names = read_terminal_plan(path), made_for(path, read_options, **given)
+        treatments = Treatments.named(names.pop("scenario", "as-given").split(","), **names)
+        return check_terminal(found, treatments, whole), treatments.names()["scenario"]
+    plan, treatment = read_treated_plan(path, found, read_options, **given)
+    return PROBLEMS[found.problem].check(found.ranked(treatment), plan), treatment.scenario.name

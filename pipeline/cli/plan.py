@@ -67,11 +67,11 @@ def command(
     TERMINAL is JSON, YAML or a workbook. DIR gets plan.json, plan.xlsx and report.html, and keeps
     every run, so that after a change to one vessel only it and the berth plan are solved again.
     """
+    from pipeline.analysis.one_run import print_rows
     from pipeline.analysis.report import write_report
-    from pipeline.analysis.tables import Table, columns_of, print_table
-    from pipeline.formats.terminals import read_terminal, terminal_plan_rows
+    from pipeline.formats.plans import plan_rows
+    from pipeline.formats.terminals import read_terminal
     from pipeline.fuzzy.treatment import Treatments
-    from pipeline.problems.base import whole_numbers
     from pipeline.solvers.registry import locate_solver
     from pipeline.solvers.settings import Settings
     from pipeline.terminal.planning import plan_terminal
@@ -84,8 +84,7 @@ def command(
     planned = plan_terminal(terminal, treatments, settings, seeds, out, cluster_choice, quiet=quiet)
     save(planned, terminal, treatments, out)
     write_report(out, out / "report.html")
-    rows = whole_numbers(terminal_plan_rows(planned.plan, terminal))
-    print_table(Table(columns_of(rows[0]), rows), table_format)
+    print_rows(plan_rows(planned.plan, terminal), table_format)
     click.echo(
         f"Net value {planned.plan.objective:,.2f}, checked at both levels. "
         f"Open {out / 'report.html'}; the crane schedules are also in plan.xlsx and plan.json.",

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from pipeline.errors import InputError
 from pipeline.formats.documents import write_document
-from pipeline.formats.terminals import write_terminal_plan
+from pipeline.formats.plans import write_plan
 from pipeline.fuzzy.treatment import Treatments
 from pipeline.problems.terminal.instance import Terminal
 from pipeline.terminal.planning import Planned
@@ -20,7 +20,7 @@ def require_not_overwritten(terminal_file: Path, out: Path) -> None:
 def save(planned: Planned, terminal: Terminal, treatments: Treatments, out: Path) -> None:
     for name in _PLANS:
         made_for = {"instance": terminal.name, **treatments.names()}
-        write_terminal_plan(planned.plan, terminal, out / name, made_for)
+        write_plan(planned.plan, terminal, out / name, made_for)
     # The report follows these links from the berth chart to each vessel's crane chart.
     links = {
         "format_version": 1,
