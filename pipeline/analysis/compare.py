@@ -81,7 +81,7 @@ class Comparison:
             [*columns_of(shown), *(MEASURES[name] for name in names), *more],
             self.rows,
             self._title(),
-            [*self._notes(), *[f"Key. {explained}."] * bool(explained)],
+            [*self._notes(), *[f"Key: {explained}."] * bool(explained)],
             best,
             best_means,
             labels=len(shown),

@@ -31,12 +31,14 @@ MEASURES = {
 # These are in an instance's own units, so they never span cases.
 OF_ONE_CASE = ("best", "mean", "std", "worst", "known", "bound")
 EXPLANATIONS = {
-    "hits": "hits: runs that reach the best known value",
-    "gap": "gap: mean, to the best known value",
-    "best-gap": "best gap: of the best seed",
-    "behind": "behind: mean gap to the best plan of any solver here",
-    "bound-gap": "to bound: gap of the best seed to the best bound of any solver here",
-    "change": "vs crisp: change of the best objective",
+    "std": "std = spread over seeds",
+    "hits": "hits = runs that reach the best known value",
+    "gap": "gap = of the mean to the best known value",
+    "best-gap": "best gap = of the best seed to the best known value",
+    "behind": "behind = gap of the mean to the best plan found here",
+    "bound-gap": "to bound = gap of the best seed to the best bound found here",
+    "change": "vs crisp = change of the best objective",
+    "to-best": "to best = mean time to a run's final plan",
 }
 
 
