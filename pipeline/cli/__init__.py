@@ -44,6 +44,13 @@ class _LazyGroup(click.Group):
         except ModuleNotFoundError:
             return None
 
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except BrokenPipeError:
+            # A reader that has seen enough is no failure, but a cut-off check vouches for nothing.
+            return int(context.invoked_subcommand == "check")
+
 
 @click.group(
     cls=_LazyGroup,
@@ -60,20 +67,27 @@ def main() -> NoReturn:
     _show_notices_plainly()
     try:
         status = cli.main(prog_name="pipeline", standalone_mode=False)
-        sys.stdout.flush()
     except click.ClickException as error:
         error.show()
         status = error.exit_code
     except (click.Abort, KeyboardInterrupt):
         status = 130
-    except BrokenPipeError:
-        # Python would complain once more when it flushes standard output at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 0
     except (PipelineError, OSError) as error:
         click.echo(f"Error: {error}", err=True)
         status = 2 if isinstance(error, InputError) else 1
-    sys.exit(status if isinstance(status, int) else 0)
+    sys.exit(_flushed(status if isinstance(status, int) else 0))
+
+
+def _flushed(status: int) -> int:
+    try:
+        sys.stdout.flush()
+    except OSError as error:
+        # Python would complain once more when it flushes standard output at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            click.echo(f"Error: the output cannot be written: {error.strerror}.", err=True)
+            return status or 1
+    return status
 
 
 def _show_notices_plainly() -> None:
