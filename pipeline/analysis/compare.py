@@ -70,18 +70,19 @@ class Comparison:
                 f"{listed(self._pooled_axes())}. Show gap or behind, or add to --by."
             )
 
-    def for_people(self, more: Sequence[Column] = ()) -> Table:
+    def for_people(self, more: Sequence[Column] = (), explained: Sequence[Column] = ()) -> Table:
         """Labels tell variants apart, and axes that never vary move to the title."""
         across = self.layout.across
         shown = [axis for axis in self.axes if axis not in self._in_title()]
         names = self.layout.show or self._telling_measures()
-        explained = "; ".join(EXPLANATIONS[name] for name in names if name in EXPLANATIONS)
+        new = [name for name in names if name in EXPLANATIONS and MEASURES[name] not in explained]
+        key = [f"Key: {'; '.join(EXPLANATIONS[name] for name in new)}."] if new else []
         best, best_means = self._best()
         table = Table(
             [*columns_of(shown), *(MEASURES[name] for name in names), *more],
             self.rows,
             self._title(),
-            [*self._notes(), *[f"Key: {explained}."] * bool(explained)],
+            [*self._notes(), *key],
             best,
             best_means,
             labels=len(shown),

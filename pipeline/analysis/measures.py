@@ -24,7 +24,7 @@ MEASURES = {
     "behind": Column("behind_percent", "behind %", ".2f"),
     "bound": Column("bound", spec=FITTED),
     "bound-gap": Column("bound_gap_percent", "to bound %", ".2f"),
-    "change": Column("change_percent", "vs crisp %", "+.2f"),
+    "change": Column("change_percent", "change %", "+.2f"),
     "to-best": Column("seconds_to_best", "to best s", ".3f"),
     "seconds": Column("seconds", "run s", ".2f"),
 }
@@ -37,7 +37,7 @@ EXPLANATIONS = {
     "best-gap": "best gap = of the best seed to the best known value",
     "behind": "behind = gap of the mean to the best plan found here",
     "bound-gap": "to bound = gap of the best seed to the best bound found here",
-    "change": "vs crisp = change of the best objective",
+    "change": "change = of the best from crisp",
     "to-best": "to best = mean time to a run's final plan",
 }
 

@@ -90,7 +90,7 @@ def published_table(study: Study, published: Published) -> Table | None:
         cases,
         f"{study.problem.title}: best {study.problem.objective_name} beside the published one",
         [
-            *(f"{c.heading.capitalize()}: {c.show(rows[0][c.key])}" for c in constant),
+            *(f"{c.heading.capitalize()}: {c.show(rows[0][c.key])}." for c in constant),
             *(_tally(name, outcomes[key]) for name, key in solvers.items()),
         ],
         frozenset(

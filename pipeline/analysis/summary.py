@@ -102,7 +102,9 @@ def _for_people(
     yield _furthest_behind(table) if shortened else table
     plain = tuple(layout.by) == DETAIL and not layout.across and not layout.show
     if plain and len(study.values("instance")) > 1:
-        overview = Comparison(study, replace(layout, by=DETAIL[1:])).for_people()
+        overview = Comparison(study, replace(layout, by=DETAIL[1:])).for_people(
+            explained=table.columns
+        )
         yield replace(overview, notes=[n for n in overview.notes if n not in table.notes])
     if published and (beside := published_table(study, published)):
         yield beside

@@ -10,7 +10,10 @@ from pipeline.analysis.tables.model import MISSING, Table
 from pipeline.analysis.text import printable
 
 ROWS_A_PAGE = 42
-CHARACTERS_A_LINE = 84
+_LINE_POINTS = 345
+# Command, width of a digit and space between columns, in points. The second is for wide tables.
+_SIZES = (("footnotesize", 4.25, 8), ("scriptsize", 4.0, 5))
+_NARROW, _WIDE = set(" .,:;'()-ijlftrI"), set("%&mwABCDGHKMNOQRUVWXY+")
 
 _SPECIAL = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -49,23 +52,30 @@ def _pdflatex_knows(letter: str) -> bool:
 
 def lines(table: Table) -> Iterator[str]:
     cells, right = table.cells(), table.numeric()
-    widths = [
-        max([len(column.heading), *(len(row[place]) for row in cells)])
+    digits = [
+        max([_width(column.heading), *(_width(row[place]) for row in cells)])
+        * (1.12 if any(key == column.key for _, key in table.best) else 1)
         for place, column in enumerate(table.columns)
     ]
+    layouts = [
+        (blocks(table, [digit * width for width in digits], gutter, _LINE_POINTS), size, gutter)
+        for size, digit, gutter in _SIZES
+    ]
+    split, size, gutter = min(layouts, key=lambda layout: len(layout[0]))
     parts = [
         (block, range(first, min(first + ROWS_A_PAGE, len(cells))))
-        for block in blocks(table, widths, CHARACTERS_A_LINE)
+        for block in split
         for first in range(0, max(1, len(cells)), ROWS_A_PAGE)
     ]
     yield r"% Needs \usepackage{booktabs}"
     for number, (block, rows) in enumerate(parts, 1):
         yield r"\begin{table}[htbp]"
-        yield r"\centering\footnotesize\setlength{\tabcolsep}{4pt}"
+        yield rf"\centering\{size}\setlength{{\tabcolsep}}{{{gutter / 2:g}pt}}"
         if table.title:
             part = f" (part {number} of {len(parts)})" if len(parts) > 1 else ""
             yield rf"\caption{{{escaped(table.title)}{part}}}\smallskip"
-        yield rf"\begin{{tabular}}{{{''.join('r' if right[p] else 'l' for p in block)}}}"
+        alignment = "".join("r" if right[place] else "l" for place in block)
+        yield rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}"
         yield from _head(table, block)
         for index in rows:
             yield _line([_cell(table, index, p, cells[index][p], right[p]) for p in block])
@@ -75,6 +85,11 @@ def lines(table: Table) -> Iterator[str]:
         yield r"\end{table}"
         if number % 10 == 0:
             yield r"\clearpage"  # LaTeX holds only so many waiting floats.
+
+
+def _width(text: str) -> float:
+    """Roughly, in digits."""
+    return sum(0.65 if c in _NARROW else 1.55 if c in _WIDE else 1 if c < "ǿ" else 9 for c in text)
 
 
 def _head(table: Table, block: Sequence[int]) -> Iterator[str]:

@@ -5,8 +5,6 @@ from itertools import groupby
 
 from pipeline.analysis.tables.model import Table
 
-GUTTER = 2
-
 
 def spans(table: Table, places: Sequence[int]) -> list[tuple[str, list[int]]]:
     """Runs of neighbouring columns under one heading."""
@@ -14,12 +12,12 @@ def spans(table: Table, places: Sequence[int]) -> list[tuple[str, list[int]]]:
     return [(group, list(run)) for group, run in runs]
 
 
-def blocks(table: Table, widths: Sequence[int], room: float) -> list[list[int]]:
+def blocks(table: Table, widths: Sequence[float], gutter: float, room: float) -> list[list[int]]:
     """Sets of columns that each fit the room and begin with the labels. Groups stay whole."""
     labels = list(range(min(table.labels, len(widths))))
 
     def fits(places: list[int]) -> bool:
-        return sum(widths[place] + GUTTER for place in places) - GUTTER <= room
+        return sum(widths[place] + gutter for place in places) - gutter <= room
 
     found = [labels]
     for group, run in spans(table, range(len(labels), len(widths))):

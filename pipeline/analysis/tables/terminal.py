@@ -9,18 +9,23 @@ from typing import TextIO
 
 from rich.cells import cell_len
 
-from pipeline.analysis.tables.layout import GUTTER, blocks, spans
+from pipeline.analysis.tables.layout import blocks, spans
 from pipeline.analysis.tables.model import Table
 from pipeline.analysis.text import printable
-
-_GAP = " " * GUTTER
 
 
 def lines(table: Table, out: TextIO) -> Iterator[str]:
     room = shutil.get_terminal_size().columns if out.isatty() else math.inf
     styled = out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     cells, right = table.cells(), table.numeric()
-    widths = _widths(table, cells)
+    content = [
+        max(_length(column.heading), max((_length(row[place]) for row in cells), default=0))
+        for place, column in enumerate(table.columns)
+    ]
+    snug = _under_groups(table, content, 1)
+    squeeze = sum(snug) + len(snug) - 1 <= room < sum(snug) + 2 * len(snug) - 2
+    gutter = 1 if squeeze else 2  # Rather close ranks than split the table.
+    widths, gap = _under_groups(table, content, gutter), " " * gutter
 
     def strong(text: str) -> str:
         return f"\x1b[1m{text}\x1b[0m" if styled else text
@@ -32,15 +37,15 @@ def lines(table: Table, out: TextIO) -> Iterator[str]:
 
     if table.title:
         yield strong(printable(table.title))
-    for number, block in enumerate(blocks(table, widths, room)):
+    for number, block in enumerate(blocks(table, widths, gutter, room)):
         if number:
             yield ""
         if any(table.columns[place].group for place in block):
-            yield _group_line(table, block, widths)
-        yield _GAP.join(padded(table.columns[p].heading, p) for p in block).rstrip()
-        yield _GAP.join("─" * widths[place] for place in block)
+            yield gap.join(_group_headings(table, block, widths, gutter)).rstrip()
+        yield gap.join(padded(table.columns[p].heading, p) for p in block).rstrip()
+        yield gap.join("─" * widths[place] for place in block)
         for index, row in enumerate(cells):
-            yield _GAP.join(
+            yield gap.join(
                 padded(row[p], p, (index, table.columns[p].key) in table.best) for p in block
             ).rstrip()
     for note in map(printable, table.footnotes(bold=styled)):
@@ -51,27 +56,27 @@ def _length(text: str) -> int:
     return len(text) if text.isascii() else cell_len(text)
 
 
-def _widths(table: Table, cells: Sequence[Sequence[str]]) -> list[int]:
-    widths = [
-        max([_length(column.heading), *(_length(row[place]) for row in cells)])
-        for place, column in enumerate(table.columns)
-    ]
+def _under_groups(table: Table, content: Sequence[int], gutter: int) -> list[int]:
+    """Widths that leave room for the headings of groups."""
+    widths = list(content)
     for group, run in spans(table, range(len(widths))):
-        widths[run[0]] += max(0, _length(printable(group)) - _span_width(run, widths))
+        widths[run[0]] += max(0, _length(printable(group)) - _span_width(run, widths, gutter))
     return widths
 
 
-def _span_width(run: Sequence[int], widths: Sequence[int]) -> int:
-    return sum(widths[place] + GUTTER for place in run) - GUTTER
+def _span_width(run: Sequence[int], widths: Sequence[int], gutter: int) -> int:
+    return sum(widths[place] + gutter for place in run) - gutter
 
 
-def _group_line(table: Table, block: Sequence[int], widths: Sequence[int]) -> str:
+def _group_headings(
+    table: Table, block: Sequence[int], widths: Sequence[int], gutter: int
+) -> list[str]:
     parts = []
     for group, run in spans(table, block):
         name = printable(group)
-        spare = _span_width(run, widths) - _length(name)
+        spare = _span_width(run, widths, gutter) - _length(name)
         if name and spare >= 4:
             parts.append(f"{'─' * (spare // 2 - 1)} {name} {'─' * (spare - spare // 2 - 1)}")
         else:
             parts.append(" " * spare + name)
-    return _GAP.join(parts).rstrip()
+    return parts
