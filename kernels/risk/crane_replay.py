@@ -117,7 +117,7 @@ def replay(sequence: Sequence, waits: Waits, durations: Times, finish: Times) ->
         for wait in range(waits.first[place], waits.first[place + 1]):
             other, lag = finish[waits.task[wait]], time(waits.lag[wait])
             for lane in range(LANES):
-                own[lane] = _later(own[lane], other[lane] + lag + duration[lane])
+                own[lane] = later(own[lane], other[lane] + lag + duration[lane])
     makespan = finish[len(sequence.order)]
     for lane in range(LANES):
         makespan[lane] = 0
@@ -125,10 +125,10 @@ def replay(sequence: Sequence, waits: Waits, durations: Times, finish: Times) ->
         if task >= 0:
             own = finish[task]
             for lane in range(LANES):
-                makespan[lane] = _later(makespan[lane], own[lane])
+                makespan[lane] = later(makespan[lane], own[lane])
 
 
 @kernel
-def _later(first: float, second: float) -> float:
+def later(first: float, second: float) -> float:
     """Unlike ``max``, this need not mind NaN, and so is one instruction."""
     return first if first > second else second

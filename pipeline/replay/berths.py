@@ -40,7 +40,7 @@ class BerthReplay:
         return Stays(
             order=np.argsort(start, kind="stable").astype(np.int64),
             berth=np.array([berth_number[row.berth] for row in rows], np.int64),
-            profile=self.first_profile[:-1] + [row.profile for row in rows],
+            profile=self.first_profile[:-1] + np.array([row.profile for row in rows], np.int64),
             start=start,
         )
 
