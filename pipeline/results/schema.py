@@ -5,6 +5,7 @@ import pyarrow as pa
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Problem
 from pipeline.results.dataset import Dataset
+from pipeline.results.replay_schema import REPLAYS
 
 FORMAT_VERSION = 1
 
@@ -65,4 +66,4 @@ RUNS = Dataset(
     ),
 )
 
-DATASETS: tuple[Dataset, ...] = (RUNS,)
+DATASETS: tuple[Dataset, ...] = (RUNS, REPLAYS)

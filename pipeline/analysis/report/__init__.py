@@ -13,6 +13,7 @@ from pipeline.analysis.caveats import caveats, synthetic_note
 from pipeline.analysis.charts.panels import subject
 from pipeline.analysis.charts.style import Painter, render
 from pipeline.analysis.report.plans import best_plans
+from pipeline.analysis.report.risk import risk_section
 from pipeline.analysis.report.section import Section
 from pipeline.analysis.report.sections import problem_section, results_section, setup_section
 from pipeline.analysis.report.terminal import terminal_plan
@@ -23,7 +24,7 @@ from pipeline.formats.files import write_atomically
 from pipeline.results.reader import Results
 
 # Each gives a section, or None if the folder holds nothing for it.
-MORE_SECTIONS: list[Callable[[Results], Section | None]] = []
+MORE_SECTIONS: list[Callable[[Results], Section | None]] = [risk_section]
 
 
 def write_report(folder: Path | str, path: Path | str) -> None:

@@ -1,0 +1,48 @@
+"""The report's section on replays."""
+
+from collections.abc import Iterator, Sequence
+
+from pipeline.analysis.report.section import Chart, Section
+from pipeline.analysis.risk.charts import risk_painter
+from pipeline.analysis.risk.measures import MEASURES
+from pipeline.analysis.risk.outcomes import change_keys, outcomes_of
+from pipeline.analysis.risk.replays import Replay, by_columns, read_replays
+from pipeline.analysis.risk.tables import risk_tables, scenario_label, way_label
+from pipeline.analysis.study import Study
+from pipeline.problems import PROBLEMS
+from pipeline.results.reader import Results
+
+
+def risk_section(results: Results) -> Section | None:
+    if not results.rows("SELECT 1 FROM replays LIMIT 1"):
+        return None
+    replays = read_replays(Study.of(results))
+    if not replays:
+        return None
+    problems = by_columns(replays, ["problem"]).values()
+    return Section(
+        "What the plans risk",
+        "Each plan kept its assignments and order while its times were drawn again and again from "
+        "a scenario's triangles. All plans of an instance met the same samples.",
+        charts=[
+            Chart(risk_painter(own), "What was planned, and what happened") for own in problems
+        ],
+        tables=risk_tables(replays, (), for_people=True),
+        findings=[finding for own in problems for finding in _findings(own)],
+    )
+
+
+def _findings(replays: Sequence[Replay]) -> Iterator[str]:
+    """The largest fall in risk, if its interval lies clear of zero."""
+    outcomes = outcomes_of(replays)
+    change = MEASURES[outcomes.problem].changes[-1]
+    percent, low, high = change_keys(change)
+    clear = [row for row in outcomes.rows if row.get(high, 0) < 0]
+    if clear and outcomes.baseline:
+        row = min(clear, key=lambda row: row[percent])
+        yield (
+            f"{PROBLEMS[outcomes.problem].title}, replayed under {scenario_label(row)}: plans for "
+            f"{way_label(row, outcomes.rows)} lower the {change.title} by {-row[percent]:.1f}% "
+            f"(95% interval {-row[high]:.1f} to {-row[low]:.1f}) against those for "
+            f"{way_label(outcomes.baseline, outcomes.rows)}."
+        )

@@ -1,0 +1,195 @@
+"""pipeline stress"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pipeline.cli import options
+from pipeline.cli.cluster_options import uses_cluster
+from pipeline.cli.reading import reads_instances
+from pipeline.errors import InputError
+
+if TYPE_CHECKING:
+    from pipeline.formats.options import ReadOptions
+    from pipeline.fuzzy.scenarios import Scenario
+    from pipeline.stress.sampling import Sampling
+    from pipeline.sweep.clusters import ClusterChoice
+
+_EXAMPLES = """\b
+Examples:
+  pipeline stress results --scenario crisp --scenario S-II --plot risk.png
+  pipeline stress results --scenario S-V --deadline 600 --format csv
+  pipeline stress vessel.json plan.json --scenario S-V --together
+"""
+# The axis of the runs that each option chooses on.
+_FILTERS = {
+    "planned_for": "scenario",
+    **{axis: axis for axis in ("instance", "ranking", "rounding", "solver")},
+}
+
+
+@click.command("stress", epilog=_EXAMPLES)
+@click.argument("paths", nargs=-1, metavar="[DIR | INSTANCE PLAN]")
+@click.option(
+    "--scenario",
+    "scenarios",
+    multiple=True,
+    metavar="NAME",
+    help=f"What happens: {options.SCENARIO_HELP} Repeatable.  "
+    "[default: crisp and those planned for]",
+)
+@click.option("--workflow", metavar="FILE", help="Also know the scenarios that it defines.")
+@click.option("--samples", type=int, default=10_000, show_default=True, help="Replays a plan.")
+@click.option("--seed", type=int, default=1, show_default=True, help="Of the samples.")
+@click.option("--together", is_flag=True, help="Move all times together, as weather does.")
+@click.option("--deadline", type=float, metavar="TIME", help="The makespan to stay within.")
+@click.option(
+    "--show",
+    multiple=True,
+    type=click.Choice(["plans", "cuts", "vessels", "summary"]),
+    help="Tables to print. Repeatable.  [default: plans for csv and json, else what tells most]",
+)
+@click.option(
+    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="A chart: .png, .svg or .pdf."
+)
+@click.option("--instance", multiple=True, metavar="NAME", help="Only its plans; * and ? match.")
+@click.option(
+    "--planned-for",
+    multiple=True,
+    metavar="NAME",
+    help="Only plans for this scenario. For a plan file: what it was made for, if it does not say.",
+)
+@click.option("--ranking", multiple=True, metavar="NAME", help="Likewise for the ranking index.")
+@click.option("--rounding", multiple=True, metavar="NAME", help="Likewise for the rounding.")
+@click.option("--solver", multiple=True, metavar="NAME", help="Only plans by this solver.")
+@click.option("--quiet", "-q", is_flag=True, help="Show no progress.")
+@options.table_format
+@uses_cluster
+@reads_instances
+def command(
+    paths: tuple[str, ...],
+    scenarios: tuple[str, ...],
+    workflow: str | None,
+    samples: int,
+    seed: int,
+    together: bool,
+    deadline: float | None,
+    show: tuple[str, ...],
+    plot: Path | None,
+    quiet: bool,
+    table_format: str,
+    cluster_choice: "ClusterChoice",
+    read_options: "ReadOptions",
+    **filters: tuple[str, ...],
+) -> None:
+    """Replay plans while times vary, and say what they risk."""
+    from pipeline.analysis.risk.tables import risk_tables
+    from pipeline.analysis.tables import DATA_WRITERS, print_tables
+    from pipeline.stress.sampling import Sampling
+
+    sampling = Sampling(samples, seed, together, deadline)
+    if plot:
+        from pipeline.analysis.charts.style import chart_format
+
+        chart_format(plot)
+    defined = _defined_in(workflow)
+    if len(paths) == 2 and not Path(paths[0]).is_dir():
+        replays = _of_file(paths, scenarios, defined, sampling, filters, read_options)
+    elif len(paths) > 1 or (paths and Path(paths[0]).is_file()):
+        raise InputError(
+            "name one results folder, or an instance and then its plan, as in: "
+            "pipeline stress vessel.json plan.json"
+        )
+    else:
+        folder = Path(next(iter(paths), "results"))
+        replays = _of_folder(folder, scenarios, defined, sampling, filters, cluster_choice, quiet)
+    if deadline is not None and all(row.get("deadline") is None for row in replays):
+        click.echo("Note: --deadline is for a makespan, and these plans have none.", err=True)
+    tables = risk_tables(replays, list(dict.fromkeys(show)), table_format not in DATA_WRITERS)
+    if not tables:
+        click.echo(
+            "Note: only crane plans have cuts, and only berth plans vessels at risk.", err=True
+        )
+    print_tables(tables, table_format)
+    if plot:
+        from pipeline.analysis.charts.style import save_chart
+        from pipeline.analysis.risk.charts import risk_painter
+
+        save_chart(risk_painter(replays), plot)
+
+
+def _defined_in(workflow: str | None) -> dict[str, "Scenario"]:
+    if workflow is None:
+        return {}
+    from pipeline.sweep.workflow.axes import defined_scenarios
+    from pipeline.sweep.workflow.loading import load_workflow
+
+    return defined_scenarios(load_workflow(workflow).workflow)
+
+
+def _of_folder(
+    folder: Path,
+    scenarios: tuple[str, ...],
+    defined: dict[str, "Scenario"],
+    sampling: "Sampling",
+    filters: dict[str, tuple[str, ...]],
+    cluster_choice: "ClusterChoice",
+    quiet: bool,
+) -> list[dict[str, Any]]:
+    from pipeline.analysis.risk.replays import read_replays
+    from pipeline.analysis.study import Selection, Study
+    from pipeline.results.reader import Results
+    from pipeline.sweep.dispatch.workers import Workers
+    from pipeline.sweep.replays import replay_stored
+
+    cluster_choice.planned_workers()  # Refuses a bad choice, even if all is done.
+    selection = Selection({axis: filters[option] for option, axis in _FILTERS.items()})
+    with Results(folder) as results:
+        runs = Study.of(results, selection).over_runs("SELECT run_id FROM cell_runs")
+    run_ids = runs["run_id"].to_pylist()
+    try:
+        with Workers(cluster_choice) as workers:
+            replay_ids = replay_stored(
+                folder, scenarios, sampling, workers, run_ids=run_ids, defined=defined, quiet=quiet
+            )
+    except KeyboardInterrupt:
+        click.echo("Interrupted. Finished replays are kept; the same command resumes.", err=True)
+        raise
+    with Results(folder) as results:
+        return read_replays(Study.of(results, selection), replay_ids)
+
+
+def _of_file(
+    paths: tuple[str, ...],
+    scenarios: tuple[str, ...],
+    defined: dict[str, "Scenario"],
+    sampling: "Sampling",
+    filters: dict[str, tuple[str, ...]],
+    read_options: "ReadOptions",
+) -> list[dict[str, Any]]:
+    """One plan takes a moment, so it needs no cluster and nothing is stored."""
+    from pipeline.analysis.synthetic import is_synthetic
+    from pipeline.catalogue.find import find_instance
+    from pipeline.formats.plan_treatment import read_treated_plan
+    from pipeline.solvers.run import Case
+    from pipeline.stress.plans import stress_plan
+    from pipeline.stress.scenarios import named_scenarios, usual_scenarios
+
+    given = {_FILTERS[option]: names for option, names in filters.items() if names}
+    if given.keys() & {"instance", "solver"} or any(len(names) > 1 for names in given.values()):
+        raise InputError(
+            "a plan file takes no --instance or --solver, and one each at most of --planned-for, "
+            "--ranking and --rounding. To choose among plans, name a results folder."
+        )
+    instance = find_instance(paths[0], read_options)
+    made_for = {key: names[0] for key, names in given.items()}
+    plan, treatment = read_treated_plan(Path(paths[1]), instance, read_options, **made_for)
+    case = Case(instance, treatment)
+    asked = named_scenarios(scenarios, defined, [case.problem])
+    labels = {"ranking": treatment.ranking, "rounding": treatment.rounding}
+    return [
+        stress_plan(case, plan, under, sampling) | labels | {"synthetic": is_synthetic(instance)}
+        for under in asked or usual_scenarios([treatment.scenario], [instance])
+        if under.applies_to(case.problem.vague)
+    ]
