@@ -1,6 +1,6 @@
 """Very many runs of a millisecond: their rate, the client's memory, resuming and comparing.
 
-Run: python -m tests.benchmarks.sweep_scale [RUNS]
+Run: python -m tests.benchmarks.sweep_scale [RUNS [SOLVER [TASKS]]]
 """
 
 import sys
@@ -30,14 +30,15 @@ def seconds_and_peak_megabytes(command, log):
     return time.perf_counter() - began, peak / 1e6
 
 
-def main(runs=100_000):
+def main(runs="100000", solver="vns", tasks="20"):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        vessels = {"generate": "qcsp", "tasks": 20, "cranes": 4, "seed": list(range(INSTANCES))}
-        workflow = workflow_file(folder, instances=vessels, time_limit=0.001)
+        vessels = {"generate": "qcsp", "tasks": int(tasks), "seed": list(range(INSTANCES))}
+        workflow = workflow_file(folder, instances=vessels, solvers=solver, time_limit=0.001)
         pipeline("sweep", workflow, "--out", folder / "compiling")
         out = folder / "results"
-        command = ["sweep", workflow, "--seeds", runs // INSTANCES, "--workers", 2, "--out", out]
+        seeds = int(runs) // INSTANCES
+        command = ["sweep", workflow, "--seeds", seeds, "--workers", 2, "--out", out]
         seconds, memory = seconds_and_peak_megabytes(command, folder / "log")
         [row] = Results(out).rows("SELECT count(*) AS runs, avg(seconds) AS mean FROM runs")
         sizes = [part.stat().st_size for part in (out / "runs").iterdir()]
@@ -49,4 +50,4 @@ def main(runs=100_000):
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main(*sys.argv[1:])

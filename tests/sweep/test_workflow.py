@@ -7,10 +7,13 @@ from pipeline.errors import InputError, InputWarning
 from pipeline.formats.instances import write_instance
 from pipeline.fuzzy.scenarios import Spread
 from pipeline.problems.generators import generate
+from pipeline.results.reader import Results
 from pipeline.sweep.cells import Roster
 from pipeline.sweep.identity import cell_id, run_id
 from pipeline.sweep.workflow.design import design
 from pipeline.sweep.workflow.loading import Overrides, bundled_workflows, load_workflow
+from tests.results.test_reader import FORMAT_1
+from tests.support.commands import ROOT
 from tests.sweep.support import VESSEL, WEEK, workflow_file
 
 STORM = {"name": "storm", "durations": {"low": "-10%", "high": "80%"}}
@@ -105,8 +108,6 @@ def test_only_they_change_it_and_a_run_named_twice_is_done_once(tmp_path):
 
 
 def test_run_ids_are_computed_as_in_format_1():
-    from pipeline.results.reader import Results
-    from tests.results.test_reader import FORMAT_1
 
     rows = Results(FORMAT_1).rows()
     assert [run_id(cell_id(row), row["seed"]) for row in rows] == [row["run_id"] for row in rows]
@@ -153,3 +154,11 @@ def test_what_is_no_workflow_points_to_the_option_for_instances(tmp_path):
 @pytest.mark.parametrize("name", bundled_workflows())
 def test_bundled_workflows_load_by_name(name):
     assert load_workflow(name).workflow.instances
+
+
+def test_the_workflow_in_the_manual_is_sound(tmp_path):
+    manual = (ROOT / "docs/sweeps.md").read_text("utf-8")
+    (tmp_path / "study.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
+    chosen = design("study.yaml")
+    assert "vessel-50-3" in {instance.name for instance in chosen.instances}
+    assert {cell.settings.time_limit for cell in chosen.cells} >= {0.1, 1}
