@@ -83,6 +83,7 @@ def command(
             "takes one. If they are instances, repeat --instances or put the pattern in quotes."
         )
     from pipeline.analysis.summary import print_summary, read_published
+    from pipeline.analysis.text import printable
     from pipeline.sweep.sweeping import run_design
     from pipeline.sweep.workflow.design import design
     from pipeline.sweep.workflow.loading import Overrides
@@ -97,7 +98,7 @@ def command(
         _print_forecast(forecast(chosen.cells, out), workers, table_format)
         return 0
     if chosen.workflow.description and not quiet:
-        click.echo(chosen.workflow.description.strip(), err=True)
+        click.echo(printable(" ".join(chosen.workflow.description.split())), err=True)
     try:
         done = run_design(chosen, out, cluster_choice, quiet=quiet)
     except KeyboardInterrupt:

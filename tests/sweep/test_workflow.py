@@ -38,7 +38,7 @@ def in_a_folder_with_a_solver(tmp_path, monkeypatch):
 def test_a_scenario_is_skipped_for_the_problem_that_it_does_not_apply_to():
     workflow = {"instances": [VESSEL, WEEK], "scenarios": ["crisp", "S-I", "S-V", STORM]}
     assert column("scenario", workflow) == ["crisp", "S-V", "storm", "crisp", "S-I"]
-    assert roster(workflow, seeds=3, rankings=["yager1", "adamo:0.5"]).total == 30
+    assert roster(workflow, seeds=np.arange(3), rankings=["yager1", "adamo:0.5"]).total == 30
     with pytest.warns(InputWarning, match="does not apply to tbap"):
         assert column("problem", workflow, scenarios=["storm"]) == ["qcsp"]
 
@@ -125,6 +125,8 @@ def test_run_ids_are_computed_as_in_format_1():
         ({"instances": None}, "names no instances"),
         ({"instances": VESSEL | {"task": 3}}, 'Did you mean "tasks"'),
         ({"instances": VESSEL | {"seed": [1] * 400, "tasks": [1] * 400}}, "more than 100,000"),
+        ({"instances": [VESSEL, WEEK | {"seed": []}]}, "seed lists no value"),
+        ({"scenarios": STORM | {"durations": {"low": 0, "high": "1e300%"}}}, "numbers within"),
         ({"scenarios": ["S-3"]}, 'workflow.yaml: unknown scenario "S-3"'),
         ({"scenarios": "S-I"}, "nothing to run"),
         ({"scenarios": STORM | {"name": "S-V"}}, "is a built-in scenario"),

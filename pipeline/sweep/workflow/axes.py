@@ -74,9 +74,10 @@ def _budgets(entry: SolverEntry) -> list[tuple[float | None, int | None]]:
 
 def _generated(recipe: Recipe) -> Iterator[Instance]:
     for knobs in _combinations(recipe.model_extra or {}):
-        if isinstance(knobs.get("name"), str):
+        if name := recipe.name:
             for knob, value in knobs.items():
-                knobs["name"] = knobs["name"].replace(f"{{{knob}}}", str(value))
+                name = name.replace(f"{{{knob}}}", str(value))
+            knobs["name"] = name
         yield generate(recipe.generate, knobs)
 
 

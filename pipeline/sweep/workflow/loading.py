@@ -76,12 +76,8 @@ def load_workflow(spec: WorkflowSpec) -> Source:
 def overridden(workflow: Workflow, overrides: Overrides) -> Workflow:
     """All but the instances and best-known files, whose paths start elsewhere."""
     keys = ("scenarios", "rankings", "rounding", "solvers", "seeds", "time_limit", "iterations")
-    values = {key: getattr(overrides, key) for key in (*keys, "timeout")}
-    data = {
-        key: list(value) if isinstance(value, list | tuple | range) else value
-        for key, value in values.items()
-        if value is not None and value != () and value != []
-    }
+    values = {key: _plain(getattr(overrides, key)) for key in (*keys, "timeout")}
+    data = {key: value for key, value in values.items() if value not in (None, [])}
     given = validated(Workflow, data, "options", lambda at: _flag(str(at[0])))
     changes = {key: getattr(given, key) for key in data}
     for key in {"scenarios", "solvers"} & changes.keys():
@@ -96,6 +92,13 @@ def overridden(workflow: Workflow, overrides: Overrides) -> Workflow:
         )
     changes["reading"] = workflow.reading.overridden_by(overrides.reading)
     return workflow.model_copy(update=changes)
+
+
+def _plain(value: Any) -> Any:
+    """Python's users give tuples, ranges and NumPy's types where a file has lists and numbers."""
+    if isinstance(value, tuple | range):
+        return list(value)
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def _flag(key: str) -> str:

@@ -20,6 +20,7 @@ from pipeline.fuzzy.rounding import DEFAULT_ROUNDING, rounding_rule
 from pipeline.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, Spread
 from pipeline.problems import PROBLEMS
 from pipeline.problems.fields import NUMERIC, Name, Number, Record, SignedTime
+from pipeline.problems.limits import MAX_TIME
 from pipeline.solvers.registry import DEFAULT_SOLVER
 
 MAX_RUNS = 20_000_000
@@ -38,6 +39,12 @@ def _checked_by(check: Callable[[str], object]) -> AfterValidator:
 def _require_problem(name: str) -> None:
     if name not in PROBLEMS:
         raise InputError(unknown("problem", name, PROBLEMS))
+
+
+def _require_values(options: dict[str, Any]) -> None:
+    for key, values in options.items():
+        if values == []:
+            raise InputError(f"{key} lists no value, which would leave nothing to run.")
 
 
 def _shape(value: Any) -> str:
@@ -78,6 +85,12 @@ class Recipe(Record):
     model_config = ConfigDict(extra="allow")
 
     generate: ProblemName
+    name: Name | None = Field(None, description="May hold options in braces, as in v{seed}.")
+
+    @model_validator(mode="after")
+    def _no_empty_axis(self) -> Self:
+        _require_values(self.model_extra or {})
+        return self
 
 
 class SpreadEntry(Record):
@@ -92,6 +105,8 @@ class SpreadEntry(Record):
             low, high = (float(end.removesuffix("%")) for end in ends)
         except ValueError:
             raise InputError("low and high must be numbers, as in -2 or -10%.") from None
+        if not (abs(low) <= MAX_TIME and abs(high) <= MAX_TIME):
+            raise InputError(f"low and high must be numbers within ±{MAX_TIME:,.0f}.")
         units = {end.endswith("%") for end, size in zip(ends, (low, high), strict=True) if size}
         if len(units) > 1:
             raise InputError("give both low and high in percent, or neither.")
@@ -137,9 +152,7 @@ class SolverEntry(Record):
 
     @model_validator(mode="after")
     def _no_empty_axis(self) -> Self:
-        for key, values in self.params.items():
-            if values == []:
-                raise ValueError(f"params.{key} lists no value. For an empty list, write [[]].")
+        _require_values(self.params)
         return self
 
 
