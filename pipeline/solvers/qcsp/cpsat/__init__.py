@@ -1,0 +1,15 @@
+"""Crane scheduling with CP-SAT. The search module says in which stages."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pipeline.solvers.exact.attempt import Attempt, sat_solver
+
+
+def _load() -> Callable[[Any, Attempt], None]:
+    from pipeline.solvers.qcsp.cpsat.search import search
+
+    return search
+
+
+SOLVER = sat_solver(_load)
