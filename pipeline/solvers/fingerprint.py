@@ -22,6 +22,7 @@ _NEVER_ON_WORKERS = ("pipeline/analysis/", "pipeline/cli/")
 _BYSTANDERS = (
     "kernels.cache",
     "pipeline.errors",
+    "pipeline.solvers.imports",
     "pipeline.solvers.own.loading",
     "pipeline.solvers.own.source",
     "pipeline.solvers.registry",

@@ -1,11 +1,14 @@
 """Makes a ``Solver`` of a plain function: fills in its arguments, and reads what it returns."""
 
 import inspect
+import json
+import math
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, redirect_stdout
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, ValidationError, create_model
@@ -77,23 +80,35 @@ def _from_function(own: OwnSolver, function: Any) -> Solver:
             f'solver "{own}": {own.function} must be a function that takes the instance first.'
         ) from None
     named = [each for each in rest if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD)]
-    given = [each.name for each in named if each.name in ("request", *_FROM_REQUEST)]
-    tunable = {each.name: _field(each) for each in named if each.name not in given}
-    # A function that sees all parameters may be given any.
-    sees_all = {"request", "params"} & set(given) or any(p.kind is p.VAR_KEYWORD for p in rest)
+    given = [each for each in named if each.name in _FROM_REQUEST or _is_request(each)]
+    tunable = {each.name: _field(each) for each in named if _is_data(each) and each not in given}
     takes_any = any(each.kind is each.VAR_KEYWORD for each in rest)
+    sees_all = takes_any or any(each.name == "params" or _is_request(each) for each in given)
 
     def solve(instance: Any, request: Request) -> Any:
         arguments = {key: v for key, v in request.params.items() if takes_any or key in tunable}
-        for name in given:
-            value = request if name == "request" else getattr(request, name)
-            default = next(each.default for each in named if each.name == name)
-            if value is not None or default is first.empty:
-                arguments[name] = value
+        for each in given:
+            value = request if _is_request(each) else getattr(request, each.name)
+            if value is not None or each.default is each.empty:
+                arguments[each.name] = value
         return function(instance, **arguments)
 
-    base = _OpenParams if sees_all else Record
-    return Solver(solve, params=create_model("Params", __base__=base, **tunable))
+    with warnings.catch_warnings(action="ignore"):  # That a name such as "copy" hides a method.
+        params = create_model("Params", __base__=_OpenParams if sees_all else Record, **tunable)
+    return Solver(solve, params=params)
+
+
+def _is_request(parameter: inspect.Parameter) -> bool:
+    return parameter.name == "request" or parameter.annotation in (Request, "Request")
+
+
+def _is_data(parameter: inspect.Parameter) -> bool:
+    """Parameters are stored with the results. An argument such as ``key=min`` keeps its default."""
+    try:
+        json.dumps(None if parameter.default is parameter.empty else parameter.default)
+    except (TypeError, ValueError):
+        return False
+    return not parameter.name.startswith("_")
 
 
 def _field(parameter: inspect.Parameter) -> Any:
@@ -104,7 +119,9 @@ def _field(parameter: inspect.Parameter) -> Any:
 
 def _outcome(returned: Any, problem: Problem) -> Outcome:
     outcome = returned if isinstance(returned, Outcome) else Outcome(returned)
-    names = [field.name for field in fields(Outcome) if field.name in _Figures.model_fields]
+    if outcome.bound in (-math.inf, math.inf):
+        outcome = replace(outcome, bound=None)
+    names = _Figures.model_fields
     figures = dict(_read(_Figures, {name: getattr(outcome, name) for name in names}, "outcome"))
     figures["improvements"] = [Improvement(*each) for each in figures["improvements"]]
     plans = {"plan": _plan(outcome.plan, problem), "closest": _plan(outcome.closest, problem)}
