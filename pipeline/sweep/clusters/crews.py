@@ -5,16 +5,14 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from distributed import Client
 
 from pipeline.errors import InputWarning, PipelineError
 from pipeline.sweep.clusters.checks import INSTALL
-from pipeline.sweep.clusters.launch import Node
-from pipeline.sweep.clusters.scheduler import CONFIG
+from pipeline.sweep.clusters.launch import Node, Orders
+from pipeline.sweep.clusters.scheduler import orders_to_join
 from pipeline.sweep.clusters.settings import Local, Ssh
-from pipeline.sweep.clusters.tls import for_workers
 
 _MOST_RESTARTS = 20
 _JOINING_SECONDS = 9
@@ -23,13 +21,8 @@ _JOINING_SECONDS = 9
 @contextmanager
 def working(nodes: list[Node], cluster: Local | Ssh, client: Client) -> Iterator[None]:
     """Entered once every worker has joined."""
-    orders = {
-        "scheduler": client.scheduler.address,
-        "workers": cluster.workers,
-        "security": for_workers(client.security),
-        "config": CONFIG,
-        "patience": cluster.wait if isinstance(cluster, Local) else _JOINING_SECONDS,
-    }
+    patience = cluster.wait if isinstance(cluster, Local) else _JOINING_SECONDS
+    orders = orders_to_join(client, cluster.workers, patience)
     closing = threading.Event()
     watch = threading.Thread(target=_restart_lost, args=(nodes, orders, closing), daemon=True)
     try:
@@ -78,7 +71,7 @@ def _fault(node: Node, words: str) -> str:
     return f"workers did not start on {node.host}: {words}\n{cure}"
 
 
-def _restart_lost(nodes: list[Node], orders: dict[str, Any], closing: threading.Event) -> None:
+def _restart_lost(nodes: list[Node], orders: Orders, closing: threading.Event) -> None:
     """A node that had its workers running is started again: its connection may have dropped."""
     restarts = dict.fromkeys(nodes, 0)
     while not closing.wait(0.2):

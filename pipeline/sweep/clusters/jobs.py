@@ -3,42 +3,39 @@
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
-
-from distributed import Security
+from typing import Any
 
 from pipeline.errors import InputError, PipelineError, import_extra
-from pipeline.sweep.clusters.launch import exports, shell_path
-from pipeline.sweep.clusters.scheduler import LOOPBACK
+from pipeline.sweep.clusters.launch import NODE_MODULE, Orders, exports, shell_path
 from pipeline.sweep.clusters.settings import Queue
 
 _JOB_CLASSES = {"slurm": "SLURMJob", "pbs": "PBSJob"}
 _COMMAND_SECONDS = 120
+ORDERS_FILE = "orders.json"
 
 
 class JobSystem:
     """``folder`` is private, and seen by the jobs: it holds their key, scripts and logs."""
 
-    def __init__(self, cluster: Queue, scheduler: str, security: Security, folder: Path) -> None:
-        library = import_extra("dask_jobqueue", "cluster")
-        self._job_class = getattr(getattr(library, cluster.kind), _JOB_CLASSES[cluster.kind])
+    def __init__(self, cluster: Queue, orders: Orders, folder: Path) -> None:
+        self._job_class = _job_class(cluster.kind)
         self._cluster = cluster
-        self._scheduler = scheduler
+        self._scheduler = orders.scheduler
         self._folder = folder
-        self._arguments = [
-            *("--memory-limit", "0"),  # The queue enforces it; Dask would pause the worker.
-            *("--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"),
-            *(self._tls_arguments(security) if cluster.tls else ()),
-        ]
         if shutil.which(command := self._job_class.submit_command) is None:
             raise InputError(
                 f"there is no {command} command here. Run this on the cluster's login node."
             )
+        (folder / ORDERS_FILE).touch(0o600)
+        (folder / ORDERS_FILE).write_text(orders.as_json(), encoding="ascii")
 
     def script(self, name: str) -> str:
-        """The job's workers are called ``name``, or ``name-0``, ``name-1`` and so on."""
+        """The job's workers have names that start with ``name-``."""
         cluster = self._cluster
         job = self._job_class(
             self._scheduler,
@@ -50,13 +47,12 @@ class JobSystem:
             walltime=cluster.walltime,
             queue=cluster.queue,
             account=cluster.account,
-            interface=cluster.interface,
             python=f"exec {shell_path(cluster.python or sys.executable)} -P",
             job_script_prologue=[*cluster.setup, *exports()],
             job_extra_directives=list(cluster.directives),
-            worker_extra_args=[shlex.quote(argument) for argument in self._arguments],
+            worker_command=NODE_MODULE,
+            worker_extra_args=["--orders", shlex.quote(str(self._folder / ORDERS_FILE))],
             log_directory=str(self._folder),
-            death_timeout=60,
         )
         return job.job_script() + "\n"
 
@@ -89,13 +85,20 @@ class JobSystem:
         if numbers:
             _call([self._job_class.cancel_command, *numbers])
 
-    def _tls_arguments(self, security: Security) -> list[str]:
-        cert, key = self._folder / "cert.pem", self._folder / "key.pem"
-        for file, text in ((cert, security.tls_worker_cert), (key, security.tls_worker_key)):
-            file.touch(0o600)
-            file.write_text(text, encoding="ascii")
-        files = ["--tls-ca-file", str(cert), "--tls-cert", str(cert), "--tls-key", str(key)]
-        return ["--protocol", "tls", *files]
+
+def _job_class(kind: str) -> Any:
+    # Importing dask-jobqueue makes Ctrl-C exit with status 0, which only the main thread may do.
+    if threading.current_thread() is threading.main_thread():
+        on_interrupt = signal.getsignal(signal.SIGINT)
+        try:
+            library = import_extra("dask_jobqueue", "cluster")
+        finally:
+            signal.signal(signal.SIGINT, on_interrupt or signal.SIG_DFL)
+    elif (library := sys.modules.get("dask_jobqueue")) is None:
+        raise InputError(
+            "to use a queue from a thread, import dask_jobqueue in the main one first."
+        )
+    return getattr(getattr(library, kind), _JOB_CLASSES[kind])
 
 
 def _call(command: list[str]) -> "subprocess.CompletedProcess[str]":

@@ -11,11 +11,13 @@ import threading
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pipeline.errors import InputError
 from pipeline.sweep.clusters.settings import Ssh
 
+LOOPBACK = "127.0.0.1"
+NODE_MODULE = "pipeline.sweep.clusters.node"
 IN_WORKER = "PIPELINE_IN_WORKER"
 STARTED = "seaside-pipeline workers: "
 
@@ -27,7 +29,21 @@ WORKER_ENVIRONMENT = {
     "VECLIB_MAXIMUM_THREADS": "1",
     IN_WORKER: "1",
 }
-_RUN_NODE = ["-P", "-m", "pipeline.sweep.clusters.node"]
+_RUN_NODE = ["-P", "-m", NODE_MODULE]
+
+
+class Orders(NamedTuple):
+    """What a node is to do. They hold a private key, so they never go on a command line."""
+
+    scheduler: str
+    workers: int | None  # None: one a core.
+    security: dict[str, Any]
+    config: dict[str, Any]
+    patience: float  # For how many seconds a worker tries to join.
+    interface: str | None = None
+
+    def as_json(self) -> str:
+        return json.dumps(self._asdict())
 
 
 class Node:
@@ -57,10 +73,9 @@ class Node:
         self._listener = threading.Thread(target=self._listen, args=[self._process], daemon=True)
         self._listener.start()
 
-    def order(self, orders: dict[str, Any]) -> None:
-        """Sent through the pipe, as they hold a private key."""
+    def order(self, orders: Orders) -> None:
         with suppress(OSError):
-            print(json.dumps(orders), file=self._process.stdin, flush=True)
+            print(orders.as_json(), file=self._process.stdin, flush=True)
 
     def pass_output_on(self) -> None:
         """From now on, what solvers print goes to our standard error."""

@@ -1,9 +1,10 @@
-"""Keeps worker processes running on one machine, for as long as its standard input is open.
+"""Keeps worker processes running on one machine, in place of Dask's nannies.
 
-This stands in for Dask's nannies. It imports everything once and forks, never imports the
-user's script, and outlives no client: however the client ends, the pipe closes.
+It imports everything once and forks, never imports the user's script, and binds each worker to
+one address, where a nanny's worker would listen on all.
 """
 
+import argparse
 import asyncio
 import json
 import logging
@@ -14,9 +15,11 @@ import signal
 import sys
 import tempfile
 import threading
+import uuid
 from contextlib import suppress
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 from typing import Any
 
 import dask.config
@@ -24,97 +27,117 @@ import psutil
 from dask.system import CPU_COUNT
 from distributed import Security, Status, Worker
 from distributed.comm import get_address_host
-from distributed.utils import get_ip
+from distributed.comm.addressing import unparse_host_port
+from distributed.utils import get_ip, get_ip_interface
 
-from pipeline.sweep.clusters.launch import STARTED
+from pipeline.sweep.clusters.launch import LOOPBACK, STARTED, Orders
 from pipeline.sweep.clusters.probe import report
 
 # The exit status of a worker that never got to work, and so is not worth starting again.
 _NEVER_JOINED = 75
 _POLL_SECONDS = 0.05
-_INPUT_ENDED = threading.Event()
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(allow_abbrev=False)
+    parser.add_argument("--orders", type=Path, help="Without it they come on standard input.")
+    parser.add_argument("--name", default="worker")
+    # dask-jobqueue adds options for `dask worker`, which the orders make needless.
+    options, _ = parser.parse_known_args()
     report()
-    if not (line := sys.stdin.readline()):
-        return
-    orders = json.loads(line)
-    for sign in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
-        signal.signal(getattr(signal, sign), lambda *_: sys.exit())
+    if options.orders:
+        _keep_workers(Orders(**json.loads(options.orders.read_bytes())), options.name)
+    elif line := sys.stdin.readline():
+        _serve_while_input_is_open(Orders(**json.loads(line)), options.name)
+
+
+def _serve_while_input_is_open(orders: Orders, name: str) -> None:
+    """However the client or the connection ends, the pipe closes."""
     with suppress(OSError, AttributeError):
         os.setpgid(0, 0)
+    _keep_workers(orders, name, watch_input=True)
+    # What a dead worker had started is nobody's child any more, but still of our group.
+    with suppress(OSError, AttributeError):
+        os.killpg(os.getpid(), signal.SIGKILL)
+
+
+def _keep_workers(orders: Orders, name: str, *, watch_input: bool = False) -> None:
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     scratch = tempfile.mkdtemp(prefix="seaside-workers-")
+    ended = threading.Event()
+
+    def start() -> BaseProcess:
+        worker = context.Process(target=_work, args=(orders, name, scratch))
+        worker.start()
+        return worker
+
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
-        _keep_workers(orders, scratch)
+        count = orders.workers or CPU_COUNT
+        print(f"{STARTED}{count}", flush=True)
+        workers = [start() for _ in range(count)]
+        if watch_input:
+            threading.Thread(target=_set_at_end_of_input, args=[ended], daemon=True).start()
+        while workers and not ended.is_set():
+            wait([worker.sentinel for worker in workers], _POLL_SECONDS)
+            statuses = [(worker, worker.exitcode) for worker in workers]
+            workers = [
+                worker if status is None else start()
+                for worker, status in statuses
+                if status != _NEVER_JOINED
+            ]
     finally:
         for process in psutil.Process().children(recursive=True):
             with suppress(psutil.Error):
                 process.kill()
-        for worker in multiprocessing.active_children():
-            worker.join()
+        for child in multiprocessing.active_children():
+            child.join()
         shutil.rmtree(scratch, ignore_errors=True)
-        # What a dead worker had started is nobody's child any more, but still of our group.
-        if hasattr(os, "killpg") and not isinstance(sys.exception(), Exception):
-            os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def _keep_workers(orders: dict[str, Any], scratch: str) -> None:
-    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-
-    def start() -> BaseProcess:
-        worker = context.Process(target=_work, args=(orders, scratch))
-        worker.start()
-        return worker
-
-    count = orders["workers"] or CPU_COUNT
-    print(f"{STARTED}{count}", flush=True)
-    workers = [start() for _ in range(count)]
-    threading.Thread(target=_wait_for_end_of_input, daemon=True).start()
-    while workers and not _INPUT_ENDED.is_set():
-        wait([worker.sentinel for worker in workers], _POLL_SECONDS)
-        workers = [
-            worker if worker.exitcode is None else start()
-            for worker in workers
-            if worker.exitcode != _NEVER_JOINED
-        ]
-
-
-def _wait_for_end_of_input() -> None:
+def _set_at_end_of_input(ended: threading.Event) -> None:
     # Not through sys.stdin, whose lock a forked worker would find taken.
     with suppress(OSError):
         while os.read(0, 1024):
             pass
-    _INPUT_ENDED.set()
+    ended.set()
 
 
-def _work(orders: dict[str, Any], scratch: str) -> None:
+def _work(orders: Orders, name: str, scratch: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
-    dask.config.set(orders["config"])
-    asyncio.run(_serve(orders, scratch))
+    if not dask.config.get("logging", None):
+        for library in ("distributed", "tornado", "asyncio"):
+            logging.getLogger(library).setLevel(logging.CRITICAL + 1)
+    dask.config.set(orders.config)
+    asyncio.run(_serve(orders, name, scratch))
 
 
-async def _serve(orders: dict[str, Any], scratch: str) -> None:
+async def _serve(orders: Orders, name: str, scratch: str) -> None:
     try:
+        if orders.interface:
+            host = get_ip_interface(orders.interface)
+        else:
+            host = get_ip(get_address_host(orders.scheduler))
         worker = await Worker(
-            orders["scheduler"],
-            host=get_ip(get_address_host(orders["scheduler"])),
-            security=Security(**orders["security"]),
+            orders.scheduler,
+            name=f"{name}-{uuid.uuid4().hex[:12]}",
+            host=unparse_host_port(host),
+            security=Security(**orders.security),
             nthreads=1,
             memory_limit=0,
             local_directory=scratch,
             dashboard=False,
-            dashboard_address="127.0.0.1:0",
-            death_timeout=orders["patience"],
+            dashboard_address=f"{LOOPBACK}:0",
+            death_timeout=orders.patience,
         )
     except Exception as error:
-        print(f"a worker cannot join {orders['scheduler']}: {error}", file=sys.stderr, flush=True)
+        with suppress(OSError):
+            print(f"a worker cannot join {orders.scheduler}: {error}", file=sys.stderr, flush=True)
         os._exit(_NEVER_JOINED)
     if worker.status != Status.running:
         os._exit(_NEVER_JOINED)
     await worker.finished()
-    # A plain return would wait for a run that may never end.
+    # A plain return would wait for a task that may never end.
     os._exit(0)
 
 

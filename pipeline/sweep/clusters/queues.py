@@ -13,10 +13,12 @@ import platformdirs
 from distributed import Client, Scheduler
 
 from pipeline.errors import InputError, InputWarning, PipelineError
-from pipeline.sweep.clusters.jobs import JobSystem
+from pipeline.sweep.clusters.jobs import ORDERS_FILE, JobSystem
 from pipeline.sweep.clusters.scaling import Load, Scaler
+from pipeline.sweep.clusters.scheduler import orders_to_join
 from pipeline.sweep.clusters.settings import Queue
 
+_JOINING_SECONDS = 60
 _STEP_SECONDS = 0.5
 _REMINDER_SECONDS = 300
 
@@ -27,7 +29,8 @@ def queued_workers(cluster: Queue, client: Client) -> Iterator[Scaler]:
     folder = _private_folder(cluster)
     scaler = None
     try:
-        system = JobSystem(cluster, client.scheduler.address, client.security, folder)
+        orders = orders_to_join(client, cluster.cores, _JOINING_SECONDS)
+        system = JobSystem(cluster, orders._replace(interface=cluster.interface), folder)
         scaler = Scaler(cluster, system)
         closing, joined = threading.Event(), threading.Event()
         arguments = (scaler, client, folder, joined, closing)
@@ -41,7 +44,7 @@ def queued_workers(cluster: Queue, client: Client) -> Iterator[Scaler]:
             scaling.join()
             system.cancel(scaler.numbers())
     finally:
-        (folder / "key.pem").unlink(missing_ok=True)
+        (folder / ORDERS_FILE).unlink(missing_ok=True)
         if scaler is None or scaler.failure is None:
             shutil.rmtree(folder, ignore_errors=True)
 
@@ -87,7 +90,7 @@ def _scale(
             joined.set()
         try:
             pause = 0 if scaler.step(load, time.monotonic()) else _STEP_SECONDS
-        except PipelineError as error:
+        except (PipelineError, OSError) as error:
             # The jobs that we have go on, and a limit on jobs may soon let another in.
             message = f"{error}{_last_log(folder)}"
             if not scaler.numbers():
@@ -105,7 +108,7 @@ def _load(dask_scheduler: Scheduler) -> tuple[int, dict[str, bool]]:
 
 
 def _last_log(folder: Path) -> str:
-    logs = [log for log in folder.iterdir() if log.suffix not in (".sh", ".pem")]
+    logs = [*folder.glob("*.err"), *folder.glob("*.ER")]
     if not (logs := [log for log in logs if log.stat().st_size]):
         return f"\nJobs must be able to read {folder}; if not, set shared_folder in cluster.yaml."
     log = max(logs, key=lambda file: file.stat().st_mtime)

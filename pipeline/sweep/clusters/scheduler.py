@@ -15,15 +15,14 @@ from distributed.utils import LoopRunner, get_ip, get_ip_interface
 from distributed.versions import VersionMismatchWarning
 
 from pipeline.errors import InputError, InputWarning, PipelineError, import_extra
-from pipeline.sweep.clusters.launch import ssh_command
+from pipeline.sweep.clusters.launch import LOOPBACK, Orders, ssh_command
 from pipeline.sweep.clusters.settings import Local, Queue, Remote, Ssh
-from pipeline.sweep.clusters.tls import temporary_security
+from pipeline.sweep.clusters.tls import for_workers, temporary_security
 
-LOOPBACK = "127.0.0.1"
 _CLOSING_SECONDS = 0.7
 
 # For scheduler and workers alike: no web pages, and no timers that take time from the search.
-CONFIG: dict[str, Any] = {
+_CONFIG: dict[str, Any] = {
     "distributed.admin.tick.interval": "1s",
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
@@ -76,7 +75,7 @@ def client_of(address: str, security: Security, runner: LoopRunner) -> Iterator[
 @contextmanager
 def own_scheduler(cluster: Local | Ssh | Queue) -> Iterator[Client]:
     options = _listening(cluster) | _dashboard(cluster.dashboard)
-    config = dict(CONFIG)
+    config = dict(_CONFIG)
     if cluster.dashboard:
         del config["distributed.scheduler.http.routes"]
     if isinstance(cluster, Local):
@@ -105,6 +104,11 @@ def own_scheduler(cluster: Local | Ssh | Queue) -> Iterator[Client]:
         finally:
             with suppress(Exception):
                 runner.run_sync(scheduler.close, callback_timeout=_CLOSING_SECONDS)
+
+
+def orders_to_join(client: Client, workers: int | None, patience: float) -> Orders:
+    security = for_workers(client.security)
+    return Orders(client.scheduler.address, workers, security, _CONFIG, patience)
 
 
 def _listening(cluster: Local | Ssh | Queue) -> dict[str, Any]:

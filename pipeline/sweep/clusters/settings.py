@@ -1,7 +1,7 @@
 """The kinds of cluster that cluster.yaml can describe."""
 
+import os
 import re
-from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
@@ -33,6 +33,13 @@ def scheduler_address(text: str) -> str:
     raise ValueError(f"{text!r} is not an address. Write tcp://HOST:PORT or tls://HOST:PORT.")
 
 
+def _dashboard_address(text: str) -> str:
+    found = re.fullmatch(r"([\w.-]+:)?(\d{1,5})", text.strip())
+    if not found or int(found[2]) > 65535:
+        raise ValueError(f"is {text!r}, but must be PORT or HOST:PORT")
+    return found[0]
+
+
 def _listed(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
@@ -43,9 +50,13 @@ Seconds = Annotated[float, Field(gt=0, le=1e7)]
 Line = Annotated[str, _matching(r"[^\0\r\n]+", "one line of text")]
 Lines = Annotated[tuple[Line, ...], BeforeValidator(_listed)]
 Word = Annotated[str, _matching(r"\w[\w.,@:/+-]*", "one word")]
-Host = Annotated[str, _matching(r"\w[\w.@:-]*|::1?", "a host name or an IP address")]
+Host = Annotated[str, _matching(r"\w[\w.-]*", "a host name or an IPv4 address")]
+Login = Annotated[
+    str,
+    _matching(r"(\w[\w.@-]*@)?\w[\w.-]*", "a host name, or USER@HOST. A port goes in ssh_options"),
+]
 Port = Annotated[Whole, Field(ge=0, le=65535)]
-File = Annotated[Line, AfterValidator(lambda text: str(Path(text).expanduser()))]
+File = Annotated[Line, AfterValidator(os.path.expanduser)]
 
 
 class Tls(Record):
@@ -71,7 +82,7 @@ class ExistingScheduler(Record):
 class _OwnScheduler(Record):
     """A cluster whose scheduler runs inside the submitting process."""
 
-    dashboard: Annotated[str, _matching(r"([\w.-]+:)?\d{1,5}", "PORT or HOST:PORT")] | None = None
+    dashboard: Annotated[str, AfterValidator(_dashboard_address)] | None = None
 
 
 class Local(_OwnScheduler):
@@ -92,7 +103,7 @@ class Remote(_OwnScheduler):
 
 class Ssh(Remote):
     kind: Literal["ssh"] = "ssh"
-    hosts: Annotated[tuple[Host, ...], BeforeValidator(_listed), Field(min_length=1)]
+    hosts: Annotated[tuple[Login, ...], BeforeValidator(_listed), Field(min_length=1)]
     workers: Workers | None = None
     ssh_config: File | None = None
     ssh_options: Lines = ()
