@@ -30,6 +30,13 @@ def test_a_batch_holds_about_a_second_of_work(seconds, size):
     assert backlog.seconds_left() == pytest.approx(29_999 * seconds)
 
 
+@pytest.mark.parametrize(("begun", "tries"), [(True, 3), (False, 12)])
+def test_a_job_is_slow_to_be_blamed_for_a_runner_that_died_before_it_began(begun, tries):
+    backlog, fault = Backlog([jobs([7])]), Fault("crashed", "", begun=begun)
+    rows = [len(backlog.settle(backlog.take(1, 1), [], fault)) for _ in range(tries)]
+    assert rows == [0] * (tries - 1) + [1]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_every_job_ends_once_and_only_the_guilty_fail(seed):
     dice = random.Random(seed)

@@ -10,8 +10,10 @@ from typing import Any
 from pipeline.sweep.dispatch.jobs import Fault, Jobs, Order, Row, Work
 from pipeline.sweep.dispatch.wire import pack_work
 
-# A process may also be killed from outside, so one crash proves nothing about the job.
-MOST_CRASHES = 3
+# A process may also be killed from outside, so one crash proves nothing about the job, and a
+# crash before the job has begun even less.
+_MOST_CRASHES = 3
+_EARLY_CRASH = 0.25
 
 _MOST_JOBS = 2000
 _MOST_BYTES = 1_000_000
@@ -36,7 +38,7 @@ class _Series:
 class Piece:
     series: _Series
     items: Sequence[Any]
-    crashes: int = 0
+    crashes: float = 0
     alone: bool = False
 
     @property
@@ -137,8 +139,9 @@ class Backlog:
         rows: list[Row] = []
         if fault and undone:
             culprit, undone[0] = undone[0].part(0, 1), undone[0].part(1)
-            if fault.reason == "crashed" and culprit.crashes + 1 < MOST_CRASHES:
-                undone.insert(0, replace(culprit, crashes=culprit.crashes + 1, alone=True))
+            crashes = culprit.crashes + (1 if fault.begun else _EARLY_CRASH)
+            if fault.reason == "crashed" and crashes < _MOST_CRASHES:
+                undone.insert(0, replace(culprit, crashes=crashes, alone=True))
             else:
                 self._unfinished[culprit.kind] -= 1
                 rows = culprit.series.work.failure(culprit.items[0], fault)

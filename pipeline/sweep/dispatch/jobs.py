@@ -17,6 +17,7 @@ class Fault(NamedTuple):
     message: str
     seconds: float = 0.0
     host: str | None = None
+    begun: bool = True  # False if the runner was still starting or compiling.
 
 
 class Work(Protocol):

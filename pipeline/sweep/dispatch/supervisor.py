@@ -92,15 +92,15 @@ class _Watch:
 
     def follow(self) -> Fault | None:
         # Counted in ticks, so that a machine that slept does not wake to find its jobs hung.
-        timeout, waited = _COMPILE_SECONDS, 0.0
+        timeout, waited, begun = _COMPILE_SECONDS, 0.0, False
         while waited < timeout:
             message = self._runner.receive()
             waited = waited + _TICK_SECONDS if message[0] in ("silence", "died") else 0.0
             match message:
                 case ("preparing",):
-                    timeout = _COMPILE_SECONDS
+                    timeout, begun = _COMPILE_SECONDS, False
                 case ("working", seconds):
-                    timeout = seconds
+                    timeout, begun = seconds, True
                 case ("done", seconds, rows):
                     if self._sent_ahead == len(self.rows):
                         self._held_since = time.monotonic()
@@ -110,7 +110,8 @@ class _Watch:
                     self.runner_is_sound = True
                     return fault
                 case ("died",):
-                    return Fault("crashed", _death(self._runner.process.wait()), waited)
+                    cause = _death(self._runner.process.wait())
+                    return Fault("crashed", cause, waited, begun=begun)
                 case ("other code",):
                     raise PipelineError(
                         f"the code on {socket.gethostname()} was changed during the sweep. "
