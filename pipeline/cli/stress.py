@@ -91,8 +91,10 @@ def command(
     sampling = Sampling(samples, seed, together, deadline)
     if plot:
         from pipeline.analysis.charts.style import chart_format
+        from pipeline.formats.files import require_writable
 
         chart_format(plot)
+        require_writable(plot)
     defined = _defined_in(workflow)
     if len(paths) == 2 and not Path(paths[0]).is_dir():
         replays = _of_file(paths, scenarios, defined, sampling, filters, read_options)

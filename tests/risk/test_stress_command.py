@@ -5,10 +5,12 @@ import shutil
 
 import pyarrow.parquet as pq
 import pytest
+from click.testing import CliRunner
 
+from pipeline.cli import cli
+from pipeline.errors import InputError, PipelineError
 from pipeline.formats.documents import write_document
 from pipeline.results.reader import Results
-from tests.support.commands import pipeline
 from tests.support.examples import berth_plan, crane_plan, vessel, week
 
 STORM = {
@@ -17,6 +19,12 @@ STORM = {
     "arrivals": {"low": 0, "high": 3},
 }
 QUICK = ("--workers", 1, "--samples", 300)
+
+
+def pipeline(*arguments):
+    done = CliRunner().invoke(cli, [*map(str, arguments)], catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done
 
 
 def rows(*arguments):
@@ -103,8 +111,16 @@ def test_a_crane_plan_file(tmp_path):
     cuts = rows(*files, "--scenario", "as-given", "--show", "cuts", "--plot", tmp_path / "a.png")
     assert (cuts[5]["alpha"], cuts[5]["low"], cuts[5]["high"]) == (0.5, 21, 23.5)
     assert (tmp_path / "a.png").stat().st_size
-    assert "--planned-for" in pipeline("stress", *files, "--planned-for", "S-V", status=1).stderr
-    assert "does not apply" in pipeline("stress", *files, "--scenario", "S-II", status=2).stderr
+    with pytest.raises(PipelineError, match="not valid for scenario S-V"):
+        pipeline("stress", *files, "--planned-for", "S-V")
+    with pytest.raises(InputError, match="does not apply"):
+        pipeline("stress", *files, "--scenario", "S-II")
+
+
+def test_a_workflow_lends_its_scenarios(tmp_path):
+    files = saved(vessel(), tmp_path / "ship.json"), saved(crane_plan(), tmp_path / "plan.json")
+    write_document({"scenarios": [STORM]}, workflow := tmp_path / "workflow.yaml")
+    assert rows(*files, "--workflow", workflow, "--scenario", "storm")[0]["high"] == 42
 
 
 def test_a_berth_plan_file(tmp_path):
@@ -123,5 +139,6 @@ def test_a_berth_plan_file(tmp_path):
         (["--plot", "chart.gif"], "PNG"),
     ],
 )
-def test_bad_input(arguments, cause, tmp_path):
-    assert cause in pipeline("stress", *arguments, cwd=tmp_path, status=2).stderr
+def test_bad_input(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        pipeline("stress", *arguments)
