@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from pipeline.analysis.tables.layout import blocks, spans
+from pipeline.analysis.tables.layout import blocks, spans, under_groups
 from pipeline.analysis.tables.model import MISSING, Table
 from pipeline.analysis.text import printable
 
@@ -57,6 +57,7 @@ def lines(table: Table) -> Iterator[str]:
         * (1.12 if any(key == column.key for _, key in table.best) else 1)
         for place, column in enumerate(table.columns)
     ]
+    digits = under_groups(table, digits, 1.25, _width)
     layouts = [
         (blocks(table, [digit * width for width in digits], gutter, _LINE_POINTS), size, gutter)
         for size, digit, gutter in _SIZES

@@ -9,7 +9,7 @@ from typing import TextIO
 
 from rich.cells import cell_len
 
-from pipeline.analysis.tables.layout import blocks, spans
+from pipeline.analysis.tables.layout import blocks, span_width, spans, under_groups
 from pipeline.analysis.tables.model import Table
 from pipeline.analysis.text import printable
 
@@ -22,10 +22,10 @@ def lines(table: Table, out: TextIO) -> Iterator[str]:
         max(_length(column.heading), max((_length(row[place]) for row in cells), default=0))
         for place, column in enumerate(table.columns)
     ]
-    snug = _under_groups(table, content, 1)
+    snug = under_groups(table, content, 1, _length)
     squeeze = sum(snug) + len(snug) - 1 <= room < sum(snug) + 2 * len(snug) - 2
     gutter = 1 if squeeze else 2  # Rather close ranks than split the table.
-    widths, gap = _under_groups(table, content, gutter), " " * gutter
+    widths, gap = under_groups(table, content, gutter, _length), " " * gutter
 
     def strong(text: str) -> str:
         return f"\x1b[1m{text}\x1b[0m" if styled else text
@@ -56,25 +56,13 @@ def _length(text: str) -> int:
     return len(text) if text.isascii() else cell_len(text)
 
 
-def _under_groups(table: Table, content: Sequence[int], gutter: int) -> list[int]:
-    """Widths that leave room for the headings of groups."""
-    widths = list(content)
-    for group, run in spans(table, range(len(widths))):
-        widths[run[0]] += max(0, _length(printable(group)) - _span_width(run, widths, gutter))
-    return widths
-
-
-def _span_width(run: Sequence[int], widths: Sequence[int], gutter: int) -> int:
-    return sum(widths[place] + gutter for place in run) - gutter
-
-
 def _group_headings(
     table: Table, block: Sequence[int], widths: Sequence[int], gutter: int
 ) -> list[str]:
     parts = []
     for group, run in spans(table, block):
         name = printable(group)
-        spare = _span_width(run, widths, gutter) - _length(name)
+        spare = span_width(run, widths, gutter) - _length(name)
         if name and spare >= 4:
             parts.append(f"{'─' * (spare // 2 - 1)} {name} {'─' * (spare - spare // 2 - 1)}")
         else:
