@@ -16,7 +16,9 @@ def read_document(path: Path, encoding: str | None = None) -> Any:
 
 
 def parse_document(text: str, place: str) -> Any:
-    if not text.lstrip().startswith(("{", "[")):
+    # What stands before the brace of a .json file, such as a comment, is a fault of JSON.
+    meant_as_json = place.lower().endswith(".json") and '":' in text[:2000]
+    if not (meant_as_json or text.lstrip().startswith(("{", "["))):
         return _parse_yaml(text, place)
     try:
         return parse_json(text, place)

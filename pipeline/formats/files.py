@@ -44,16 +44,19 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def decode(content: bytes, place: str, encoding: str | None = None) -> str:
-    """Text with plain newlines. A byte-order mark outranks the encoding given."""
-    encoding = _marked_encoding(content) or encoding
+    """Text with plain newlines. The encoding given is for files that are not Unicode."""
+    marked = _marked_encoding(content)
     try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeError as error:
-        if encoding:
+        text = content.decode(marked or "utf-8")
+    except UnicodeDecodeError as error:
+        if not marked and b"\x00" in content and not encoding:
+            raise NotText(f"{place}: holds binary data, not text.") from None
+        if marked or (not encoding and _is_mostly_utf8(content)):
             raise InputError(
-                f"{place}: is not valid {encoding} ({error}). Save it again as UTF-8."
+                f"{_line_of(error, place)}: holds a byte that is not {(marked or 'utf-8').upper()} "
+                "like the rest. Type that line again, and save the file as UTF-8."
             ) from None
-        text = _decode_as_windows(content, place)
+        text = _decode_code_page(content, place, encoding)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise NotText(f"{place}: holds binary data, not text.")
@@ -72,29 +75,29 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode_as_windows(content: bytes, place: str) -> str:
-    if b"\x00" in content:
-        raise NotText(f"{place}: holds binary data, not text.")
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", "replace")
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    return beyond_ascii >= 3 * text.count("\ufffd")
+
+
+def _line_of(error: UnicodeError, place: str) -> str:
+    if not isinstance(error, UnicodeDecodeError):
+        return place
+    line = error.object.count(b"\n", 0, error.start) + 1
+    return f"{place}, line {line}"
+
+
+def _decode_code_page(content: bytes, place: str, encoding: str | None) -> str:
     cure = "save it as UTF-8, or name its code page with --encoding"
     try:
-        text = content.decode("cp1252")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{place}, line {line}: is neither UTF-8 nor Windows-1252. Please {cure}."
-        ) from None
-    notice = f"{place}: is not UTF-8, and was read as Windows-1252. If names look wrong, {cure}."
-    notify(notice)
+        text = content.decode(encoding or "cp1252")
+    except UnicodeError as error:
+        cause = f"is neither UTF-8 nor {encoding or 'Windows-1252'}"
+        raise InputError(f"{_line_of(error, place)}: {cause}. Please {cure}.") from None
+    if not encoding:
+        notify(f"{place}: is not UTF-8, and was read as Windows-1252. If names look wrong, {cure}.")
     return text
-
-
-def require_writable(path: Path) -> None:
-    """Refuse a place that cannot be written, best before a long search."""
-    if path.exists() and not path.is_file():
-        return
-    folder = next(parent for parent in path.resolve().parents if parent.exists())
-    if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        raise InputError(f"{path}: cannot be written, as {folder} is not a writable folder.")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -104,8 +104,9 @@ def instance_from_data(data: Any, place: str, name: str) -> Instance:
 
 
 def _named(data: dict[str, Any], name: str) -> dict[str, Any]:
-    """Editors find the JSON Schema under $schema, which is no part of the instance."""
-    return {"name": name} | {key: value for key, value in data.items() if key != "$schema"}
+    """A key left empty counts as left out. Under $schema, editors look for the JSON Schema."""
+    given = {key: value for key, value in data.items() if value is not None and key != "$schema"}
+    return {"name": name} | given
 
 
 def write_instance(instance: Instance | Terminal, path: Path) -> None:

@@ -40,7 +40,7 @@ def open_source(path: Path, options: ReadOptions) -> "str | Book":
         raise unrecognised(path, "holds binary data, not text or a workbook.") from None
     if not text.strip():
         raise unrecognised(path, "is empty.")
-    return text if is_document(text) else _as_table(text, place, options) or text
+    return text if is_document(text) else _as_table(text, path, options) or text
 
 
 def is_document(text: str) -> bool:
@@ -48,13 +48,15 @@ def is_document(text: str) -> bool:
     return bool(_DOCUMENT.search(text))
 
 
-def _as_table(text: str, place: str, options: ReadOptions) -> "Book | None":
+def _as_table(text: str, path: Path, options: ReadOptions) -> "Book | None":
     from pipeline.formats.lists import layouts
     from pipeline.formats.tables.book import Book
     from pipeline.formats.tables.csv_text import csv_sheet
 
-    sheet = csv_sheet(text, place, layouts.WHOLE_FILES)
-    return Book(place, [sheet], options) if sheet else None
+    # Prose may hold two of our words between commas, so it takes more to prove a table there.
+    least_known = 2 if path.suffix.lower() in TABLE_SUFFIXES else 3
+    sheet = csv_sheet(text, str(path), layouts.WHOLE_FILES, least_known)
+    return Book(str(path), [sheet], options) if sheet else None
 
 
 def unrecognised(path: Path, cause: str) -> InputError:

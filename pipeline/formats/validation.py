@@ -48,10 +48,15 @@ def validated(
         row = rows(tuple(key for key, _ in steps[:2])) if rows else None
         field = _field(steps[2:] if row else steps) + _owner(steps)
         lines.append(": ".join(filter(None, [row or place, field.strip(), _cause(model, fault)])))
-    lines = list(dict.fromkeys(lines))
+    lines = [_visible(line) for line in dict.fromkeys(lines)]
     if len(faults) > _MOST_SHOWN:
         lines.append(f"{place}: and {len(faults) - _MOST_SHOWN:,} more faults.")
     raise InputError("\n".join(lines))
+
+
+def _visible(line: str) -> str:
+    """Two names that differ by a no-break space must not look alike."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in line[:2000])
 
 
 def _worth_showing(faults: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
@@ -119,7 +124,8 @@ def _cause(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
     if kind == "too_short":
         return f"has {len(given)} entries, but needs at least {context['min_length']}."
     if kind == "literal_error":
-        cure = " A newer release may read it." if fault["loc"][-1:] == ("format_version",) else ""
+        newer = fault["loc"][-1:] == ("format_version",) and isinstance(given, int)
+        cure = " A newer release may read it." if newer else ""
         return f"is {shown(given)}, but must be {context['expected']}.{cure}"
     if kind.endswith(("_type", "_parsing", "_from_float")) and kind.split("_")[0] in _EXPECTED:
         cure = " Put it in quotes." if kind == "string_type" and isinstance(given, bool) else ""

@@ -18,6 +18,7 @@ def read_book(book: Book, name: str) -> Instance | Terminal:
         table.require(*table.layout.needs)
     found: Instance | Terminal
     if table.layout is layouts.WORK_LIST:
+        _require_no_broken_calls(book, table)
         found = read_work_list(book, table, name)
     elif _is_terminal(book, table):
         found = read_terminal_book(book, table, name)
@@ -26,6 +27,14 @@ def read_book(book: Book, name: str) -> Instance | Terminal:
     table.mention_unread_columns()
     book.mention_unread_sheets()
     return found
+
+
+def _require_no_broken_calls(book: Book, work: Table) -> None:
+    """A terminal whose call list lacks a column must not pass as one vessel's work list."""
+    if book.options.sheet is None and "vessel" in work:
+        calls = book.named_table(layouts.CALL_LIST)
+        if calls is not None:
+            calls.require(*calls.layout.needs)
 
 
 def _is_berth_plan(calls: Table) -> bool:

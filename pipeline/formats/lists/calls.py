@@ -20,8 +20,6 @@ _TIMES = ("earliest", "arrival", "likely", "latest", "latest_start")
 
 def call_rows(table: Table, settings: Settings) -> tuple[list[Row], Clock]:
     """The calls, and the clock that their times set."""
-    if "latest" in table and "earliest" not in table and "latest_start" not in table:
-        table = table.renamed("latest", "latest_start")
     if settings.max_wait is None:
         table.require("latest_start", cure="Or allow every vessel the same wait with --max-wait.")
     rows = table.filled_rows(MAX_VESSELS)

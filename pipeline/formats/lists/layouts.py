@@ -47,6 +47,7 @@ WORK_LIST = Layout(
     },
     needs=("task", "bay", "duration mode"),
     sheet_names="tasks,work list,work lists,work",
+    alone={"mode": ("low high", "duration")},
 )
 
 CALL_LIST = Layout(
@@ -71,11 +72,12 @@ CALL_LIST = Layout(
         "min_cranes": _either_order(_CRANES, "min,minimum,fewest"),
         "max_cranes": _either_order(_CRANES, "max,maximum,most"),
         "cranes": "gangs,number of cranes",
-        "moves_per_hour": "moves hour,moves h,crane rate,crane productivity,productivity,gmph",
+        "moves_per_hour": "moves hour,moves h,crane rate,crane productivity,gmph",
         "only_berths": "only berth,allowed berths,possible berths,permitted berths,berths",
     },
     needs=("vessel", "arrival likely"),
     sheet_names="calls,call list,vessels,ships",
+    alone={"likely": ("earliest", "arrival"), "latest": ("earliest latest_start", "latest_start")},
 )
 
 CRANES = Layout(
@@ -167,8 +169,8 @@ BERTH_PLAN = Layout(
 # What marks a table as being about instances, such as a list of best-known values.
 RESULTS = Layout(
     "table of results",
-    {"instance": "instance name", "best_known": "optimum,optimal,objective,makespan,solver,value"},
-    needs=("instance",),
+    {"instance": "instance name", "best_known": "optimum,optimal,objective,makespan,solver,best"},
+    needs=("instance best_known",),
 )
 
 WHOLE_FILES = (WORK_LIST, CALL_LIST, CRANE_PLAN, BERTH_PLAN, RESULTS)

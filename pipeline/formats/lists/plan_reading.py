@@ -17,7 +17,7 @@ from pipeline.formats.plan_sheets import from_cell
 from pipeline.formats.tables.book import Book
 from pipeline.formats.tables.headers import words
 from pipeline.formats.tables.names import Names
-from pipeline.formats.tables.numbers import parse_number
+from pipeline.formats.tables.numbers import possible_numbers
 from pipeline.formats.tables.rows import Row, places
 from pipeline.formats.tables.sheets import Cell, cell_text
 from pipeline.formats.tables.table import Table, read_each
@@ -38,6 +38,7 @@ RowReader = Callable[[Row], dict[str, Any]]
 
 def plan_in_book(book: Book, instance: Instance) -> Plan:
     problem, layout = PROBLEMS[instance.problem], _LAYOUTS[instance.problem]
+    book = _without_instance_options(book)
     table = book.main_table([layout])
     if table is None:
         if other := book.main_table(list(_LAYOUTS.values())):
@@ -64,23 +65,29 @@ def plan_in_book(book: Book, instance: Instance) -> Plan:
     return _with_objective(plan, instance, _facts(book, table).get("objective"), book.place)
 
 
+def _without_instance_options(book: Book) -> Book:
+    """One command line serves the instance and its plan, which may be as we wrote it."""
+    unset: dict[str, None] = {}
+    if all(sheet.name != book.options.sheet for sheet in book.sheets):
+        unset["sheet"] = None
+    if any(sheet.separator == "," for sheet in book.sheets):
+        unset["decimal"] = None
+    return Book(book.place, book.sheets, book.options.model_copy(update=unset))
+
+
 def _with_objective(plan: Plan, instance: Instance, stated: Cell | None, place: str) -> Plan:
     if stated is None:
         return plan
     true = PROBLEMS[instance.problem].check(instance, plan).objective
     if true is None:
         return plan
-    if any(abs(value - true) <= max(1e-4, 1e-9 * abs(true)) for value in _readings(stated)):
+    if any(
+        abs(value - true) <= max(1e-4, 1e-9 * abs(true))
+        for value in possible_numbers(cell_text(stated))
+    ):
         return plan.model_copy(update={"objective": true})
     notify(f"{place}: the objective is now {true:.10g}, not {cell_text(stated)} as the file says.")
     return plan
-
-
-def _readings(cell: Cell) -> list[float]:
-    try:
-        return [parse_number(cell_text(cell), lambda mark=mark: mark)[0] for mark in ".,"]  # type: ignore[misc]
-    except ValueError:
-        return []
 
 
 def _if_fitting(row: Row, column: str, due: Any, read: Callable[[], Any], stale: Stale) -> Any:
@@ -167,6 +174,7 @@ def _profile(row: Row, vessel: Vessel | None, clock: Clock) -> int:
 
 
 def extra_in_book(book: Book) -> dict[str, Any]:
+    book = _without_instance_options(book)
     table = book.main_table(list(_LAYOUTS.values()))
     return {
         key: from_cell(cell) if isinstance(cell, str) else whole_numbers(cell)

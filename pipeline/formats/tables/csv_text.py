@@ -16,7 +16,7 @@ from pipeline.formats.tables.sheets import Cell, Grid, Sheet, require_within_lim
 _SEPARATORS = ",;\t|"
 
 
-def csv_sheet(text: str, place: str, layouts: Sequence[Layout]) -> Sheet | None:
+def csv_sheet(text: str, place: str, layouts: Sequence[Layout], least_known: int) -> Sheet | None:
     """The text as a sheet, split by the separator that reveals a header of one of the layouts."""
     lines = text[:200_000].split("\n")[:HEADER_WITHIN]
 
@@ -27,7 +27,7 @@ def csv_sheet(text: str, place: str, layouts: Sequence[Layout]) -> Sheet | None:
     known, separator = max(
         ((known_columns(separator), separator) for separator in _SEPARATORS), key=lambda at: at[0]
     )
-    if known < 2:
+    if known < least_known:
         return None
     require_within_limits(place, text.count("\n"), 0, text.count(separator))
     return Sheet(place, "", _rows(text, place, separator), separator)

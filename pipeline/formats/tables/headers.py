@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -89,6 +89,8 @@ class Layout:
     columns: Mapping[str, str]
     needs: tuple[str, ...]
     sheet_names: str = ""
+    # What a column means unless one of some others stands beside it.
+    alone: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
     @cached_property
     def _synonyms(self) -> dict[str, tuple[str, int]]:
@@ -104,11 +106,15 @@ class Layout:
         texts = {at: c for at, c in enumerate(header) if isinstance(c, str) and 0 < len(c) < 100}
         found: dict[str, list[Heading]] = defaultdict(list)
         for position, text in texts.items():
-            for name, unit in _readings(text):
-                if name in self._synonyms and not _means_minutes(name, text, texts):
-                    column, rank = self._synonyms[name]
+            for shortened, (name, unit) in enumerate(_readings(text)):
+                column, rank = self._synonyms.get(name, ("", 0))
+                if column and not (column == "low" and _means_minutes(name, text, texts)):
+                    rank = 2 * rank + bool(shortened)
                     found[column].append(Heading(rank, position, unit, words(text)[-1]))
                     break
+        for column, (companions, meaning) in self.alone.items():
+            if column in found and not any(other in found for other in companions.split()):
+                found[meaning] += [at._replace(rank=at.rank + 1000) for at in found.pop(column)]
         return {column: sorted(headings) for column, headings in found.items()}
 
     def missing(self, found: Mapping[str, object]) -> list[str]:

@@ -75,8 +75,8 @@ def _split(text: str, separator: str) -> list[str]:
 
 def _loosely(name: str) -> str:
     text = " ".join(cell_text(name).casefold().replace("’", "'").split())
-    if re.fullmatch(r"[-+]?\d{1,15}([.,]\d{1,9})?", text):
-        return repr(float(text.replace(",", ".")))
+    if re.fullmatch(r"[-+]?\d{1,15}(\.\d{1,9})?", text):
+        return repr(float(text))
     return text
 
 

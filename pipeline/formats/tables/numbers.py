@@ -50,6 +50,11 @@ def decimal_mark_shown(texts: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def possible_numbers(text: str) -> list[float]:
+    """The number under either decimal mark, or nothing if the text is no number."""
+    return list(_readings(split[0]).values()) if (split := _split(text)) else []
+
+
 def parse_number(text: str, decimal_mark: Callable[[], str | None]) -> tuple[float, str | None]:
     """The number and its unit. The mark is asked for only where it makes a difference."""
     if _PLAIN.fullmatch(text):

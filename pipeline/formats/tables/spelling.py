@@ -38,10 +38,17 @@ class Spelling:
             return None
         if order and order not in readings:
             raise ValueError(f"which is no date under --date-order {order}.")
-        if order or len(set(readings.values())) == 1:
-            return readings[order or min(readings)]
+        if order or readings.get("dmy") == readings.get("mdy"):
+            return readings[order or "dmy"]
         if "orders" not in self._shown:
             self._shown["orders"] = orders_shown(self._texts)
+        if len(self._shown["orders"]) > 1:
+            raise Ambiguous(
+                "but some dates here have the day first and others the month. "
+                "Give --date-order dmy or mdy to see which need correcting."
+            )
+        if len(readings) == 1:
+            return readings[min(readings)]
         orders = self._shown["orders"] or self._plausible_orders(text, readings)
         if len(orders) == 1:
             return readings[min(orders)]

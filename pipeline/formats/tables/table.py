@@ -1,8 +1,9 @@
 """Finds a table in a sheet: its header among titles, and its rows among blanks and totals."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, time
 from functools import cached_property
 from itertools import pairwise
@@ -11,6 +12,7 @@ from typing import TypeVar
 from pipeline.errors import InputError, quoted, unknown
 from pipeline.formats.notices import notify
 from pipeline.formats.tables.headers import HEADER_WITHIN, UNITS, Heading, Layout, key, words
+from pipeline.formats.tables.numbers import possible_numbers
 from pipeline.formats.tables.rows import AmbiguousCell, Row
 from pipeline.formats.tables.sheets import Cell, Sheet, cell_text
 from pipeline.formats.tables.spelling import Spelling
@@ -18,7 +20,28 @@ from pipeline.formats.tables.spelling import Spelling
 Item = TypeVar("Item")
 
 _MOST_FAULTS = 10
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totaal"}
+_TOTALS = {
+    "total",
+    "totals",
+    "grandtotal",
+    "subtotal",
+    "sum",
+    "summe",
+    "gesamt",
+    "totalmoves",
+    "totaltime",
+}
+_MOMENT_COLUMNS = {
+    "arrival",
+    "earliest",
+    "likely",
+    "latest",
+    "latest_start",
+    "start",
+    "finish",
+    "opens",
+    "closes",
+}
 _UNIT_NOTE = re.compile(r"[(\[].*[)\]]|[-–]?|[a-zA-Z%€$/:. -]{1,20}")
 # A cell such as "1,2" in these columns says nothing about the file's decimal mark.
 _TEXT_COLUMNS = {
@@ -96,7 +119,7 @@ class Table:
         """One heading, or the two of a date and a time in separate columns."""
         best, *others = self.headings[column]
         times = [heading for heading in (best, *others) if heading.last_word == "time"]
-        if len(others) == 1 and len(times) == 1:
+        if column in _MOMENT_COLUMNS and len(others) == 1 and len(times) == 1:
             day = best if times == others else others[0]
             if day.last_word == "date" or self._holds_times_of_day(times[0]):
                 return [day, *times]
@@ -128,10 +151,6 @@ class Table:
             raise InputError(f"{self.place}: the {self.layout.title} has no rows under its header.")
         return rows
 
-    def renamed(self, column: str, meant: str) -> "Table":
-        headings = {meant if own == column else own: at for own, at in self.headings.items()}
-        return replace(self, headings=headings)
-
     @cached_property
     def _body(self) -> list[tuple[int, list[Cell]]]:
         below = enumerate(self.sheet.rows[self.header_at + 1 :], self.header_at + 2)
@@ -156,13 +175,15 @@ class Table:
             texts = [cell_text(cell) for cell in cells]
             filled = [text for text in texts if text]
             complete = all(any(map(row.shows, need)) for need in needed)
-            if not any(map(row.shows, own)) or texts == header:
+            if not any(map(row.has, own)) or texts == header:
                 continue
             if not complete and len(filled) == 1 and filled[0].startswith(("# ", "//")):
                 continue
             if number == self.header_at + 2 and _holds_units(row):
                 units.update({c: u for c in own if (u := UNITS.get(key(row.shows(c))))})
-            elif not complete and (key(filled[0]) in _TOTALS or key(filled[0])[:5] == "total"):
+            elif "".join(filled[0].lower().strip(":").split()) in _TOTALS and (
+                not complete or self._sums_up(number)
+            ):
                 notify(f"{row.place}: skipped as a row of totals.")
             elif self.sheet.separator and _spills_over(texts, len(header), ragged):
                 raise row.fault(
@@ -171,6 +192,21 @@ class Table:
                 )
             else:
                 yield row
+
+    def _sums_up(self, number: int) -> bool:
+        """Whether the last row holds the sum of a column, unlike a task named Total."""
+        *above, (last_number, last) = self._body
+        if number != last_number or len(above) < 2:
+            return False
+        for at, cell in enumerate(last):
+            column = (_roughly(cells[at]) for _, cells in above if at < len(cells))
+            if _roughly(cell) and math.isclose(_roughly(cell), sum(column), rel_tol=1e-3):
+                return True
+        return False
+
+
+def _roughly(cell: Cell) -> float:
+    return next(iter(possible_numbers(cell_text(cell))), 0)
 
 
 def _cell(cells: list[Cell], headings: list[Heading]) -> Cell:
