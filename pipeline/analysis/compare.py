@@ -93,11 +93,11 @@ class Comparison:
 
     def for_scripts(self, more: Sequence[Column] = ()) -> Table:
         """Stored names under the stored columns' keys, and every measure."""
-        problem = {"problem": self.study.problem.name}
         if self.layout.across:
             wide = self.for_people(more)
-            rows = [problem | dict(row) for row in wide.rows]
-            return Table([Column("problem"), *wide.columns], rows, notes=self._notes())
+            fixed = {"problem": self.study.problem.name} | self._in_title()
+            rows = [fixed | dict(row) for row in wide.rows]
+            return Table([*columns_of(fixed), *wide.columns], rows, notes=self._notes())
         stored = ["problem", *self.axes, *(c for a in self.axes for c in _STORED_WITH.get(a, ()))]
         names = [name for name in MEASURES if not (self.pooled and name in OF_ONE_CASE)]
         keys = [MEASURES[name].key for name in self.layout.show or names]
@@ -119,6 +119,8 @@ class Comparison:
         left_out = {"runs", "optimal", "hits", "std", "seconds"} if wide else set()
         if all(cell.best_known is not None for cell in self.study.cells):
             left_out.add("behind")
+        if "scenarios" in self._pooled_axes():
+            left_out.add("change")  # Rises and falls would cancel.
         if not self.pooled and self._runs_each():
             left_out.add("runs")
         return [name for name in names if name not in left_out and self._tells(name)]

@@ -58,7 +58,10 @@ def sooner_table(
             }
         )
     labels_shown = ["problem", *axes, "against"] if for_scripts else axes
-    note = "Runs are paired by case and seed. One that never reaches the result counts as 0 times."
+    note = (
+        f"Runs are paired by case and seed, wherever {baseline} found a plan. "
+        "One that never reaches its result counts as 0 times sooner."
+    )
     title = f"{study.problem.title}: time to reach the final result of {baseline}"
     notes = [*synthetic_note(study), note]
     return Table([*columns_of(labels_shown), *_COLUMNS], rows, title, notes, labels=len(axes))

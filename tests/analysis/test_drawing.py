@@ -71,7 +71,7 @@ def test_a_berth_chart_has_load_closures_and_dates():
     assert scene.load.used == [2, 3, 1, 0, 0, 0]
     assert scene.closed == [(0, 1, 1), (4, 6, 1)]
     details = dict(zip(scene.fields, scene.bars[1].details, strict=True))
-    assert (details["Start"], details["Wait"]) == ("Mon 18 Jan 18:00", "12 h")
+    assert (details["Start"], details["Wait"]) == ("2027-01-18 18:00", "12 h")
     assert (1.5, "00:00\nTue 19 Jan") in scene.x.ticks
 
 
@@ -82,5 +82,5 @@ def test_an_invalid_plan_is_not_drawn():
 
 def test_crane_minutes_in_terminal_time():
     clock = Clock(scale=1 / 60, offset=26, origin=datetime(2027, 1, 18, 6), in_hours=True)
-    assert (clock.moment(95), clock.length(95)) == ("Tue 19 Jan 09:35", "1 h 35 min")
+    assert (clock.moment(95), clock.length(95)) == ("2027-01-19 09:35", "1 h 35 min")
     assert clock.axis(600).ticks[1] == (pytest.approx(60), "09:00")

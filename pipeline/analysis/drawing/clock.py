@@ -23,8 +23,7 @@ class Clock:
     def moment(self, time: float) -> str:
         if self.origin is None:
             return short_number(self.offset + time * self.scale)
-        date = self._date(self.origin, time)
-        return f"{date:%a} {date.day} {date:%b %H:%M}"
+        return f"{self._date(self.origin, time):%Y-%m-%d %H:%M}"
 
     def length(self, time: float) -> str:
         if not self.in_hours:

@@ -38,9 +38,10 @@ def write_report(folder: Path | str, path: Path | str) -> None:
         problems = [problem_section(part, study.values("solver")) for part in study.by_problem()]
         more = [section for make in MORE_SECTIONS if (section := make(results))]
         runs = counted(sum(cell.runs for cell in study.cells), "run")
+        solvers = counted(len(study.values("solver")), "solver")
         page = _template().render(
-            title=terminal["name"] if terminal else _title(results),
-            facts=f"{runs} · {subject(study)} · {counted(len(study.values('solver')), 'solver')}",
+            title=terminal.name if terminal else _title(results),
+            facts=terminal.facts if terminal else f"{runs} · {subject(study)} · {solvers}",
             synthetic=synthetic_note(study),
             warnings=[*plans.faults, *caveats(study)],
             terminal=terminal,

@@ -56,11 +56,12 @@ def _quality(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
     cases = grouped(study.cells, lambda cell: cell.case).values()
     planned = sum(any(cell.plans for cell in case) for case in cases)
     proved = sum(any(cell.optimal for cell in case) for case in cases)
-    proofs = f", and for {proved:,} it is proved optimal" if proved else ""
-    yield (
-        f"There is a valid plan for {planned:,} of {counted(len(cases), 'case')} "
-        f"(an instance under a scenario){proofs}."
-    )
+    if planned < len(cases):
+        yield f"Of the pairs of instance and scenario, {planned:,} of {len(cases):,} have a plan."
+    elif len(cases) > 1:
+        yield "Every instance has a valid plan under every scenario that was run."
+    if proved:
+        yield f"Proved optimal: {proved:,} of {counted(planned, 'best plan')}."
 
 
 def _verdict(row: Row) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pipeline.analysis.best_plans import best_cells, origin, stored_scene, treatment_name
-from pipeline.analysis.drawing import Clock, InvalidPlanError
+from pipeline.analysis.drawing import InvalidPlanError, Scene
 from pipeline.analysis.study import Study
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
 from pipeline.analysis.text import printable
@@ -28,7 +28,7 @@ def best_plans(study: Study) -> BestPlans:
         labels = cells[run.row["run_id"]].labels
         try:
             title = f"{labels['instance']}, {treatment_name(labels)}"
-            scenes[run.row["run_id"]] = packed_scene(run, title)
+            scenes[run.row["run_id"]] = packed_scene(stored_scene(run), run, title)
         except InvalidPlanError as error:
             plans.faults.append(str(error))
     for run_id, cell in cells.items():
@@ -45,8 +45,7 @@ def best_plans(study: Study) -> BestPlans:
     return plans
 
 
-def packed_scene(run: StoredRun, title: str, clock: Clock | None = None) -> str:
-    scene = stored_scene(run, clock)
+def packed_scene(scene: Scene, run: StoredRun, title: str) -> str:
     remarks = [origin(run), f"run {run.row['run_id']}", *[SYNTHETIC] * is_synthetic(run.instance)]
     caption = printable(" · ".join([scene.caption, *remarks]))
     data = vars(scene) | {"title": printable(title), "caption": caption}

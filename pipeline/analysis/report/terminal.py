@@ -1,11 +1,14 @@
 """A whole terminal's plan: the berth chart, and behind each vessel its crane chart."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BaseModel, Field, FiniteFloat
 
-from pipeline.analysis.drawing import Clock
+from pipeline.analysis.best_plans import stored_scene, treatment_name
+from pipeline.analysis.drawing import Clock, Scene
 from pipeline.analysis.report.plans import packed_scene
+from pipeline.analysis.synthetic import is_synthetic
+from pipeline.analysis.tables import Column, Table, columns_of
 from pipeline.errors import InputError
 from pipeline.formats.documents import read_document
 from pipeline.formats.validation import validated
@@ -28,7 +31,14 @@ class _Links(BaseModel):
     vessels: list[_Call]
 
 
-def terminal_plan(results: Results) -> dict[str, Any] | None:
+class TerminalView(NamedTuple):
+    name: str
+    facts: str
+    calls: Table
+    scenes: dict[str, Any]  # For the page's script.
+
+
+def terminal_plan(results: Results) -> TerminalView | None:
     """What the page needs, if ``pipeline plan`` wrote this folder."""
     path = results.folder / FILE_NAME
     if not path.is_file():
@@ -44,6 +54,21 @@ def terminal_plan(results: Results) -> dict[str, Any] | None:
     vessels = []
     for call in sorted(calls, key=lambda call: call.starts):
         clock = Clock("Hours from step 0", call.hours_per_unit, call.starts, origin, in_hours=True)
-        scene = packed_scene(runs[str(call.crane_run)], f"Cranes on {call.vessel}", clock)
+        run = runs[str(call.crane_run)]
+        scene = packed_scene(stored_scene(run, clock), run, f"Cranes on {call.vessel}")
         vessels.append({"vessel": call.vessel, "scene": scene})
-    return {"name": links.name, "scene": packed_scene(berth_run, "Berths"), "vessels": vessels}
+    berths = stored_scene(berth_run)
+    scenes = {"scene": packed_scene(berths, berth_run, "Berths"), "vessels": vessels}
+    facts = f"{berths.caption} · {treatment_name(berth_run.row)}"
+    facts += " · synthetic" * is_synthetic(berth_run.instance)
+    return TerminalView(links.name, facts, _calls(berths), scenes)
+
+
+def _calls(berths: Scene) -> Table:
+    rows = [
+        {"vessel": bar.label} | dict(zip(map(str.lower, berths.fields), bar.details, strict=True))
+        for bar in berths.bars
+    ]
+    times = ("arrival", "latest start", "start", "finish", "wait")
+    columns = columns_of(["vessel", "berth", *times])
+    return Table([*columns, Column("cranes", "cranes at each step")], rows, "Calls")
