@@ -2,14 +2,14 @@
 
 import glob
 import os
-import warnings
 from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pipeline.catalogue.sets import InstanceSet, instance_sets, natural_order
-from pipeline.errors import InputError, InputWarning, NotAnInstance, unknown
+from pipeline.errors import InputError, NotAnInstance, unknown
 from pipeline.formats.instances import ReadOptions, read_instance
+from pipeline.formats.notices import notify
 from pipeline.problems.base import Instance
 
 _MOST_SKIPPED_SHOWN = 8
@@ -80,7 +80,7 @@ def _read(
             f"To look in subfolders too, give a glob such as '{spec.rstrip('/*')}/**'."
         )
     if skipped:
-        warnings.warn(f"{spec}: skipped what is not an instance: {shown}", InputWarning, 2)
+        notify(f"{spec}: skipped what is not an instance: {shown}")
 
 
 def _located(spec: str, base: Path) -> Path:

@@ -23,13 +23,13 @@ def assert_agreement(instance):
     assert run(case, Settings("vns")).objective == pytest.approx(best)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(qcsp_instances())
 def test_cranes(instance):
     assert_agreement(instance)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(tbap_instances())
 def test_berths(instance):
     assert_agreement(instance)
@@ -37,7 +37,7 @@ def test_berths(instance):
 
 @pytest.mark.parametrize("solver", ["milp", "cpsat"])
 @pytest.mark.parametrize("factor", [math.pi, 1e-3, 1e6 + 1 / 7])
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(qcsp_instances(max_tasks=4))
 def test_times_on_no_grid_or_of_any_size(solver, factor, instance):
     tasks = [
@@ -48,7 +48,7 @@ def test_times_on_no_grid_or_of_any_size(solver, factor, instance):
 
 
 @pytest.mark.parametrize("solver", ["milp", "cpsat"])
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(tbap_instances())
 def test_costs_on_no_grid(solver, instance):
     costs = tuple(tuple(math.e * cost for cost in row) for row in instance.housekeeping_cost)

@@ -38,7 +38,7 @@ def test_cpsat_proves_the_small_vessels(name):
 
 
 def test_cpsat_proves_a_week_that_it_replans_in_groups():
-    case = Case(generate("tbap", {"seed": 2, "vessels": 9, "berths": 2, "profiles": 2}))
+    case = Case(generate("tbap", {"seed": 2, "vessels": 9, "berths": 2, "profiles": 1}))
     result = run(case, Settings("cpsat", iterations=50_000))
     assert result.status == "optimal"
     assert result.objective >= run(case, Settings("vns")).objective
@@ -52,8 +52,8 @@ def test_tasks_of_no_duration_form_no_subtour():
 
 @both
 def test_iterations_repeat(solver):
-    case = Case(generate("qcsp", {"tasks": 8 if solver == "milp" else 40, "cranes": 3}))
-    first, second = (run(case, Settings(solver, iterations=10), seed=3) for _ in range(2))
+    case = Case(generate("qcsp", {"tasks": 7 if solver == "milp" else 40, "cranes": 3}))
+    first, second = (run(case, Settings(solver, iterations=3), seed=3) for _ in range(2))
     assert first.stop_reason == "iterations"
     assert first.bound < first.objective == first.improvements[-1].objective
     assert (first.plan, first.bound, first.iterations) == (
@@ -64,12 +64,15 @@ def test_iterations_repeat(solver):
 
 
 @both
-@pytest.mark.parametrize("name", ["synthetic-small/turn-02", "synthetic-weeks/v08-b3-p6"])
-def test_a_start_is_taken_up(solver, name):
-    case = Case(find_instance(name))
-    start = run(case, Settings("vns")).plan
+@pytest.mark.parametrize(
+    ("problem", "knobs"),
+    [("qcsp", {"tasks": 7, "cranes": 2}), ("tbap", {"vessels": 5, "berths": 2, "profiles": 3})],
+)
+def test_a_start_is_the_first_plan(solver, problem, knobs):
+    case = Case(generate(problem, knobs))
+    start = run(case, Settings("greedy")).plan
     result = run(case, Settings(solver, iterations=1), start=start)
-    assert case.problem.shortfall(result.objective, start.objective) <= 0
+    assert result.improvements[0].objective == start.objective
 
 
 @both

@@ -5,16 +5,16 @@
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from pipeline.errors import InputError, InputWarning
+from pipeline.errors import InputError
 from pipeline.formats.literature.lists import FILLER, Source
 from pipeline.formats.literature.vessel import ListedVessel, Pair
+from pipeline.formats.notices import notify
 
-# A list that begins with a number and has several commas, and then the start of another.
-_OPENING = re.compile(rf"{FILLER}\[\s*+[0-9](?:[^\[\]>:,]*+,){{3,12}}[^\[\]>:]*+[\]>]{FILLER}\[")
+# A list that begins with a number and holds several, and then the start of another.
+_OPENING = re.compile(rf"{FILLER}\[\s*+(?:[0-9]++[^0-9\[\]>:]*+){{4,14}}[\]>]{FILLER}\[")
 _FIELDS = "tasks, bays, pairs, 0, cranes, travel time, margin"
 
 
@@ -76,8 +76,7 @@ def _first_number(
             )
         return shown
     if shown not in (None, given):
-        message = f"{place}: counting pairs from {given} as asked, but the bays suggest {shown}."
-        warnings.warn(message, InputWarning, stacklevel=2)
+        notify(f"{place}: counting pairs from {given} as asked, but the bays suggest {shown}.")
     return given
 
 

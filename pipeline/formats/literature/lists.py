@@ -1,17 +1,17 @@
 """Bracketed lists of numbers in a text, with the typing slips that leave no doubt mended."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from pipeline.errors import InputError, InputWarning
+from pipeline.errors import InputError
+from pipeline.formats.notices import notify
 from pipeline.problems.limits import MAX_PAIRS, MAX_TASKS
 
 NUMBER = r"[+-]?[0-9]{1,20}(?:\.[0-9]{1,20})?(?:[eE][+-]?[0-9]{1,2})?"
 # Whatever stands between two lists without changing their meaning, comments included.
-FILLER = r"(?:[\s,;.\ufeff\x1a]++|//[^\r\n]*+)*+"
+FILLER = r"(?:[\s,;\ufeff\x1a]++|\.(?![0-9])|//[^\r\n]*+)*+"
 
 _NUMBER = re.compile(NUMBER)
 _FILLER = re.compile(FILLER)
@@ -115,7 +115,7 @@ class Source:
         if self.peek():
             raise self._missing("end of the file")
         for slip, offset in self._slips.items():
-            warnings.warn(f"{self.where(offset)}: read {slip}.", InputWarning, stacklevel=2)
+            notify(f"{self.where(offset)}: read {slip}.")
 
     def _parsed(self, written: Written, what: str, comma: str) -> Iterator[float]:
         body = written.body.rstrip().removesuffix(",")

@@ -1,11 +1,11 @@
 """What all the literature's formats hold: parallel lists, with tasks and cranes known by number."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pipeline.errors import InputError, InputWarning
+from pipeline.errors import InputError
+from pipeline.formats.notices import notify
 
 Pair = tuple[int, int]
 
@@ -51,8 +51,7 @@ class ListedVessel:
         if bays is not None and self.bays and max(self.bays) > bays:
             differences.append(f"{bays} bays (the lists reach bay {max(self.bays)})")
         if differences:
-            message = f"{self.place}: the header says {' and '.join(differences)}. Using the lists."
-            warnings.warn(message, InputWarning, stacklevel=2)
+            notify(f"{self.place}: the header says {', '.join(differences)}. Using the lists.")
 
     def to_data(self) -> dict[str, Any]:
         cranes = zip(self.first_bays, self.ready, strict=True)

@@ -1,0 +1,93 @@
+"""A user's own table of best-known values."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from pathlib import Path
+
+from pipeline.catalogue.best_known import solved_hash
+from pipeline.errors import InputError
+from pipeline.formats.files import read_text
+from pipeline.formats.limits import MAX_ROWS
+from pipeline.formats.notices import notify
+from pipeline.formats.options import ReadOptions
+from pipeline.formats.tables.book import Book
+from pipeline.formats.tables.csv_text import csv_sheet
+from pipeline.formats.tables.headers import Layout
+from pipeline.formats.tables.rows import Row
+from pipeline.formats.tables.table import read_each
+from pipeline.fuzzy.ranking import DEFAULT_RANKING
+from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.fuzzy.scenarios import CRISP, Scenario, find_scenario
+from pipeline.fuzzy.treatment import Treatment
+from pipeline.problems import PROBLEMS
+from pipeline.problems.base import Instance
+
+_LAYOUT = Layout(
+    "table of best-known values",
+    {
+        "instance": "name",
+        "hash": "",
+        "best_known": "best known value,bks,best,value,objective,optimum,makespan",
+        "scenario": "",
+        "ranking": "",
+        "rounding": "",
+    },
+    needs=("instance hash", "best_known"),
+)
+
+
+def read_own_values(
+    path: Path, instances: Collection[Instance], scenarios: Mapping[str, Scenario] | None
+) -> list[tuple[str, float]]:
+    """Each row's hash and value. Rows that name none of ``instances`` are passed over."""
+    named: dict[str, list[Instance]] = defaultdict(list)
+    for instance in instances:
+        named[instance.name].append(instance)
+
+    def entry(row: Row) -> tuple[str | None, float]:
+        value = row.amount("best_known")
+        try:
+            return _given_hash(row) or _hash_of(named[row.shows("instance")], row, scenarios), value
+        except InputError as error:
+            raise row.fault(str(error)) from None
+
+    entries = read_each([row for row in _rows(path) if row.has("best_known")], entry)
+    values = [(key, value) for key, value in entries if key]
+    if not values:
+        notify(f"{path}: has no best-known value for any of these instances.")
+    return values
+
+
+def _rows(path: Path) -> list[Row]:
+    sheet = csv_sheet(read_text(path), str(path), [_LAYOUT])
+    table = sheet and Book(str(path), [sheet], ReadOptions()).main_table([_LAYOUT])
+    if not table:
+        raise InputError(f'{path}: needs the columns "instance" (or "hash") and "best_known".')
+    return table.rows(MAX_ROWS)
+
+
+def _given_hash(row: Row) -> str:
+    key = row.shows("hash").lower()
+    if key and not re.fullmatch("[0-9a-f]{16}", key):
+        raise InputError(f'hash is "{key[:40]}". Give 16 hexadecimal digits, or leave it empty.')
+    return key
+
+
+def _hash_of(
+    namesakes: list[Instance], row: Row, scenarios: Mapping[str, Scenario] | None
+) -> str | None:
+    if not namesakes:
+        return None
+    name = namesakes[0].name
+    treatment = Treatment(
+        find_scenario(row.shows("scenario") or CRISP.name, scenarios),
+        row.shows("ranking") or DEFAULT_RANKING,
+        row.shows("rounding") or DEFAULT_ROUNDING,
+    )
+    keys = {solved_hash(instance.ranked(treatment)) for instance in namesakes}
+    if len(keys) > 1:
+        raise InputError(f'{len(keys)} different instances are named "{name}". Give its hash.')
+    if not treatment.scenario.applies_to(PROBLEMS[namesakes[0].problem].vague):
+        raise InputError(f'scenario {treatment.scenario.name} does not apply to "{name}".')
+    return keys.pop()
