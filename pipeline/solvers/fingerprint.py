@@ -1,5 +1,6 @@
 """Hashes of source code: the same on any machine, and for any line ending."""
 
+import re
 from functools import cache
 from pathlib import Path
 
@@ -27,8 +28,12 @@ _BYSTANDERS = (
     "pipeline.solvers.own.source",
     "pipeline.solvers.registry",
 )
-# Through these a user's code can run any of our solvers by name.
-_RUN_BY_NAME = {"pipeline", "pipeline.api", "pipeline.solvers.registry", "pipeline.solvers.run"}
+# These only gather names. What is taken from them is hashed where it is defined.
+_INDEXES = ("pipeline", "pipeline.api", "pipeline.problems")
+# With one of these imports, a user's code can run any of our solvers by name.
+_RUNS_BY_NAME = re.compile(
+    r"pipeline\.(api(\.(solve|\*))?|solvers\.(registry|replan|run)(\.[a-z_*]+)?)"
+)
 
 
 def solver_code_hash(solver: str, problem: str) -> str:
@@ -65,8 +70,9 @@ def _built_in_hash(module: str, problem: str) -> str:
 @cache
 def _own_hash(solver: OwnSolver, problem: str, digest: str) -> str:
     modules = [name for file in solver.sources.items() for name in imported_by(*file)]
-    if _RUN_BY_NAME & {*modules, *(name.rpartition(".")[0] for name in modules)}:
+    if any(map(_RUNS_BY_NAME.fullmatch, modules)):
         modules += [built_in_module(name, problem) for name in BUILT_IN]
+        modules.append("pipeline.solvers.replan")
     ours = _our_sources(["pipeline.solvers.own.calling", *modules], problem)
     return hash_sources({**ours, "": digest.encode()})
 
@@ -76,8 +82,8 @@ def _our_sources(modules: list[str], problem: str) -> Sources:
     left_out = tuple(f"{module}." for module in (*_BYSTANDERS, *other_problems))
 
     def follow(module: str) -> bool:
-        # The top of the package holds the version, and offers everything else for import.
-        ours = module.partition(".")[0] in OUR_PACKAGES and module != "pipeline"
+        ours = module.partition(".")[0] in OUR_PACKAGES and module not in _INDEXES
         return ours and not f"{module}.".startswith(left_out)
 
-    return reachable_sources(_ROOT, ["pipeline.solvers.run", *modules], follow)
+    always = ["pipeline.solvers.run", f"pipeline.problems.{problem}"]
+    return reachable_sources(_ROOT, [*always, *modules], follow)

@@ -75,17 +75,23 @@ def test_all_that_importing_a_solver_loads_is_hashed_or_known_to_be_harmless(pro
     }
     others = tuple(f"pipeline.problems.{name}" for name in PROBLEMS if name != problem)
     harmless = (*others, "pipeline.solvers.own", *fingerprint._BYSTANDERS)
-    assert {name for name in ours - hashed if not name.startswith(harmless)} == set()
+    assert {
+        name for name in ours - hashed - {*fingerprint._INDEXES} if not name.startswith(harmless)
+    } == set()
 
 
 def test_an_own_solvers_hash_follows_its_imports(clone, write):
-    mine = write("mine.py", "def solve(instance):\n    import helper\ndef other(instance): pass")
-    write("polish.py", "from pipeline.solvers.run import run\ndef solve(instance): pass")
+    mine = write(
+        "mine.py",
+        "from pipeline.api import Outcome\ndef solve(instance):\n    import helper\ndef other(instance): pass",
+    )
+    write("polish.py", "from pipeline import api\ndef solve(instance): pass")
     own = [("mine.py:solve", "qcsp"), ("polish.py:solve", "qcsp")]
     assert changed_by_editing(write("helper.py", ""), own)[:2] == [True, False]
     assert changed_by_editing(write("unused.py", ""), own)[:2] == [False, False]
     assert changed_by_editing(mine, own)[:2] == [True, False]
     assert changed_by_editing(clone / "kernels/qcsp/schedule.py", own)[:2] == [False, True]
+    assert changed_by_editing(clone / "pipeline/formats/plans.py", own)[:2] == [False, False]
     assert solver_code_hash("mine.py:other", "qcsp") != solver_code_hash("mine.py:solve", "qcsp")
 
     write("far/helper.py", "\r\nEDITED = True\r\n")

@@ -74,7 +74,7 @@ def as_solver(own: OwnSolver, problem: Problem) -> Solver:
 
 def _from_function(own: OwnSolver, function: Any) -> Solver:
     try:
-        first, *rest = inspect.signature(function).parameters.values()
+        _, *rest = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
         raise InputError(
             f'solver "{own}": {own.function} must be a function that takes the instance first.'
@@ -94,7 +94,9 @@ def _from_function(own: OwnSolver, function: Any) -> Solver:
         return function(instance, **arguments)
 
     with warnings.catch_warnings(action="ignore"):  # That a name such as "copy" hides a method.
-        params = create_model("Params", __base__=_OpenParams if sees_all else Record, **tunable)
+        params: Any = create_model(
+            "Params", __base__=_OpenParams if sees_all else Record, **tunable
+        )
     return Solver(solve, params=params)
 
 
@@ -124,8 +126,8 @@ def _outcome(returned: Any, problem: Problem) -> Outcome:
     names = _Figures.model_fields
     figures = dict(_read(_Figures, {name: getattr(outcome, name) for name in names}, "outcome"))
     figures["improvements"] = [Improvement(*each) for each in figures["improvements"]]
-    plans = {"plan": _plan(outcome.plan, problem), "closest": _plan(outcome.closest, problem)}
-    return replace(outcome, **plans, **figures)
+    plan, closest = _plan(outcome.plan, problem), _plan(outcome.closest, problem)
+    return replace(outcome, plan=plan, closest=closest, **figures)
 
 
 def _plan(plan: Any, problem: Problem) -> Plan | None:

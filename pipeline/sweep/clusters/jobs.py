@@ -43,7 +43,7 @@ class JobSystem:
             job_name="seaside",
             cores=cluster.cores,
             processes=cluster.cores,
-            memory=cluster.memory,
+            memory="".join(cluster.memory.split()),
             walltime=cluster.walltime,
             queue=cluster.queue,
             account=cluster.account,
@@ -94,9 +94,11 @@ def _job_class(kind: str) -> Any:
             library = import_extra("dask_jobqueue", "cluster")
         finally:
             signal.signal(signal.SIGINT, on_interrupt or signal.SIG_DFL)
-    elif (library := sys.modules.get("dask_jobqueue")) is None:
+    elif "dask_jobqueue" in sys.modules:
+        library = sys.modules["dask_jobqueue"]
+    else:
         raise InputError(
-            "to use a queue from a thread, import dask_jobqueue in the main one first."
+            "to use a queue from a thread, first import dask_jobqueue in the main one."
         )
     return getattr(getattr(library, kind), _JOB_CLASSES[kind])
 

@@ -113,7 +113,9 @@ class Ssh(Remote):
 class Queue(Remote):
     kind: Literal["slurm", "pbs"]
     cores: Workers
-    memory: Annotated[str, _matching(r"(?i)[1-9]\d*(\.\d+)? ?[MGT]i?B?", "an amount such as 16 GB")]
+    memory: Annotated[
+        str, _matching(r"(?i)[1-9]\d*(\.\d+)?\s?[MGT]i?B?", "an amount such as 16 GB")
+    ]
     walltime: Annotated[
         str, _matching(r"(\d+-)?\d+:\d\d:\d\d", 'hours, minutes and seconds, such as "04:00:00"')
     ]
