@@ -9,6 +9,17 @@ from pipeline.results.replay_schema import REPLAYS
 
 FORMAT_VERSION = 1
 
+# Runs that agree in these solve the same model: a case.
+CASE_COLUMNS = (
+    "problem",
+    "instance",
+    "instance_hash",
+    "scenario",
+    "scenario_definition",
+    "ranking",
+    "rounding",
+)
+
 _JSON_TYPES = {"string": pa.string(), "integer": pa.int64(), "number": pa.float64()}
 
 

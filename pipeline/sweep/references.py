@@ -10,18 +10,10 @@ from pipeline.catalogue.best_known import BestKnown
 from pipeline.problems import PROBLEMS
 from pipeline.results.keys import Keys
 from pipeline.results.reader import Results
+from pipeline.results.schema import CASE_COLUMNS
 from pipeline.results.treatments import treatment_from
 from pipeline.results.writer import Writer
 from pipeline.solvers.run import Case
-
-_CASE_COLUMNS = (
-    "instance",
-    "instance_hash",
-    "scenario",
-    "scenario_definition",
-    "ranking",
-    "rounding",
-)
 
 
 class References:
@@ -40,23 +32,23 @@ class References:
 
 def update_references(folder: Path, keys: Keys, best_known: BestKnown) -> None:
     """Give runs that were stored earlier the values of a table that is new or has changed."""
-    columns = ", ".join(_CASE_COLUMNS)
+    columns = ", ".join(CASE_COLUMNS)
     changes: dict[tuple[str, ...], float] = {}
     with Results(folder, keys) as results:
         for row in results.rows(f"SELECT DISTINCT {columns}, best_known FROM runs"):
             instance = results.instance(row["instance"], row["instance_hash"])
             value = best_known.value(instance.ranked(treatment_from(row)))
             if value is not None and value != row["best_known"]:
-                changes[tuple(row[name] for name in _CASE_COLUMNS)] = value
+                changes[tuple(row[name] for name in CASE_COLUMNS)] = value
     if changes:
         Writer(folder).revise(np.sort(keys), lambda table: _with_values(table, changes))
 
 
 def _with_values(table: pa.Table, values: dict[tuple[str, ...], float]) -> pa.Table:
     revised = ["best_known", "gap_percent"]
-    rows = table.select([*_CASE_COLUMNS, "problem", "objective", *revised]).to_pylist()
+    rows = table.select([*CASE_COLUMNS, "objective", *revised]).to_pylist()
     for row in rows:
-        value = values.get(tuple(row[name] for name in _CASE_COLUMNS))
+        value = values.get(tuple(row[name] for name in CASE_COLUMNS))
         if value is not None:
             row["best_known"] = value
             if row["objective"] is not None:
@@ -74,7 +66,7 @@ def records(results: Results) -> Iterator[str]:
         for run in results.rows(
             "FROM runs WHERE problem = $1 AND gap_percent IS DISTINCT FROM 0 "
             "AND $2 * objective < $2 * best_known "
-            f"QUALIFY row_number() OVER (PARTITION BY {', '.join(_CASE_COLUMNS)} "
+            f"QUALIFY row_number() OVER (PARTITION BY {', '.join(CASE_COLUMNS)} "
             "ORDER BY $2 * objective, run_id) = 1 ORDER BY instance, scenario",
             [problem.name, sign],
         ):
