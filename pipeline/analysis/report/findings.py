@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pipeline.analysis.caveats import failure_note
 from pipeline.analysis.cells import Cell, grouped
-from pipeline.analysis.measures import measured
+from pipeline.analysis.measures import MEASURES, measured
 from pipeline.analysis.study import Study
 from pipeline.analysis.tables import Row, Table
 from pipeline.analysis.tables.model import figure
@@ -50,8 +50,8 @@ def _quality(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
         )
     elif row["behind_percent"] is not None and sum(cell.runs for cell in study.cells) > len(cells):
         yield (
-            f"On average, {solver} ends {row['behind_percent']:.2f}% behind the best plan found "
-            f"here, and takes {row['seconds_to_best'] or 0:.2g} s to reach its own best."
+            f"The average run of {solver} ends {row['behind_percent']:.2f}% behind the best of "
+            f"all runs, and finds its final plan after {row['seconds_to_best'] or 0:.3f} s."
         )
     cases = grouped(study.cells, lambda cell: cell.case).values()
     planned = sum(any(cell.plans for cell in case) for case in cases)
@@ -84,7 +84,10 @@ def _scenarios(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
     axes = ["scenario", *(a for a in ("ranking", "rounding") if len(study.values(a)) > 1)]
     changed = (cell for cell in cells if cell.change_percent is not None)
     groups = grouped(changed, lambda cell: " with ".join(cell.labels[axis] for axis in axes))
-    changes = [f"{measured(c)['change_percent']:+.2f}% under {name}" for name, c in groups.items()]
+    change = MEASURES["change"]
+    changes = [
+        f"{change.show(measured(c)[change.key])}% under {name}" for name, c in groups.items()
+    ]
     if changes:
         yield (
             f"Against crisp data, the best {study.problem.objective_name} of {solver} changes on "
