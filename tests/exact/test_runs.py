@@ -38,10 +38,19 @@ def test_cpsat_proves_the_small_vessels(name):
 
 
 def test_cpsat_proves_a_week_that_it_replans_in_groups():
-    case = Case(generate("tbap", {"seed": 2, "vessels": 9, "berths": 2, "profiles": 1}))
-    result = run(case, Settings("cpsat", iterations=50_000))
-    assert result.status == "optimal"
-    assert result.objective >= run(case, Settings("vns")).objective
+    result = run(
+        Case(find_instance("synthetic-weeks/v10-b3-p10")), Settings("cpsat", iterations=50_000)
+    )
+    assert (result.status, result.objective) == ("optimal", 548997.5)
+
+
+def test_cpsat_plans_a_week_too_large_for_its_complete_model(monkeypatch):
+    monkeypatch.setattr("pipeline.solvers.tbap.cpsat.search._MOST_BERTH_PAIRS", 10)
+    result = run(
+        Case(find_instance("synthetic-weeks/v08-b3-p6")), Settings("cpsat", iterations=999)
+    )
+    assert result.objective <= 524168 <= result.bound
+    assert "leaves out its complete model" in result.message
 
 
 def test_tasks_of_no_duration_form_no_subtour():

@@ -67,7 +67,7 @@ class LinearModel:
     def _watch(self, count: int) -> None:
         # A variable's name and bounds take about as much memory as five coefficients.
         if len(self.columns) + 5 * len(self.names) > self.most_entries:
-            raise TooLarge(f"the MILP is above the limit of {self.most_entries:,} coefficients.")
+            raise TooLarge(f"The MILP is above the limit of {self.most_entries:,} coefficients.")
         if count % 512 == 0:
             self.keep_going()
 

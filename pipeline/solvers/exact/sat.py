@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -15,13 +15,6 @@ _ITERATIONS_PER_UNIT = 1000
 MOST_UNITS = 1e12
 
 Value = Callable[[Any], int]
-
-
-class Answer(NamedTuple):
-    """Models minimise. ``bound`` is infinite if there is no solution."""
-
-    bound: float
-    proved: bool
 
 
 class _Recorder(cp_model.CpSolverSolutionCallback):
@@ -40,8 +33,8 @@ def search(
     found: Callable[[Value], None],
     share: float,
     **parameters: Any,
-) -> Answer:
-    """Call ``found`` with each better solution."""
+) -> float:
+    """Minimise, calling ``found`` with each solution. Returns a bound: inf if there is none."""
     attempt.keep_going()
     request, solver = attempt.request, cp_model.CpSolver()
     work_left = math.inf if request.iterations is None else request.iterations - attempt.iterations
@@ -69,13 +62,11 @@ def search(
     attempt.iterations = done + max(1, _iterations(solver.deterministic_time))
     if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
         attempt.stop_reason = "finished"
-        return Answer(solver.objective_value if status == cp_model.OPTIMAL else math.inf, True)
-    timed_out = solver.wall_time >= 0.9 * settings["max_time_in_seconds"]
-    attempt.stop_reason = "time_limit" if timed_out or work_left == math.inf else "iterations"
+        return solver.objective_value if status == cp_model.OPTIMAL else math.inf
+    work_ended = solver.deterministic_time >= 0.9 * settings["max_deterministic_time"]
+    attempt.stop_reason = "iterations" if work_ended or not request.time_limit else "time_limit"
     # Stopped before any solution, CP-SAT may report a bound of 0 that it never proved.
-    return Answer(
-        solver.best_objective_bound if status == cp_model.FEASIBLE else max(bounds), False
-    )
+    return solver.best_objective_bound if status == cp_model.FEASIBLE else max(bounds)
 
 
 def _iterations(deterministic_time: float) -> int:

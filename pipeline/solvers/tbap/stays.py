@@ -47,7 +47,7 @@ class Stays:
                     self.of[i].append(stay)
                     steps += stay.finish - stay.start
                 if steps > _MOST_STEPS:
-                    raise TooLarge(f"the vessels' possible stays cover over {_MOST_STEPS:,} steps.")
+                    raise TooLarge(f"The vessels' possible stays cover over {_MOST_STEPS:,} steps.")
         number = {vessel.name: i for i, vessel in enumerate(instance.vessels)}
         self.flows: dict[tuple[int, int], float] = defaultdict(float)
         for flow in instance.flows:

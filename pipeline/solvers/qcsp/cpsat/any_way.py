@@ -19,7 +19,8 @@ class AnyWay(Assignment):
         super().__init__(work, least, most)
         model = self.model
         self.start = [model.new_int_var(0, most, "") for _ in work.tasks]
-        self.finish = [self.start[i] + work.duration[i] for i in work.tasks]
+        self.length = [int(duration) for duration in work.duration]
+        self.finish = [self.start[i] + self.length[i] for i in work.tasks]
         self.crane = [model.new_int_var(own[0], own[-1], "") for own in work.cranes_for]
         self._own_rules()
         self._listed_pairs()
@@ -55,7 +56,7 @@ class AnyWay(Assignment):
         for k in work.cranes:
             model.add_no_overlap(
                 model.new_optional_fixed_size_interval_var(
-                    self.start[i], work.duration[i], on[k], ""
+                    self.start[i], self.length[i], on[k], ""
                 )
                 for i, on in enumerate(self.on)
                 if k in on
@@ -63,7 +64,7 @@ class AnyWay(Assignment):
 
     def _never_overlap(self, tasks: Iterable[int]) -> None:
         self.model.add_no_overlap(
-            self.model.new_fixed_size_interval_var(self.start[i], self.work.duration[i], "")
+            self.model.new_fixed_size_interval_var(self.start[i], self.length[i], "")
             for i in tasks
         )
 

@@ -1,6 +1,7 @@
 """Schedules in which all cranes sweep one way: a small model that holds most optima."""
 
 from itertools import pairwise
+from typing import Any
 
 from pipeline.solvers.exact.sat import Value
 from pipeline.solvers.qcsp.cpsat.assignment import Assignment
@@ -41,14 +42,14 @@ class OneWay(Assignment):
         # A crane passes positions before its first task or after its last in name only.
         slack = int(work.travel * (max(stops) - min(stops)))
         times = (-slack, self.most + slack + sum(map(int, work.duration)))
-        ahead = None
+        ahead: dict[int, Any] = {}
         for k in work.cranes[:: -self.direction]:
             passes = {x: model.new_int_var(*times, "") for x in positions}
             leaves = {x: passes[x] + self.load(k, x + work.spacing * k) for x in positions}
             for x, beyond in pairwise(positions):
                 model.add(passes[beyond] >= leaves[x] + work.travel * abs(beyond - x))
-            for x in positions if ahead else ():
-                model.add(passes[x] >= ahead[x])
+            for x, earlier in ahead.items():
+                model.add(passes[x] >= earlier)
             for bay, visit in self.visits[k].items():
                 x = bay - work.spacing * k
                 model.add(passes[x] >= work.arrival(k, bay)).only_enforce_if(visit)

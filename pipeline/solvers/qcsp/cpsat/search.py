@@ -24,11 +24,11 @@ def search(instance: QcspInstance, attempt: Attempt) -> None:
         attempt.infeasible = True
         return
     if len(given.tasks) * len(given.cranes) > _MOST_CHOICES:
-        raise TooLarge(f"tasks × cranes is above the limit of {_MOST_CHOICES:,} for cpsat.")
+        raise TooLarge(f"Tasks × cranes is above the limit of {_MOST_CHOICES:,} for cpsat.")
     stages = _Stages(given, attempt)
     complete = len(given.tasks) <= _MOST_TASKS_ANY_WAY
     if not complete:
-        attempt.message = f"above {_MOST_TASKS_ANY_WAY} tasks, only one-way plans are searched."
+        attempt.message = f"Above {_MOST_TASKS_ANY_WAY} tasks, cpsat searches one-way plans only."
     # Each stage gets a share of the budget that is left, and passes on what it does not use.
     stages.sweep(leeway=0.15, share=0.2)
     stages.sweep(leeway=0.5, share=0.25)
@@ -71,16 +71,16 @@ class _Stages:
     def bound_by_assignment(self, share: float) -> None:
         if self._is_open():
             relaxed = Assignment(self.work, *self._range())
-            answer = sat.search(
+            bound = sat.search(
                 relaxed.model, self.attempt, lambda _: None, share, linearization_level=2
             )
-            self._raise_least(answer.bound)
+            self._raise_least(bound)
 
     def turn_back(self) -> None:
         if self._is_open():
             complete = AnyWay(self.work, *self._range(), self.attempt.keep_going)
             complete.hint(self.best)
-            self._raise_least(self._improve(complete, 1).bound)
+            self._raise_least(self._improve(complete, 1))
 
     def _is_open(self) -> bool:
         if self.least >= self.best.makespan:
@@ -88,7 +88,7 @@ class _Stages:
         self.attempt.keep_going()
         return True
 
-    def _improve(self, schedules: OneWay | AnyWay, share: float) -> sat.Answer:
+    def _improve(self, schedules: OneWay | AnyWay, share: float) -> float:
         def record(value: sat.Value) -> None:
             found = schedules.cranes(value), schedules.priorities(value)
             self.best = min(self.best, self.work.timetable(*found), key=lambda t: t.makespan)

@@ -22,7 +22,7 @@ class Allocation(Schedule):
             model.add_exactly_one(self.at[i].values())
             self._within_opening_times(i)
             self.present.append(self._presence(i))
-        self._one_vessel_a_berth()
+        self._one_vessel_a_berth(keep_going)
         housekeeping = []
         for i, j in sorted({(min(pair), max(pair)) for pair in stays.flows}):
             keep_going()
@@ -54,10 +54,11 @@ class Allocation(Schedule):
                 covering[step].append(taken)
         return {step: self.one_of(stays) for step, stays in covering.items()}
 
-    def _one_vessel_a_berth(self) -> None:
+    def _one_vessel_a_berth(self, keep_going: Callable[[], None]) -> None:
         """Two stays overlap only if they do at the start of one of them."""
         model = self.model
         for step in sorted({stay.start for own in self.stays.of for stay in own}):
+            keep_going()
             near = [i for i in self.stays.vessels if step in self.present[i]]
             for k in self.stays.berths if len(near) > 1 else ():
                 occupies = {i: model.new_bool_var("") for i in near if k in self.at[i]}

@@ -5,12 +5,12 @@ import math
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.solvers.exact import sat
-from pipeline.solvers.exact.attempt import Attempt, TooLarge
+from pipeline.solvers.exact.attempt import Attempt
 from pipeline.solvers.tbap.cpsat.allocation import Allocation
 from pipeline.solvers.tbap.cpsat.schedule import Schedule
-from pipeline.solvers.tbap.stays import Choice, Stays
+from pipeline.solvers.tbap.stays import Choice, Stay, Stays
 
-_MOST_BERTH_PAIRS = 400_000  # Flows × berths².
+_MOST_BERTH_PAIRS = 200_000
 _SMALLEST_GROUP = 6
 _SHARE_FOR_PROOF = 0.25
 
@@ -20,17 +20,20 @@ def search(instance: TbapInstance, attempt: Attempt) -> None:
     if not all(stays.of):
         attempt.infeasible = True
         return
-    if len(stays.flows) * len(stays.berths) ** 2 > _MOST_BERTH_PAIRS:
-        raise TooLarge(f"flows × berths² is above the limit of {_MOST_BERTH_PAIRS:,} for cpsat.")
+    complete = _fits_in_memory(stays)
+    if not complete:
+        attempt.message = "At this size cpsat leaves out its complete model."
     stages = _Stages(stays, attempt)
     if isinstance(attempt.request.start, TbapPlan):
         stages.complete_start(attempt.request.start)
     stages.schedule_then_berths()
-    stages.replan_groups()
+    stages.replan_groups(until=_SHARE_FOR_PROOF if complete else 0)
     stages.solve_whole()
 
 
 class _Stages:
+    """Each gets a share of the budget that is left, and passes on what it does not use."""
+
     def __init__(self, stays: Stays, attempt: Attempt) -> None:
         self.stays, self.attempt = stays, attempt
         self.grid = stays.grid(sat.MOST_UNITS)
@@ -40,44 +43,49 @@ class _Stages:
         self._improve(self.stays.holding(self.stays.choices(start)), 0.1)
 
     def schedule_then_berths(self) -> None:
-        stays, schedule, found = self.stays, Schedule(self.stays, self.grid), []
-        answer = sat.search(
-            schedule.model,
-            self.attempt,
-            lambda value: found.append(schedule.taken(value)),
-            0.3,
-            linearization_level=0,
-        )
+        stays, schedule = self.stays, Schedule(self.stays, self.grid)
         cheapest = min(map(min, stays.instance.housekeeping_cost)) * sum(stays.flows.values()) / 2
-        self._prove(answer.bound, cheapest)
+        found: list[list[Stay]] = []
+
+        def record(value: sat.Value) -> None:
+            found.append(schedule.taken(value))
+            if choices := _first_free_berths(stays, found[-1]):
+                self.attempt.offer(stays.plan(choices))
+
+        # Without a schedule no later stage has a chance, so a failure earns a longer try.
+        for share, first_will_do in ((0.3, False), (0.8, True)):
+            if not found and not self.attempt.settled:
+                settings = {"linearization_level": 0, "stop_after_first_solution": first_will_do}
+                bound = sat.search(schedule.model, self.attempt, record, share, **settings)
+                self._prove(bound, cheapest)
         if found:
             self._improve(stays.scheduled(found[-1]), 0.15)
 
-    def replan_groups(self) -> None:
+    def replan_groups(self, until: float) -> None:
         """Free the vessels that start one after another, in larger groups as these stop paying."""
         size, count = _SMALLEST_GROUP, len(self.stays.vessels)
         while self.attempt.plan and 3 * size <= 2 * count:
             before = self.attempt.objective
             for first in range(0, count - size // 2, size // 2):
-                if self.attempt.settled or self.attempt.share_left() <= _SHARE_FOR_PROOF:
+                if self.attempt.settled or self.attempt.share_left() <= until:
                     return
                 choices = self._best()
                 order = sorted(choices, key=lambda i: choices[i][1].start)
                 held = {i: choices[i] for i in order[:first] + order[first + size :]}
-                self._improve(self.stays.holding(held), size / count / 6)
+                self._improve(self.stays.holding(held), max(0.03, size / count / 6))
             if self.attempt.objective == before:
                 size += size // 2
 
     def solve_whole(self) -> None:
-        self._prove(self._improve(self.stays, 1).bound)
+        self._prove(self._improve(self.stays, 1))
 
     def _best(self) -> dict[int, Choice]:
         plan = self.attempt.plan or self.attempt.request.start
         return self.stays.choices(plan) if isinstance(plan, TbapPlan) else {}
 
-    def _improve(self, options: Stays, share: float) -> sat.Answer:
-        if self.attempt.settled:
-            return sat.Answer(-math.inf, proved=False)
+    def _improve(self, options: Stays, share: float) -> float:
+        if self.attempt.settled or not _fits_in_memory(options):
+            return -math.inf
         allocation = Allocation(options, self.grid, self.attempt.keep_going)
         allocation.hint(self._best())
 
@@ -91,3 +99,21 @@ class _Stages:
         if least_loss == math.inf:
             self.attempt.infeasible = True
         self.attempt.prove(-self.grid.amount(least_loss) - further_loss)
+
+
+def _fits_in_memory(options: Stays) -> bool:
+    berths = options.berths_for
+    return sum(len(berths[i]) * len(berths[j]) for i, j in options.flows) <= _MOST_BERTH_PAIRS
+
+
+def _first_free_berths(stays: Stays, schedule: list[Stay]) -> list[Choice] | None:
+    """This always succeeds if every berth is open to every vessel all week."""
+    free_from, berth_of = [0] * len(stays.berths), {}
+    for i, stay in sorted(enumerate(schedule), key=lambda item: item[1].start):
+        free = [
+            k for k in stays.berths_for[i] if free_from[k] <= stay.start and stays.fits(k, stay)
+        ]
+        if not free:
+            return None
+        berth_of[i], free_from[free[0]] = free[0], stay.finish
+    return [(berth_of[i], stay) for i, stay in enumerate(schedule)]
