@@ -33,15 +33,22 @@ def risk_section(results: Results) -> Section | None:
 
 
 def _findings(replays: Sequence[Replay]) -> Iterator[str]:
-    """The largest fall in risk, if its interval lies clear of zero."""
+    """What the plainest plans risk at worst, and the largest fall that lies clear of zero."""
     outcomes = outcomes_of(replays)
-    change = MEASURES[outcomes.problem].changes[-1]
+    measures, title = MEASURES[outcomes.problem], PROBLEMS[outcomes.problem].title
+    change, baseline = measures.changes[-1], outcomes.baseline or {}
+    plain = (row for row in outcomes.rows if baseline.items() <= row.items())
+    worst = max(plain, key=lambda row: row[change.key])
+    yield (
+        f"{title}, replayed under {scenario_label(worst)}: plans for "
+        f"{way_label(worst, outcomes.rows)} {measures.verdict.format_map(worst)}."
+    )
     percent, low, high = change_keys(change)
     clear = [row for row in outcomes.rows if row.get(high, 0) < 0]
     if clear and outcomes.baseline:
         row = min(clear, key=lambda row: row[percent])
         yield (
-            f"{PROBLEMS[outcomes.problem].title}, replayed under {scenario_label(row)}: plans for "
+            f"{title}, replayed under {scenario_label(row)}: plans for "
             f"{way_label(row, outcomes.rows)} lower the {change.title} by {-row[percent]:.1f}% "
             f"(95% interval {-row[high]:.1f} to {-row[low]:.1f}) against those for "
             f"{way_label(outcomes.baseline, outcomes.rows)}."

@@ -16,21 +16,31 @@ from pipeline.analysis.palette import FAINT_INK, INK, colour
 from pipeline.analysis.risk.outcomes import PLANNING, outcomes_of
 from pipeline.analysis.risk.replays import Replay, by_columns
 from pipeline.analysis.risk.tables import most_at_risk, scenario_label, way_label
+from pipeline.analysis.tables import Column
 from pipeline.errors import counted
 from pipeline.problems import PROBLEMS
 
 # The figure of each panel, its title, and the format of its labels.
+_MISSES_AND_DELAY = (
+    ("avoidable_misses", "Avoidable missed windows", ".2f"),
+    ("delay", "Total delay (steps)", ".1f"),
+)
 _PANELS = {
     "qcsp": (
         ("planned", "Makespan as planned", ",.1f"),
         ("mean", "Mean makespan", ",.1f"),
         ("p90", "90th percentile", ",.1f"),
     ),
-    "tbap": (
-        ("planned", "Net value as planned", ",.0f"),
-        ("avoidable_misses", "Avoidable missed windows", ".2f"),
-        ("delay", "Total delay (steps)", ".1f"),
+    "tbap": (("planned", "Net value as planned", ",.0f"), *_MISSES_AND_DELAY),
+}
+# Objectives of different instances do not add up, so these show percentages.
+_POOLED_PANELS = {
+    "qcsp": (
+        ("overrun_percent", "90th percentile over plan (%)", "+.1f"),
+        ("mean_change", "Mean, change (%)", "+.2f"),
+        ("p90_change", "90th percentile, change (%)", "+.2f"),
     ),
+    "tbap": (("planned_change", "Net value, change (%)", "+.2f"), *_MISSES_AND_DELAY),
 }
 _VESSELS_SHOWN = 15
 _WIDTH = 10
@@ -66,36 +76,49 @@ def _paint_outcomes(band: SubFigure, replays: list[Replay]) -> tuple[float, str]
     outcomes = outcomes_of(replays)
     ways = list(by_columns(outcomes.rows, PLANNING).values())
     scenarios = list(dict.fromkeys(map(scenario_label, outcomes.rows)))
-    panels = _PANELS[outcomes.problem]
-    for axes, (key, title, spec) in zip(band.subplots(1, 3, sharey=True), panels, strict=True):
+    instances = max(row["instances"] for row in outcomes.rows)
+    panels = [
+        panel
+        for panel in (_POOLED_PANELS if instances > 1 else _PANELS)[outcomes.problem]
+        if any(panel[0] in row for row in outcomes.rows)
+    ]
+    grid = band.subplots(1, len(panels), sharey=True, squeeze=False)[0]
+    for axes, (key, title, spec) in zip(grid, panels, strict=True):
         for place, rows in enumerate(ways):
-            for row in rows[:1] if key == "planned" else rows:
+            if key.startswith("planned"):  # The same whatever happens.
+                _mark(axes, rows[0], key, place, spec, color=INK, marker="|", markersize=9)
+            for row in () if key.startswith("planned") else rows:
                 number = scenarios.index(scenario_label(row))
-                if key == "planned":
-                    _mark(axes, row[key], place, spec, color=INK, marker="|", markersize=9)
-                else:
-                    offset = 0.8 * (number + 0.5) / len(scenarios) - 0.4
-                    _mark(axes, row[key], place + offset, spec, **series_look(number))
+                offset = 0.8 * (number + 0.5) / len(scenarios) - 0.4
+                _mark(axes, row, key, place + offset, spec, **series_look(number))
             axes.axhline(place + 0.5, color=FAINT_INK, linewidth=0.3)
+        if key.endswith("_change"):
+            axes.axvline(0, color=FAINT_INK, linewidth=0.8)
         _frame(axes, title)
     first = band.axes[0]
     first.set_yticks(range(len(ways)), [label(way_label(w[0], outcomes.rows), 40) for w in ways])
     first.set(ylim=(len(ways) - 0.5, -0.5), ylabel="Planned for")
     handles = [Line2D([], [], **_look(n, linestyle="")) for n in range(len(scenarios))]
     _legend(band, handles, [f"happened: {name}" for name in scenarios])
-    instances = counted(max(row["instances"] for row in outcomes.rows), "instance")
-    height = 1.5 + len(ways) * (0.2 + 0.16 * len(scenarios))
-    return height, f"planned for against happened, means over {instances}"
+    title = f"planned for against happened, on {counted(instances, 'instance')}"
+    if instances > 1 and outcomes.baseline:
+        title += f"; changes from {label(way_label(outcomes.baseline, outcomes.rows))}"
+    return 1.5 + len(ways) * (0.2 + 0.16 * len(scenarios)), title
 
 
 def _look(number: int, **changes: Any) -> dict[str, Any]:
     return series_look(number) | changes
 
 
-def _mark(axes: Axes, value: float, place: float, spec: str, **look: Any) -> None:
-    axes.plot([value], [place], **look)
+def _mark(axes: Axes, row: Replay, key: str, place: float, spec: str, **look: Any) -> None:
+    """A figure, with its interval if it has one."""
+    if key not in row:
+        return
+    ends = [row.get(f"{key}_{end}", row[key]) for end in ("low", "high")]
+    axes.plot(ends, [place, place], color=look["color"], linewidth=1)
+    axes.plot([row[key]], [place], **look)
     where: Any = {"xytext": (6, 0), "textcoords": "offset points", "va": "center", "fontsize": 8}
-    axes.annotate(format(value, spec), (value, place), **where)
+    axes.annotate(Column(key, spec=spec).show(row[key]), (ends[1], place), **where)
 
 
 def _frame(axes: Axes, title: str) -> None:

@@ -20,6 +20,8 @@ class Measures(NamedTuple):
     averaged: Sequence[Column]
     changes: Sequence[Change]
     meaning: str
+    # What a row of the summary comes to, as a format string.
+    verdict: str
 
 
 def _makespan(key: str, group: str = "") -> Column:
@@ -45,10 +47,14 @@ MEASURES = {
         ),
         averaged=(
             *(_makespan(key, "makespan") for key in ("planned", "mean", "p90")),
+            Column("overrun_percent", "p90 over plan %", "+.1f"),
             _ON_TIME,
         ),
         changes=(Change("mean", "mean makespan"), Change("p90", "90th percentile")),
         meaning="p90 is the makespan that nine samples in ten stay within.",
+        verdict=(
+            "have a 90th percentile {overrun_percent:+.1f}% from the makespan that they promise"
+        ),
     ),
     "tbap": Measures(
         of_plan=(
@@ -66,6 +72,10 @@ MEASURES = {
         meaning=(
             "Delay counts from the planned start and waiting from the arrival, summed over "
             "vessels. A miss is unavoidable when the vessel arrives too late for any plan."
+        ),
+        verdict=(
+            "miss {avoidable_misses:.1f} windows each that need not be missed, and "
+            "{unavoidable_misses:.1f} that no plan could keep"
         ),
     ),
 }

@@ -31,6 +31,7 @@ def outcomes_of(replays: Sequence[Replay]) -> Outcomes:
     problem = replays[0]["problem"]
     measures = MEASURES[problem]
     keys = [column.key for column in measures.averaged]
+    replays = [row | _overrun(row) for row in replays]
     groups = {
         group: {name: _means(seeds, keys) for name, seeds in by_columns(rows, ["instance"]).items()}
         for group, rows in by_columns(replays, _REPLAYING + PLANNING).items()
@@ -59,6 +60,13 @@ def outcomes_of(replays: Sequence[Replay]) -> Outcomes:
 def change_keys(change: Change) -> tuple[str, str, str]:
     """Of the change in percent, and of the ends of its 95% interval."""
     return f"{change.key}_change", f"{change.key}_change_low", f"{change.key}_change_high"
+
+
+def _overrun(replay: Replay) -> Replay:
+    if replay.get("p90") is None:
+        return {}
+    planned = replay["planned"]
+    return {"overrun_percent": 100 * (replay["p90"] / planned - 1) if planned else 0.0}
 
 
 def _means(rows: Sequence[Replay], keys: Sequence[str]) -> Replay:
