@@ -60,7 +60,7 @@ def read_own_values(
 
 
 def _rows(path: Path) -> list[Row]:
-    sheet = csv_sheet(read_text(path), str(path), [_LAYOUT])
+    sheet = csv_sheet(read_text(path), str(path), [_LAYOUT], least_known=2)
     table = sheet and Book(str(path), [sheet], ReadOptions()).main_table([_LAYOUT])
     if not table:
         raise InputError(f'{path}: needs the columns "instance" (or "hash") and "best_known".')
