@@ -10,21 +10,12 @@ from typing import Any, TypeVar
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Problem, same_objective
 from pipeline.results.reader import Results
+from pipeline.results.schema import CASE_COLUMNS
 
 Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
-# Runs that agree on these columns solve the same model: a "case".
-CASE = (
-    "problem",
-    "instance",
-    "instance_hash",
-    "scenario",
-    "scenario_definition",
-    "ranking",
-    "rounding",
-)
-# Runs that agree on these differ by chance alone.
+# Runs of one case that agree on these differ by chance alone.
 VARIANT = ("solver", "params", "time_limit", "iteration_limit", "code_hash")
 RUN_AXES = ("seed", "sweep", "host", "cpu")
 
@@ -91,7 +82,7 @@ class Cell:
 
     def __post_init__(self) -> None:
         self.problem: Problem = PROBLEMS[self.key["problem"]]
-        self.case = self.part(CASE)
+        self.case = self.part(CASE_COLUMNS)
         self.variant = self.part(VARIANT)
 
     def part(self, columns: Iterable[str]) -> tuple[Any, ...]:
@@ -117,9 +108,9 @@ class Cell:
 
 
 def read_cells(results: Results, run_axes: Sequence[str] = ()) -> list[Cell]:
-    keys = [*CASE, *VARIANT, *run_axes]
+    keys = [*CASE_COLUMNS, *VARIANT, *run_axes]
     minimising = ", ".join(f"'{name}'" for name, problem in PROBLEMS.items() if problem.minimise)
-    sql = _CELLS.format(case=", ".join(CASE), keys=", ".join(keys), minimising=minimising)
+    sql = _CELLS.format(case=", ".join(CASE_COLUMNS), keys=", ".join(keys), minimising=minimising)
     rows = results.rows(sql)
     cells = [Cell({key: row.pop(key) for key in keys}, **row) for row in rows]
     _label(cells)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.analysis.caveats import failure_note, synthetic_note
-from pipeline.analysis.cells import CASE, RUN_AXES, VARIANT, grouped
+from pipeline.analysis.cells import RUN_AXES, VARIANT, grouped
 from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, measured
 from pipeline.analysis.study import Study, order
 from pipeline.analysis.tables import Column, Row, Table, columns_of
@@ -15,6 +15,7 @@ from pipeline.errors import InputError, counted, unknown
 from pipeline.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
 from pipeline.problems.base import same_objective
+from pipeline.results.schema import CASE_COLUMNS
 
 DETAIL = ("instance", "scenario", "ranking", "rounding", "solver")
 AXES = ("problem", *DETAIL, *RUN_AXES)
@@ -132,7 +133,7 @@ class Comparison:
         return name in ("best", "mean", "std") or any(value is not None for value in values)
 
     def _shared_keys(self) -> list[str]:
-        return [] if self.layout.across in CASE else ["best_known", "bound"]
+        return [] if self.layout.across in CASE_COLUMNS else ["best_known", "bound"]
 
     def _in_title(self) -> dict[str, str]:
         """Axes with one value. A wide table, which is short of room, gives up more of them."""

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import pyarrow as pa
 
-from pipeline.analysis.cells import CASE, VARIANT, Cell, grouped, read_cells
+from pipeline.analysis.cells import VARIANT, Cell, grouped, read_cells
 from pipeline.analysis.synthetic import synthetic_names
 from pipeline.analysis.text import printable
 from pipeline.errors import InputError, unknown
@@ -18,7 +18,7 @@ from pipeline.fuzzy.scenarios import SCENARIOS
 from pipeline.problems.base import Problem
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.reader import Results
-from pipeline.results.schema import RUNS
+from pipeline.results.schema import CASE_COLUMNS, RUNS
 
 _ORDER = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
 _VERSIONS = {"instance": "instance_hash", "scenario": "scenario_definition", "solver": "code_hash"}
@@ -92,7 +92,7 @@ class Study:
 
     def over_runs(self, sql: str) -> pa.Table:
         """Query ``cell_runs``: the stored runs, with ``cell``, their place in ``cells``."""
-        keys = [*CASE, *VARIANT]
+        keys = [*CASE_COLUMNS, *VARIANT]
         schema = pa.schema([*(RUNS.schema.field(key) for key in keys), ("cell", pa.int64())])
         rows = [{**cell.key, "cell": number} for number, cell in enumerate(self.cells)]
         self.results.connection.register("study_cells", pa.Table.from_pylist(rows, schema))
