@@ -1,5 +1,6 @@
 """The command line: one thin module per command, imported only when that command runs."""
 
+import atexit
 import importlib
 import os
 import sys
@@ -39,10 +40,7 @@ class _LazyGroup(click.Group):
     def get_command(self, context: click.Context, name: str) -> click.Command | None:
         if name not in COMMANDS:
             return None
-        try:
-            return importlib.import_module(f"{__name__}.{name}").command
-        except ModuleNotFoundError:
-            return None
+        return importlib.import_module(f"{__name__}.{name}").command
 
     def invoke(self, context: click.Context) -> Any:
         try:
@@ -75,7 +73,12 @@ def main() -> NoReturn:
     except (PipelineError, OSError) as error:
         click.echo(f"Error: {error}", err=True)
         status = 2 if isinstance(error, InputError) else 1
-    sys.exit(_flushed(status if isinstance(status, int) else 0))
+    status = _flushed(status if isinstance(status, int) else 0)
+    if status == 130:
+        # After a Ctrl-C inside an exec(), as in some imports, Python would end by the signal.
+        atexit._run_exitfuncs()
+        os._exit(status)
+    sys.exit(status)
 
 
 def _flushed(status: int) -> int:
