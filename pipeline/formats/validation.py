@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+from math import inf
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -12,6 +14,7 @@ Model = TypeVar("Model", bound=BaseModel)
 Location = tuple[int | str, ...]
 
 _MOST_SHOWN = 10
+_LARGE = 20_000  # Entries.
 _EXPECTED = {
     "int": "a whole number",
     "float": "a number",
@@ -38,10 +41,12 @@ def validated(
 
     For data that came from a table, ``rows`` tells the place of an entry such as ``("tasks", 3)``.
     """
-    try:
-        return model.model_validate(data)
-    except ValidationError as error:
-        faults = _worth_showing(error.errors(include_url=False))
+    faults = _early_faults(model, data)
+    if not faults:
+        try:
+            return model.model_validate(data)
+        except ValidationError as error:
+            faults = _worth_showing(error.errors(include_url=False))
     lines = []
     for fault in faults[:_MOST_SHOWN]:
         steps = list(_steps(fault, data))
@@ -52,6 +57,36 @@ def validated(
     if len(faults) > _MOST_SHOWN:
         lines.append(f"{place}: and {len(faults) - _MOST_SHOWN:,} more faults.")
     raise InputError("\n".join(lines))
+
+
+def _early_faults(model: type[BaseModel], data: Any) -> list[Mapping[str, Any]]:
+    """What the beginning of a large file shows, before a million faults are gathered."""
+    if not isinstance(data, dict):
+        return []
+    for key, field in model.model_fields.items():
+        most = min((getattr(rule, "max_length", inf) for rule in field.metadata), default=inf)
+        if isinstance(data.get(key), list) and len(data[key]) > most:
+            limit = {"max_length": most}
+            return [{"type": "too_long", "loc": (key,), "input": data[key], "ctx": limit}]
+    left_out: list[int] = []
+    beginning = _beginning(data, left_out)
+    try:
+        if sum(left_out) > _LARGE:
+            model.model_validate(beginning)
+    except ValidationError as error:
+        # Rules over the whole file, which have no location, cannot be judged on a part.
+        return [fault for fault in _worth_showing(error.errors()) if fault["loc"]]
+    return []
+
+
+def _beginning(data: Any, left_out: list[int]) -> Any:
+    if not isinstance(data, dict | list):
+        return data
+    most = 100 if isinstance(data, dict) else 20
+    left_out.append(max(0, len(data) - most))
+    if isinstance(data, list):
+        return [_beginning(entry, left_out) for entry in data[:most]]
+    return {key: _beginning(value, left_out) for key, value in islice(data.items(), most)}
 
 
 def _visible(line: str) -> str:
@@ -139,7 +174,8 @@ def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
     for key in location:
         fields = [found.model_fields[key] for found in models if key in found.model_fields]
         models = [inner for field in fields for inner in _models_in(field.annotation)] or models
-    return [field.alias or key for found in models for key, field in found.model_fields.items()]
+    keys = (field.alias or key for found in models for key, field in found.model_fields.items())
+    return list(dict.fromkeys(keys))
 
 
 def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
