@@ -100,6 +100,15 @@ def _decode_code_page(content: bytes, place: str, encoding: str | None) -> str:
     return text
 
 
+def require_writable(path: Path) -> None:
+    """Refuse a place that cannot be written, best before a long search."""
+    if path.exists() and not path.is_file():
+        return
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError(f"{path}: cannot be written, as {folder} is not a writable folder.")
+
+
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace the file whole or not at all, making its folder if need be. Text is UTF-8."""
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
