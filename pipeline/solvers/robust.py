@@ -18,6 +18,8 @@ from pipeline.solvers.slices import Progress, run_in_slices
 
 # Huge instances get fewer samples, or drawing them would take all the time.
 _MOST_SAMPLED_TIMES = 500_000
+# With less time for each task or vessel, the preparation alone might overrun the limit.
+_LEAST_SECONDS_A_ROW = 0.0004
 _GROWTH, _LAST_GROWING_CYCLE = 1.3, 15
 
 
@@ -96,6 +98,10 @@ def solve_robustly(
     triangles = request.triangles()
     if all(number.low == number.high for number in triangles):
         return by_vns(request)
+    spare = (request.time_limit or math.inf) * (1 - params.vns_share)
+    if spare < _LEAST_SECONDS_A_ROW * len(triangles):
+        outcome = by_vns(request)
+        return replace(outcome, message=outcome.message or "no time to sample: this is vns's plan")
     first = by_vns(_part(request, params.vns_share))
     if first.plan is None and not first.infeasible and not request.stop.is_set():
         # Any plan is better than none, so vns gets the whole count, or the rest of the time.

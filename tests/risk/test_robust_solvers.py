@@ -95,6 +95,12 @@ def test_it_stops_when_told(case):
     assert result.stop_reason == "interrupted"
 
 
+def test_a_limit_too_short_for_sampling_goes_to_vns():
+    result = run(CASES["qcsp"], Settings("vns-robust", time_limit=0.001))
+    assert result.plan is not None
+    assert "no time to sample" in result.message
+
+
 @both_problems
 def test_a_starting_plan_reaches_vns(case):
     start = run(case, Settings("vns")).plan
