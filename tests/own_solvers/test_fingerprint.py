@@ -83,7 +83,8 @@ def test_all_that_importing_a_solver_loads_is_hashed_or_known_to_be_harmless(pro
 def test_an_own_solvers_hash_follows_its_imports(clone, write):
     mine = write(
         "mine.py",
-        "from pipeline.api import Outcome\ndef solve(instance):\n    import helper\ndef other(instance): pass",
+        "from pipeline.api import Outcome\n"
+        "def solve(instance):\n    import helper\ndef other(instance): pass",
     )
     write("polish.py", "from pipeline import api\ndef solve(instance): pass")
     own = [("mine.py:solve", "qcsp"), ("polish.py:solve", "qcsp")]

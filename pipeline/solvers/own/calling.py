@@ -94,10 +94,8 @@ def _from_function(own: OwnSolver, function: Any) -> Solver:
         return function(instance, **arguments)
 
     with warnings.catch_warnings(action="ignore"):  # That a name such as "copy" hides a method.
-        params: Any = create_model(
-            "Params", __base__=_OpenParams if sees_all else Record, **tunable
-        )
-    return Solver(solve, params=params)
+        model: Any = create_model("Params", __base__=_OpenParams if sees_all else Record, **tunable)
+    return Solver(solve, params=model)
 
 
 def _is_request(parameter: inspect.Parameter) -> bool:
