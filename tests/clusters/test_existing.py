@@ -82,7 +82,7 @@ def test_late_workers_with_other_code_or_none_contribute_no_row(department, tmp_
     with running_pipeline(arguments, tmp_path) as sweep:
         eventually((tmp_path / "began-2").exists)
         with (
-            worker(department.address, edited, *department.flags) as late,
+            worker(department.address, edited, "--nanny", *department.flags) as late,
             worker(department.address, bare, *department.flags) as later,
         ):
             late.wait(120), later.wait(120)
@@ -149,14 +149,14 @@ def test_faults_of_tls_are_told_apart(department, tmp_path):
 
 def test_an_unreachable_scheduler_is_named(tmp_path):
     address = f"tcp://127.0.0.1:{free_port()}"
-    message = refusal(choice(tmp_path, address, wait=0.3))
+    message = refusal(choice(tmp_path, address, wait=1))
     assert f"cannot reach the scheduler at {address}" in message
     assert "Connection refused" in message
 
 
 def test_a_port_that_says_nothing_is_given_up(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as silent:
-        message = refusal(choice(tmp_path, f"127.0.0.1:{silent.getsockname()[1]}", wait=0.3))
+        message = refusal(choice(tmp_path, f"127.0.0.1:{silent.getsockname()[1]}", wait=1))
     assert "does not answer as a Dask scheduler" in message
 
 

@@ -14,22 +14,25 @@ from pipeline.sweep.clusters.scheduler import client_of, event_loop
 from pipeline.sweep.clusters.settings import ExistingScheduler
 from pipeline.sweep.clusters.tls import client_security
 
+_LEAST_SECONDS = 3
+
 
 @contextmanager
-def connected(cluster: ExistingScheduler) -> Iterator[Client]:
-    """Entered once the scheduler has a worker."""
-    deadline = time.monotonic() + cluster.wait
+def connected(cluster: ExistingScheduler, began: float) -> Iterator[Client]:
+    """Entered once the scheduler has a worker. The wait counts from before Dask's slow import."""
+    seconds = max(began + cluster.wait - time.monotonic(), min(cluster.wait, _LEAST_SECONDS))
+    deadline = time.monotonic() + seconds
     security = client_security(cluster)
     address = cluster.address
     if "://" not in address:
         address = f"{'tls' if security.require_encryption else 'tcp'}://{address}"
     with event_loop() as runner:
-        runner.run_sync(_knock, address, security, cluster.wait)
+        runner.run_sync(_knock, address, security, seconds)
         with client_of(address, security, runner) as client:
             while not client.nthreads():
                 if time.monotonic() > deadline:
                     raise PipelineError(
-                        f"the scheduler at {address} has no workers (waited {cluster.wait:g} s). "
+                        f"the scheduler at {address} has no workers. "
                         f"Start some with: dask worker {address} --nworkers auto --nthreads 1"
                     )
                 time.sleep(0.1)
@@ -40,13 +43,13 @@ async def _knock(address: str, security: Security, seconds: float) -> None:
     """A Client would wait for ever for a port that is open but says nothing."""
     arguments = security.get_connection_args("client")
     try:
-        comm = await asyncio.wait_for(connect(address, seconds, **arguments), seconds + 0.5)
+        comm = await asyncio.wait_for(connect(address, seconds, **arguments), seconds + 0.3)
     except Exception as error:
-        raise PipelineError(_why_not(address, error, seconds)) from None
+        raise PipelineError(_why_not(address, error)) from None
     await comm.close()
 
 
-def _why_not(address: str, error: BaseException, seconds: float) -> str:
+def _why_not(address: str, error: BaseException) -> str:
     causes = [error]
     while cause := causes[-1].__cause__:
         causes.append(cause)
@@ -57,9 +60,9 @@ def _why_not(address: str, error: BaseException, seconds: float) -> str:
             "signed by the authority in tls.ca."
         )
     elif str(error).startswith("Timed out trying to connect"):
-        reason = str(causes[-1]).rpartition(": ")[2] or "no answer"
+        reason = str(causes[-1]).rpartition(": ")[2].rpartition("] ")[2] or "no answer"
         cause_and_cure = (
-            f"{reason} (tried for {seconds:g} s). See that `dask scheduler` runs there, that "
+            f"{reason}. See that `dask scheduler` runs there, that "
             "host and port are right, and that no firewall is in the way."
         )
     elif address.startswith("tls://"):

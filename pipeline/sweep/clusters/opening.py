@@ -1,6 +1,7 @@
 """Opens a cluster of any kind. Dask is imported only then."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Protocol
@@ -40,6 +41,7 @@ def open_cluster(choice: ClusterChoice) -> Iterator["Client"]:
 
 
 def _open(cluster: Cluster, stack: ExitStack) -> "Client":
+    began = time.monotonic()
     # Workers start first, so that they import Dask while we do.
     nodes = []
     if not isinstance(cluster, ExistingScheduler | Queue):
@@ -51,7 +53,7 @@ def _open(cluster: Cluster, stack: ExitStack) -> "Client":
 
     stack.enter_context(scheduler.quiet_dask())
     if isinstance(cluster, ExistingScheduler):
-        client = stack.enter_context(existing.connected(cluster))
+        client = stack.enter_context(existing.connected(cluster, began))
     else:
         client = stack.enter_context(scheduler.own_scheduler(cluster))
         if isinstance(cluster, Queue):

@@ -70,7 +70,7 @@ class ExistingScheduler(Record):
     kind: Literal["scheduler"] = "scheduler"
     address: Annotated[str, AfterValidator(scheduler_address)]
     tls: Tls | None = None
-    wait: Seconds = 9
+    wait: Seconds = 8
 
     @model_validator(mode="after")
     def _encrypted_if_asked(self) -> "ExistingScheduler":
