@@ -83,11 +83,12 @@ def test_late_workers_with_other_code_or_none_contribute_no_row(department, tmp_
         eventually((tmp_path / "began-2").exists)
         with (
             worker(department.address, edited, "--nanny", *department.flags) as late,
-            worker(department.address, bare, *department.flags) as later,
+            worker(department.address, bare, "--nanny", *department.flags) as later,
         ):
-            late.wait(120), later.wait(120)
-        (tmp_path / "go-on").touch()
-        assert sweep.wait(120) == 0, sweep.said()
+            late.wait(120)
+            eventually(lambda: "Stopping worker" in later.said())
+            (tmp_path / "go-on").touch()
+            assert sweep.wait(120) == 0, sweep.said()
     assert "turned away: it has other code" in late.said()
     assert "turned away: it has other code" in sweep.said()
     assert_all_solved(tmp_path, 8, by=department.home)

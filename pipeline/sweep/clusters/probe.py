@@ -3,7 +3,9 @@
 Releases ask each other, so ``report`` keeps its name, its place and its plain dictionary.
 """
 
+import asyncio
 import logging
+import os
 import platform
 import socket
 import sys
@@ -12,7 +14,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from distributed import Scheduler, SchedulerPlugin, Worker, WorkerPlugin
+from distributed import Scheduler, SchedulerPlugin, Status, Worker, WorkerPlugin
 
 from pipeline import __version__
 from pipeline.solvers.fingerprint import package_hash, package_hash_on_disk
@@ -30,6 +32,7 @@ _MUST_AGREE = {
     "pyarrow": 0,
 }
 _FOR_SOME_SOLVERS = ("highspy", "ortools")
+_STUCK_SECONDS = 2
 
 
 def report() -> Report:
@@ -95,17 +98,36 @@ class Doorman(WorkerPlugin):
         try:
             await worker.scheduler.log_event(topic=self.name, msg=message)
         finally:
-            await worker.close(reason="other-code", executor_wait=False)
+            # A nanny answers nobody until its worker has started, and would restart one that had.
+            await worker.close(reason="other-code", executor_wait=False, nanny=False)
+            if worker.nanny:
+                os._exit(1)
 
 
 class Dismissal(SchedulerPlugin):
-    """Takes the doorman off a shared scheduler when the client goes, even by being killed."""
+    """The doorman's help on the scheduler. Both go when the client does, even by being killed."""
 
     def __init__(self, client: str, name: str) -> None:
         self.client = client
         self.name = name
+        self._scheduler: Any = None
+
+    async def start(self, scheduler: Scheduler) -> None:
+        self._scheduler = scheduler
+        self._watching = asyncio.create_task(self._drop_stuck_workers())
+
+    async def _drop_stuck_workers(self) -> None:
+        """One that cannot even import the doorman hangs on its nanny, with the tasks it got."""
+        closing: set[str] = set()
+        while True:
+            await asyncio.sleep(_STUCK_SECONDS)
+            workers = self._scheduler.workers.items()
+            before, closing = closing, {at for at, it in workers if it.status == Status.closing}
+            for address in before & closing:
+                await self._scheduler.remove_worker(address, expected=True, stimulus_id=self.name)
 
     def remove_client(self, scheduler: Scheduler, client: str) -> None:
         if client == self.client:
+            self._watching.cancel()
             scheduler.worker_plugins.pop(self.name, None)
             scheduler.remove_plugin(self.name)

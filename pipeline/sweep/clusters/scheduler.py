@@ -25,6 +25,7 @@ _CLOSING_SECONDS = 0.7
 _CONFIG: dict[str, Any] = {
     "distributed.admin.tick.interval": "1s",
     "distributed.scheduler.http.routes": [],
+    "distributed.scheduler.worker-ttl": "60s",
     "distributed.worker.http.routes": [],
     "distributed.worker.profile.enabled": False,
 }
