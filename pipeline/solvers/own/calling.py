@@ -93,9 +93,12 @@ def _from_function(own: OwnSolver, function: Any) -> Solver:
                 arguments[each.name] = value
         return function(instance, **arguments)
 
+    return Solver(solve, params=_params_model(_OpenParams if sees_all else Record, tunable))
+
+
+def _params_model(base: type[Record], fields: dict[str, Any]) -> type[Record]:
     with warnings.catch_warnings(action="ignore"):  # That a name such as "copy" hides a method.
-        model: Any = create_model("Params", __base__=_OpenParams if sees_all else Record, **tunable)
-    return Solver(solve, params=model)
+        return create_model("Params", __base__=base, **fields)
 
 
 def _is_request(parameter: inspect.Parameter) -> bool:
