@@ -1,47 +1,98 @@
-"""The default berth search."""
+"""The default berth search, which takes turns with the work on its bound."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
+from pydantic import Field
 
 from kernels.rng import new_rng
-from kernels.tbap.simple import anneal, first_come
-from kernels.tbap.week import Allocation, Week, new_allocation
-from pipeline.problems.tbap.instance import TbapInstance
+from kernels.tbap.first_come import end_needless_waits, first_come
+from kernels.tbap.trial import new_trial
+from kernels.tbap.vns import COLD, CYCLE, HOT, ROUND, Search, iterate
+from kernels.tbap.week import Week, records
+from pipeline.problems.fields import Count, Record
+from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.solvers.contract import Outcome, Request, Solver
-from pipeline.solvers.slices import Progress, run_in_slices
-from pipeline.solvers.tbap.arrays import arrival_order, plan_of, week_of
-from pipeline.solvers.tbap.warm_up import warm_up
+from pipeline.solvers.slices import Progress
+from pipeline.solvers.tbap.bound import Bound
+from pipeline.solvers.tbap.layout import Layout
+from pipeline.solvers.tbap.searching import BerthSearch, on_layout, warm_up
+
+_ITERATIONS_A_TURN = 250
 
 
-class _Search:
-    def __init__(self, instance: TbapInstance, week: Week, seed: int) -> None:
-        self.instance, self.week, self.rng, self.iterations = instance, week, new_rng(seed), 0
-        self.current = new_allocation(len(instance.vessels))
-        self.used = np.zeros((len(instance.berths) + 1, instance.horizon), np.int32)
-        score = first_come(week, self.current, self.used, arrival_order(instance))
-        self.best = Allocation(self.current.berth.copy(), self.current.stay.copy())
-        self.at = np.array([*score, *score, 1 + np.abs(week.value).mean() / 50, 0])
+class Params(Record):
+    largest_shake: Count = Field(
+        3, ge=1, le=50, description="The most vessels that a shake lifts beside the first."
+    )
+    descent: Count = Field(14, le=1000, description="The most reinsertions after one shake.")
+    first_cycle: Count = Field(
+        30, ge=1, le=1_000_000, description="Iterations a vessel in the first cycle of cooling."
+    )
+
+
+class VnsSearch(BerthSearch):
+    def __init__(self, layout: Layout, request: Request) -> None:
+        super().__init__(layout, layout.first_come(request.start))
+        self._is_replan = request.start is not None
+        params, cycle = Params.model_validate(request.params), records(1, CYCLE)
+        cycle["rounds"] = math.ceil(params.first_cycle * len(self.week.vessels) / ROUND)
+        # A given plan is first improved where it stands.
+        cycle["peak"], cycle["shake"] = COLD if self._is_replan else HOT, 1
+        rng = new_rng(request.seed)
+        self._search = Search(cycle, rng, scale_of(self.week), params.largest_shake)
+        self._trial = new_trial(1 + params.largest_shake + params.descent, params.descent)
+        self.bound = Bound(layout, self.best)
 
     def advance(self, iterations: int) -> Progress:
-        anneal(self.week, self.current, self.best, self.used, self.at, self.rng, iterations)
-        self.iterations += iterations
-        return Progress(self.iterations, int(self.at[5]), None if self.at[2] else float(self.at[3]))
+        end = self.iterations + iterations
+        while self.iterations < end and not self.bound.is_met:
+            count = min(end, (self.iterations // _ITERATIONS_A_TURN + 1) * _ITERATIONS_A_TURN)
+            count -= self.iterations
+            iterate(self.week, self.quay, self._trial, self.best, self._search, count)
+            self.iterations += count
+            if self.iterations % _ITERATIONS_A_TURN == 0:
+                self.bound.take_turn()
+        return self.progress(finished=self.bound.is_met)
 
     def plan(self) -> TbapPlan | None:
-        return None if self.at[2] else plan_of(self.instance, self.week, self.best)
+        """Nobody waits for no reason, unless an earlier plan had it so."""
+        if self._is_replan or self.layout.objective(self.best) is None:
+            return super().plan()
+        quay = self.layout.strict_quay()
+        first_come(self.week, quay, self.best.stays)
+        end_needless_waits(self.week, quay)
+        return self.layout.plan(quay.stays)
 
 
-def solve(instance: TbapInstance, request: Request) -> Outcome:
-    week = week_of(instance)
-    if week is None:
-        return Outcome(None, infeasible=True)
-    search = _Search(instance, week, request.seed)
-    outcome = run_in_slices(search, request)
-    closest = None if outcome.plan else plan_of(instance, week, search.best)
-    bound = np.maximum.reduceat(week.value[week.profile], week.first_stay[:-1]).sum()
-    return replace(outcome, bound=float(bound), closest=closest)
+def scale_of(week: Week) -> float:
+    """What one move typically changes the cost by. Medians ignore prohibitive entries."""
+    rates = week.box_cost[:-1, :-1]
+    rates = (rates + rates.T) / 2
+    gaps = np.abs(rates - rates.diagonal()[:, None])
+    to_nearest = np.where(gaps > 0, gaps, np.inf).min(axis=1)
+    housekeeping = _typical(to_nearest) * week.vessels["traffic"].mean()
+    scale = math.hypot(housekeeping, _typical(week.profiles["loss"]) / 4)
+    return scale or _typical(week.own_cost) or 1.0
 
 
-SOLVER = Solver(solve, warm_up=lambda: warm_up(solve), default_iterations=100_000)
+def _typical(amounts: np.ndarray) -> float:
+    amounts = np.sort(amounts[(amounts > 0) & (amounts < np.inf)])
+    return float(amounts[len(amounts) // 2]) if len(amounts) else 0.0
+
+
+@on_layout
+def solve(layout: Layout, request: Request) -> Outcome:
+    search = VnsSearch(layout, request)
+    outcome = search.run(request)
+    if not search.bound.is_met:
+        return replace(outcome, bound=search.bound.objective())
+    if outcome.plan is None:
+        return replace(outcome, infeasible=True)
+    # The checker's sum may round otherwise than ours.
+    return replace(outcome, bound=check(layout.instance, outcome.plan).objective)
+
+
+SOLVER = Solver(solve, Params, lambda: warm_up(solve), default_iterations=300_000)

@@ -1,0 +1,89 @@
+"""The main loop of ``vns``: shake, descend, move or not, in ever longer cycles of cooling."""
+
+import math
+from typing import NamedTuple
+
+from kernels.compile import kernel
+from kernels.rng import Rng, uniform
+from kernels.tbap.inner import inner
+from kernels.tbap.moves import descend, shake
+from kernels.tbap.quay import Best, Quay, keep_if_best
+from kernels.tbap.trial import Trial, begin, take_back
+from kernels.tbap.week import Records, Week, record
+
+# Temperatures, weights and prices are multiples of the week's scale.
+HOT, COLD = 1.1, 0.055
+_BERTH_WEIGHT, _CRANE_WEIGHT = 0.45, 0.11
+_LIGHTEST, _HEAVIEST = 0.015, 1e9
+_NOISE = 0.7  # Of the temperature.
+
+# Iterations between changes of the temperature and the weights.
+ROUND = 16
+_WEIGHT_RISE = 0.15
+# A weight settles where its step clashes about this share of the time.
+_CLASH_WHEN_HOT, _CLASH_WHEN_COLD = 0.1, 0.017
+# From this share of a cycle on, only improvements are accepted and no weight falls.
+_QUENCH = 0.95
+
+# A cycle cools from its peak over ``rounds`` rounds, of which ``round`` have begun.
+CYCLE = record("round left_in_round shake", "rounds peak temperature")
+
+
+class Search(NamedTuple):
+    cycle: Records  # One record.
+    rng: Rng
+    scale: float
+    largest_shake: int
+
+
+@inner
+def reweigh(quay: Quay, scale: float, fall: float, afresh: bool) -> None:
+    """Raise the weights of the steps that clash, and lower the others."""
+    penalty, lightest, heaviest = 0.0, _LIGHTEST * scale, _HEAVIEST * scale
+    for step in quay.steps:
+        missing = max(0, -step.spare_cranes)
+        crane = step.crane_weight * (1 + _WEIGHT_RISE if missing else 1 - fall)
+        berth = step.berth_weight * (1 + _WEIGHT_RISE if step.overlaps else 1 - fall)
+        step.crane_weight = _CRANE_WEIGHT * scale if afresh else min(heaviest, max(lightest, crane))
+        step.berth_weight = _BERTH_WEIGHT * scale if afresh else min(heaviest, max(lightest, berth))
+        penalty += missing * step.crane_weight + step.overlaps * step.berth_weight
+    quay.score[0].penalty = penalty
+
+
+@inner
+def begin_round(quay: Quay, search: Search) -> None:
+    """Cool by one step. A cycle that ends with a clash is quenched for up to as long again."""
+    cycle = search.cycle[0]
+    if cycle.round >= cycle.rounds * (2 if quay.score[0].clash else 1):
+        cycle.round, cycle.rounds, cycle.peak = 0, min(2 * cycle.rounds, 1e9), HOT
+    progress = cycle.round / cycle.rounds
+    heat = cycle.peak * (COLD / cycle.peak) ** progress if progress < _QUENCH else 0.0
+    clash_share = 0.0
+    if heat > 0:
+        warmth = math.log(heat / COLD) / math.log(HOT / COLD)
+        clash_share = _CLASH_WHEN_COLD * (_CLASH_WHEN_HOT / _CLASH_WHEN_COLD) ** warmth
+    reweigh(quay, search.scale, _WEIGHT_RISE * clash_share, cycle.round == 0)
+    cycle.temperature, cycle.left_in_round = heat * search.scale, ROUND
+    cycle.round += 1
+
+
+@kernel
+def iterate(week: Week, quay: Quay, trial: Trial, best: Best, search: Search, count: int) -> None:
+    cycle, score, rng = search.cycle[0], quay.score[0], search.rng
+    for _ in range(count):
+        if cycle.left_in_round == 0:
+            begin_round(quay, search)
+        cycle.left_in_round -= 1
+        before = score.cost + score.penalty
+        acceptable = before - cycle.temperature * math.log(1 - uniform(rng))
+
+        begin(trial)
+        shake(week, quay, trial, cycle.shake, _NOISE * cycle.temperature, rng)
+        descend(week, quay, trial, rng)
+        keep_if_best(week, quay, best)
+
+        after = score.cost + score.penalty
+        if after > acceptable + 1e-12 * before:
+            take_back(week, quay, trial)
+        improved = after < before - 1e-12 * before
+        cycle.shake = 1 if improved else cycle.shake % search.largest_shake + 1
