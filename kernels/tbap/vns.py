@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from kernels.compile import kernel
-from kernels.rng import Rng, uniform
+from kernels.rng import Rng, below, uniform
+from kernels.tbap.berth_swap import swap_berths, swap_fee
 from kernels.tbap.inner import inner
 from kernels.tbap.moves import descend, shake
 from kernels.tbap.quay import Best, Quay, keep_if_best
@@ -25,8 +26,8 @@ _CLASH_WHEN_HOT, _CLASH_WHEN_COLD = 0.1, 0.017
 # From this share of a cycle on, only improvements are accepted and no weight falls.
 _QUENCH = 0.95
 
-# A cycle cools from its peak over ``rounds`` rounds, of which ``round`` have begun.
-CYCLE = record("round left_in_round shake", "rounds peak temperature")
+# A cycle cools from its peak over ``rounds`` rounds, of which some have ``begun``.
+CYCLE = record("begun left_in_round shake", "rounds peak temperature")
 
 
 class Search(NamedTuple):
@@ -54,17 +55,23 @@ def reweigh(quay: Quay, scale: float, fall: float, afresh: bool) -> None:
 def begin_round(quay: Quay, search: Search) -> None:
     """Cool by one step. A cycle that ends with a clash is quenched for up to as long again."""
     cycle = search.cycle[0]
-    if cycle.round >= cycle.rounds * (2 if quay.score[0].clash else 1):
-        cycle.round, cycle.rounds, cycle.peak = 0, min(2 * cycle.rounds, 1e9), HOT
-    progress = cycle.round / cycle.rounds
+    if cycle.begun >= cycle.rounds * (2 if quay.score[0].clash else 1):
+        cycle.begun, cycle.rounds, cycle.peak = 0, min(2 * cycle.rounds, 1e9), HOT
+    progress = cycle.begun / cycle.rounds
     heat = cycle.peak * (COLD / cycle.peak) ** progress if progress < _QUENCH else 0.0
     clash_share = 0.0
     if heat > 0:
         warmth = math.log(heat / COLD) / math.log(HOT / COLD)
         clash_share = _CLASH_WHEN_COLD * (_CLASH_WHEN_HOT / _CLASH_WHEN_COLD) ** warmth
-    reweigh(quay, search.scale, _WEIGHT_RISE * clash_share, cycle.round == 0)
+    reweigh(quay, search.scale, _WEIGHT_RISE * clash_share, cycle.begun == 0)
     cycle.temperature, cycle.left_in_round = heat * search.scale, ROUND
-    cycle.round += 1
+    cycle.begun += 1
+
+
+@inner
+def allowance(search: Search) -> float:
+    """How much worse a move may be and still be accepted, as in simulated annealing."""
+    return -search.cycle[0].temperature * math.log(1 - uniform(search.rng))
 
 
 @kernel
@@ -73,9 +80,12 @@ def iterate(week: Week, quay: Quay, trial: Trial, best: Best, search: Search, co
     for _ in range(count):
         if cycle.left_in_round == 0:
             begin_round(quay, search)
+            first, second = below(rng, len(week.closes)), below(rng, len(week.closes))
+            if swap_fee(week, quay, first, second) < allowance(search):
+                swap_berths(week, quay, first, second)
         cycle.left_in_round -= 1
         before = score.cost + score.penalty
-        acceptable = before - cycle.temperature * math.log(1 - uniform(rng))
+        acceptable = before + allowance(search)
 
         begin(trial)
         shake(week, quay, trial, cycle.shake, _NOISE * cycle.temperature, rng)

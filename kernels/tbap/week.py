@@ -20,14 +20,13 @@ AT_SEA = -1
 
 
 def record(whole: str, real: str = "") -> np.dtype:
-    """A record type with these whole-number and real fields."""
+    """A record type whose whole-number and real fields are attributes, compiled or not."""
     fields = [(name, "i4") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.dtype(fields, align=True)
+    return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
 def records(count: int, kind: np.dtype) -> Records:
-    """Zeroed records, whose fields are attributes with or without compilation."""
-    return np.zeros(count, kind).view(np.recarray)
+    return np.zeros(count, kind)
 
 
 # Each first_… and end_… is a range. Every stay lies within the steps earliest … latest − 1, and

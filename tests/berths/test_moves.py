@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from kernels.tbap.berth_swap import swap_berths, swap_fee
 from kernels.tbap.paper import interchange_fee
 from kernels.tbap.placing import cheapest_stay
 from kernels.tbap.quay import moor, place
@@ -82,6 +83,17 @@ def test_the_fee_of_an_interchange_equals_the_change_in_cost(layout):
         swapped["berth"][pair] = swapped["berth"][pair[::-1]]
         change = cost_of(week, swapped) - before
         assert interchange_fee(week, quay, *pair) == pytest.approx(change, abs=1e-6)
+
+
+def test_the_fee_of_a_berth_swap_equals_the_change_in_cost(layout):
+    week, quay, swaps = layout.week, layout.first_come(None), 0
+    for pair in combinations(range(len(week.closes)), 2):
+        before, fee = cost_of(week, quay.stays), swap_fee(week, quay, *pair)
+        if fee < np.inf:
+            swap_berths(week, quay, *pair)
+            assert cost_of(week, quay.stays) - before == pytest.approx(fee, abs=1e-6)
+            swaps += 1
+    assert swaps
 
 
 def test_uncompiled_kernels_stay_within_their_arrays():

@@ -38,7 +38,7 @@ def test_greedy_serves_in_order_of_arrival_and_finishes_each_vessel_soonest():
     assert [(row.start, row.profile) for row in rows] == [(3, 1), (0, 0)]
 
 
-@pytest.mark.parametrize("week", [generate(vessels=30), awkward_week()])
+@pytest.mark.parametrize("week", [generate(vessels=30), awkward_week(40)])
 def test_vns_beats_the_paper_and_the_paper_beats_greedy(week):
     greedy, vns, paper = (solved(week, name, 20_000).objective for name in SOLVERS)
     assert vns >= paper

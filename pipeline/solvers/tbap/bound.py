@@ -19,7 +19,9 @@ from pipeline.solvers.tbap.layout import Layout
 _SMALL_WEEK = 14
 _EFFORT_IF_SMALL, _EFFORT = 700, 60
 _GROUP_SIZES = (8, 14, 20)
-_PRICE_ROUNDS, _PRICE_DAMPING = 150, 0.94
+_PRICE_ROUNDS = 200
+# The step grows after a round that raises the bound, and shrinks after any other.
+_BOLDER, _SHYER = 1.05, 0.8
 
 
 class Bound:
@@ -72,7 +74,8 @@ class Bound:
         effort_each = (starts.astype(float) @ profiles["length"]) / vessels / 1500
         at_once = math.ceil(PIECE / effort_each)
         whole = (profiles["loss"] % 1 == 0).all()
-        prices, hoped_gain = np.zeros_like(supply), most_lost / 10 or 1.0
+        prices, hoped_gain = np.zeros_like(supply), most_lost / 100 or 1.0
+        previous = 0.0
         for _ in range(_PRICE_ROUNDS):
             demand, bills = np.zeros_like(supply), 0.0
             for first in range(0, vessels, at_once):
@@ -87,7 +90,7 @@ class Bound:
             if not excess.any():
                 return
             prices = np.maximum(0, prices + hoped_gain * excess / (excess**2).sum())
-            hoped_gain *= _PRICE_DAMPING
+            hoped_gain, previous = hoped_gain * (_BOLDER if lost > previous else _SHYER), lost
 
     def _group_housekeeping(self) -> Iterator[float]:
         """Sum the least housekeeping within ever larger groups of vessels that arrive together."""

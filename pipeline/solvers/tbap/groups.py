@@ -14,7 +14,7 @@ from kernels.tbap.branching import NEVER, Tree, next_berths, sequence_sets, soon
 from kernels.tbap.week import AT_SEA, Floats, Ints, Week
 
 # The effort of one call from Python, and of the longest piece of work.
-CALL, PIECE = 12, 300
+CALL, PIECE = 20, 300
 _SETS_A_PIECE = 1 << 14
 
 
@@ -24,7 +24,7 @@ class Group:
         count, berths = len(members), len(week.closes)
         flows = np.zeros((count, count))
         for vessel, (first, end) in enumerate(week.vessels[members][["first_link", "end_link"]]):
-            links = np.asarray(week.links)[first:end]
+            links = week.links[first:end]
             links = links[(members[0] <= links["partner"]) & (links["partner"] <= members[-1])]
             flows[vessel, links["partner"] - members[0]] = links["sent"]
         self._order = np.argsort(-(flows + flows.T).sum(axis=1), kind="stable")

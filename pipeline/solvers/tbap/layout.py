@@ -5,13 +5,11 @@ from functools import cached_property
 from itertools import chain
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from kernels.tbap.first_come import close_useless_berths, first_come
 from kernels.tbap.quay import Best, Quay, empty_quay
 from kernels.tbap.week import (
     AT_SEA,
-    LINK,
     PROFILE,
     STAY,
     VESSEL,

@@ -72,8 +72,8 @@ def scale_of(week: Week) -> float:
     rates = week.box_cost[:-1, :-1]
     rates = (rates + rates.T) / 2
     gaps = np.abs(rates - rates.diagonal()[:, None])
-    to_nearest = np.where(gaps > 0, gaps, np.inf).min(axis=1)
-    housekeeping = _typical(to_nearest) * week.vessels["traffic"].mean()
+    to_nearest = _typical(np.where(gaps > 0, gaps, np.inf).min(axis=1))
+    housekeeping = 0.7 * math.sqrt(to_nearest * _typical(gaps)) * week.vessels["traffic"].mean()
     scale = math.hypot(housekeeping, _typical(week.profiles["loss"]) / 4)
     return scale or _typical(week.own_cost) or 1.0
 
