@@ -13,7 +13,7 @@ from pipeline.solvers.contract import Solver
 from pipeline.solvers.exact.attempt import DEFAULT_TIME_LIMIT, Attempt, ExactParams, attempted
 from pipeline.solvers.exact.linear import Formulation, LinearModel
 
-# At this size HiGHS needs about a gigabyte, and finds nothing in minutes.
+# Far beyond what HiGHS can solve, and still small enough for a worker's memory.
 MOST_ENTRIES = 3_000_000
 # An objective is trusted to lie on a grid of at most this many steps: big-M rows blur finer ones.
 MOST_STEPS = 1e8

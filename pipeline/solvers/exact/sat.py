@@ -13,6 +13,15 @@ from pipeline.solvers.exact.attempt import Attempt
 _ITERATIONS_PER_UNIT = 1000
 # CP-SAT's integers have 64 bits, but it reports objectives as floats.
 MOST_UNITS = 1e12
+# On these models the steps left out cost seconds before the first plan, and save little.
+_BRIEF_PRESOLVE = {
+    "max_presolve_iterations": 1,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "merge_at_most_one_work_limit": 0,
+    "presolve_inclusion_work_limit": 0,
+    "find_big_linear_overlap": False,
+}
 
 Value = Callable[[Any], int]
 
@@ -43,15 +52,12 @@ def search(
         "num_workers": threads,
         "random_seed": request.seed % 2**31,
         "catch_sigint_signal": False,
-        # On these models, longer presolving and probing cost seconds and save little.
-        "max_presolve_iterations": 1,
-        "cp_model_probing_level": 0,
         "max_time_in_seconds": share * attempt.seconds_left(),
         "max_deterministic_time": share * work_left / _ITERATIONS_PER_UNIT,
         # Threads that take turns repeat their results; threads that race do not.
         "interleave_search": threads > 1 and request.iterations is not None,
     }
-    for name, value in (settings | parameters).items():
+    for name, value in (_BRIEF_PRESOLVE | settings | parameters).items():
         setattr(solver.parameters, name, value)
     done, bounds = attempt.iterations, [-math.inf]
     solver.best_bound_callback = bounds.append

@@ -55,17 +55,14 @@ class AnyWay(Assignment):
             self._never_overlap(tasks)
         for k in work.cranes:
             model.add_no_overlap(
-                model.new_optional_fixed_size_interval_var(
-                    self.start[i], self.length[i], on[k], ""
-                )
+                model.new_optional_fixed_size_interval_var(self.start[i], self.length[i], on[k], "")
                 for i, on in enumerate(self.on)
                 if k in on
             )
 
     def _never_overlap(self, tasks: Iterable[int]) -> None:
         self.model.add_no_overlap(
-            self.model.new_fixed_size_interval_var(self.start[i], self.length[i], "")
-            for i in tasks
+            self.model.new_fixed_size_interval_var(self.start[i], self.length[i], "") for i in tasks
         )
 
     def _keep_distance(self, left: int, right: int) -> None:

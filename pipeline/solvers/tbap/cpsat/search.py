@@ -55,8 +55,13 @@ class _Stages:
         # Without a schedule no later stage has a chance, so a failure earns a longer try.
         for share, first_will_do in ((0.3, False), (0.8, True)):
             if not found and not self.attempt.settled:
-                settings = {"linearization_level": 0, "stop_after_first_solution": first_will_do}
-                bound = sat.search(schedule.model, self.attempt, record, share, **settings)
+                bound = sat.search(
+                    schedule.model,
+                    self.attempt,
+                    record,
+                    share,
+                    stop_after_first_solution=first_will_do,
+                )
                 self._prove(bound, cheapest)
         if found:
             self._improve(stays.scheduled(found[-1]), 0.15)
