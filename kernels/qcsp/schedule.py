@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.qcsp.vessel import NOBODY, Ints, Times, Vessel, arrival, shifted
 
 
@@ -12,85 +13,85 @@ class Schedule(NamedTuple):
     """Of two tasks in conflict, the one earlier in ``order`` goes first. The rest follows."""
 
     order: Ints
+    # Where each task stands in the order.
+    place: Ints
     crane: Ints
-    # Minus infinity while a task has no time.
     start: Times
     # The task that the same crane does just before.
     previous: Ints
-    # Each crane's last task so far.
+    # Each crane's last task so far, while times are being worked out.
     last: Ints
 
 
-def new_schedule(vessel: Vessel) -> Schedule:
-    tasks = len(vessel.bay)
+def new_schedule(vessel: Vessel, order: Ints, crane: Ints) -> Schedule:
+    """A schedule with arrays of its own and no times yet. The order must respect precedence."""
     return Schedule(
-        order=np.arange(tasks, dtype=np.int64),
-        crane=vessel.first_crane.copy(),
-        start=np.full(tasks, -np.inf),
-        previous=np.full(tasks, NOBODY, dtype=np.int64),
+        order=order.astype(np.int64),
+        place=np.argsort(order).astype(np.int64),
+        crane=crane.astype(np.int64),
+        start=np.zeros(len(order)),
+        previous=np.full(len(order), NOBODY, dtype=np.int64),
         last=np.full(len(vessel.ready), NOBODY, dtype=np.int64),
     )
 
 
-@kernel
-def earliest_start(vessel: Vessel, schedule: Schedule, task: int, crane: int) -> float:
-    """When a task can start, behind all the tasks that have a time."""
+def copy_of(schedule: Schedule) -> Schedule:
+    return Schedule(*(array.copy() for array in schedule))
+
+
+@inner
+def append(vessel: Vessel, schedule: Schedule, task: int) -> float:
+    """Start a task as early as those before it in the order allow. Returns its finish."""
+    crane = schedule.crane[task]
     start = arrival(vessel, task, crane)
-    for links in (vessel.predecessors, vessel.rivals):
-        for link in range(links.begin[task], links.begin[task + 1]):
-            other = links.task[link]
+    for link in range(vessel.predecessors.begin[task], vessel.predecessors.begin[task + 1]):
+        other = vessel.predecessors.task[link]
+        start = max(start, schedule.start[other] + vessel.duration[other])
+    for link in range(vessel.rivals.begin[task], vessel.rivals.begin[task + 1]):
+        other = vessel.rivals.task[link]
+        if schedule.place[other] < schedule.place[task]:
             start = max(start, schedule.start[other] + vessel.duration[other])
     position = shifted(vessel, task, crane)
+    schedule.previous[task] = other = schedule.last[crane]
+    if other != NOBODY:
+        travel = vessel.travel_time * abs(vessel.bay[other] - vessel.bay[task])
+        start = max(start, schedule.start[other] + vessel.duration[other] + travel)
     for neighbour in range(len(schedule.last)):
-        # Of one crane's tasks only the latest in conflict matters, and none that lie before a
-        # task which started early enough: the crane has travelled clear since.
+        # Of another crane's tasks only the latest in conflict matters, and none that lie before
+        # one which started early enough: by then the crane had travelled clear.
         other = schedule.last[neighbour]
         while other != NOBODY:
             distance = shifted(vessel, other, neighbour) - position
-            if neighbour == crane or distance * (crane - neighbour) > 0:
-                finish = schedule.start[other] + vessel.duration[other]
-                start = max(start, finish + vessel.travel_time * abs(distance))
+            if distance * (crane - neighbour) > 0:
+                travel = vessel.travel_time * abs(distance)
+                start = max(start, schedule.start[other] + vessel.duration[other] + travel)
                 break
             if schedule.start[other] <= start:
                 break
             other = schedule.previous[other]
-    return start
-
-
-@kernel
-def append(schedule: Schedule, task: int, start: float) -> None:
-    """Make a task the last of its crane."""
     schedule.start[task] = start
-    schedule.previous[task] = schedule.last[schedule.crane[task]]
-    schedule.last[schedule.crane[task]] = task
-
-
-@kernel
-def clear_times(schedule: Schedule) -> None:
-    for task in range(len(schedule.start)):
-        schedule.start[task] = -np.inf
-    for crane in range(len(schedule.last)):
-        schedule.last[crane] = NOBODY
+    schedule.last[crane] = task
+    return start + vessel.duration[task]
 
 
 @kernel
 def decode(vessel: Vessel, schedule: Schedule) -> float:
-    """Start every task as early as its place in the order allows. Returns the makespan."""
-    clear_times(schedule)
+    """Give every task its time. Returns the makespan."""
+    for crane in range(len(schedule.last)):
+        schedule.last[crane] = NOBODY
     makespan = 0.0
     for task in schedule.order:
-        start = earliest_start(vessel, schedule, task, schedule.crane[task])
-        append(schedule, task, start)
-        makespan = max(makespan, start + vessel.duration[task])
+        makespan = max(makespan, append(vessel, schedule, task))
     return makespan
 
 
-@kernel
-def copy_schedule(source: Schedule, target: Schedule) -> None:
-    for task in range(len(source.order)):
-        target.order[task] = source.order[task]
+@inner
+def copy_stretch(source: Schedule, target: Schedule, begin: int, end: int) -> None:
+    """Copy all that concerns the tasks at these places of the order."""
+    for place in range(begin, end):
+        task = source.order[place]
+        target.order[place] = task
+        target.place[task] = place
         target.crane[task] = source.crane[task]
         target.start[task] = source.start[task]
         target.previous[task] = source.previous[task]
-    for crane in range(len(source.last)):
-        target.last[crane] = source.last[crane]

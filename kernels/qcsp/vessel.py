@@ -1,16 +1,24 @@
 """A vessel and its cranes as arrays."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compile import kernel
+from kernels.inner import inner
 
 Ints = NDArray[np.int64]
 Times = NDArray[np.float64]
 
+# An array of records, or one of them. Kernels pass one such array faster than many plain ones.
+Records = Any
+
 NOBODY = -1
+
+
+def record(**fields: type) -> np.dtype[Any]:
+    """A dtype whose fields read as attributes, whether or not the kernels are compiled."""
+    return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
 class Links(NamedTuple):
@@ -41,13 +49,13 @@ class Vessel(NamedTuple):
     grain: float
 
 
-@kernel
+@inner
 def shifted(vessel: Vessel, task: int, crane: int) -> int:
     """Where crane 0 would stand if all cranes closed up to this one."""
     return vessel.bay[task] - vessel.spacing * crane
 
 
-@kernel
+@inner
 def arrival(vessel: Vessel, task: int, crane: int) -> float:
     """When a crane gets to a task if it goes straight there."""
     distance = abs(vessel.crane_bay[crane] - vessel.bay[task])

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -28,7 +28,7 @@ class VesselArrays:
         self._instance = instance
         self._crane_number = {crane.name: k for k, crane in enumerate(instance.cranes)}
         given = {task.name: i for i, task in enumerate(instance.tasks)}
-        pairs = [(given[i], given[j]) for i, j in instance.precedence]
+        pairs = _without_shortcuts(_pairs(instance.precedence, given), len(given))
         bays = np.array([task.bay for task in instance.tasks], dtype=np.int64)
         order = respecting_precedence(_links(len(bays), pairs), bays.tolist())
         # The place in the instance of each of the kernels' tasks.
@@ -42,7 +42,8 @@ class VesselArrays:
         self._unit = unit or Fraction(1)
         if unit:
             times = np.rint(times / float(unit))
-        self.vessel = self._vessel(bays[self.given_place], times, 1.0 if unit else _FINEST_GRAIN)
+        grain = 1.0 if unit else max(_FINEST_GRAIN, float(times.sum()) * 2.0**-44)
+        self.vessel = self._vessel(bays[self.given_place], times, grain)
 
     @property
     def reachable(self) -> bool:
@@ -69,34 +70,34 @@ class VesselArrays:
 
     def repaired(self, plan: QcspPlan, fallback: Schedule) -> Schedule:
         """A valid schedule that keeps what it can of a plan, and is no worse if that is valid."""
-        vessel, schedule = self.vessel, new_schedule(self.vessel)
-        schedule.crane[:] = fallback.crane
-        start = self.real_time(fallback.start)
+        vessel, crane, start = self.vessel, fallback.crane.copy(), self.real_time(fallback.start)
         for row in plan.tasks:
             if (task := self._number.get(row.task)) is not None:
                 start[task] = row.start
-                schedule.crane[task] = self._crane_number.get(row.crane, schedule.crane[task])
-        np.clip(schedule.crane, vessel.first_crane, vessel.last_crane, out=schedule.crane)
+                crane[task] = self._crane_number.get(row.crane, crane[task])
         # By midpoints, a task of no duration goes before another that starts with it.
         middle = start + self.real_time(vessel.duration) / 2
-        schedule.order[:] = respecting_precedence(vessel.successors, middle.tolist())
+        order = respecting_precedence(vessel.successors, middle.tolist())
+        schedule = new_schedule(vessel, order, crane.clip(vessel.first_crane, vessel.last_crane))
         decode(vessel, schedule)
         return schedule
 
     def _vessel(self, bay: Ints, times: Times, grain: float) -> Vessel:
         instance, number = self._instance, self._number
         tasks, cranes = len(bay), len(instance.cranes)
-        before = {(number[i], number[j]) for i, j in instance.precedence}
-        apart = {(number[i], number[j]) for i, j in instance.non_simultaneous}
+        before = _without_shortcuts(_pairs(instance.precedence, number), tasks)
+        apart = _pairs(instance.non_simultaneous, number)
+        # Tasks closer than this never overlap anyway.
+        apart = apart[np.abs(bay[apart[:, 0]] - bay[apart[:, 1]]) > instance.safety_margin]
         first_crane, last_crane = self._crane_ranges(bay)
         return Vessel(
             bay=bay,
             duration=times[1 + cranes :].copy(),
             first_crane=first_crane,
             last_crane=last_crane,
-            predecessors=_links(tasks, ((j, i) for i, j in before)),
+            predecessors=_links(tasks, before[:, ::-1]),
             successors=_links(tasks, before),
-            rivals=_links(tasks, apart | {(j, i) for i, j in apart}),
+            rivals=_links(tasks, np.concatenate([apart, apart[:, ::-1]])),
             crane_bay=np.array([crane.bay for crane in instance.cranes], dtype=np.int64),
             ready=times[1 : 1 + cranes].copy(),
             travel_time=float(times[0]),
@@ -131,9 +132,23 @@ def respecting_precedence(successors: Links, priority: Sequence[Any]) -> Ints:
     return np.array(order, dtype=np.int64)
 
 
-def _links(tasks: int, pairs: Iterable[tuple[int, int]]) -> Links:
-    source, target = np.array(sorted(pairs), dtype=np.int64).reshape(-1, 2).T
-    return Links(np.searchsorted(source, np.arange(tasks + 1)).astype(np.int64), target.copy())
+def _pairs(names: Iterable[tuple[str, str]], number: Mapping[str, int]) -> Ints:
+    numbers = [number[name] for pair in names for name in pair]
+    return np.array(numbers, dtype=np.int64).reshape(-1, 2)
+
+
+def _without_shortcuts(pairs: Ints, tasks: int) -> Ints:
+    """Drop pairs that a chain of consecutive tasks implies: files tend to list them all."""
+    before, after = pairs.T
+    breaks = np.ones(tasks, dtype=np.int64)
+    breaks[after[after == before + 1]] = 0
+    chain = breaks.cumsum()
+    return pairs[(after <= before + 1) | (chain[before] != chain[after])]
+
+
+def _links(tasks: int, pairs: Ints) -> Links:
+    source, target = np.divmod(np.unique(pairs[:, 0] * tasks + pairs[:, 1]), tasks)
+    return Links(np.searchsorted(source, np.arange(tasks + 1)).astype(np.int64), target)
 
 
 def _common_unit(times: Times) -> Fraction | None:

@@ -23,7 +23,7 @@ def swept(vessel: Vessel, crane: Ints) -> Schedule:
     sweeps = []
     for direction in (1, -1):
         order = respecting_precedence(vessel.successors, (direction * position).tolist())
-        sweeps.append(new_schedule(vessel)._replace(order=order, crane=crane.copy()))
+        sweeps.append(new_schedule(vessel, order, crane))
     return min(sweeps, key=lambda schedule: decode(vessel, schedule))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.solvers.contract import Outcome, Request
+from pipeline.solvers.contract import Request
 from pipeline.solvers.slices import compile_once
 
 _TOY = {
@@ -14,9 +14,9 @@ _TOY = {
 }
 
 
-def warm_up_with(solve: Callable[[QcspInstance, Request], Outcome]) -> Callable[[], None]:
+def warm_up_with(solve: Callable[[QcspInstance, Request], object]) -> Callable[[], None]:
     def warm_up() -> None:
         toy = QcspInstance.model_validate(_TOY)
-        compile_once("qcsp", lambda: solve(toy, Request(iterations=1)))
+        compile_once("qcsp", lambda: solve(toy, Request(iterations=3)))
 
     return warm_up

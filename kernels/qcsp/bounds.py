@@ -1,0 +1,81 @@
+"""Lower bounds on the makespan of any schedule, whichever way its cranes move."""
+
+import numpy as np
+
+from kernels.compile import kernel
+from kernels.inner import inner
+from kernels.qcsp.vessel import Ints, Times, Vessel, arrival
+
+
+@kernel
+def chain_bound(vessel: Vessel, order: Ints, start: Times) -> float:
+    """The longest chain of precedence. Fills in a time before which each task cannot start."""
+    bound = 0.0
+    for task in order:
+        earliest = np.inf
+        for crane in range(vessel.first_crane[task], vessel.last_crane[task] + 1):
+            earliest = min(earliest, arrival(vessel, task, crane))
+        for link in range(vessel.predecessors.begin[task], vessel.predecessors.begin[task + 1]):
+            other = vessel.predecessors.task[link]
+            earliest = max(earliest, start[other] + vessel.duration[other])
+        start[task] = earliest
+        bound = max(bound, earliest + vessel.duration[task])
+    return bound
+
+
+@kernel
+def window_bound(vessel: Vessel, start: Times) -> float:
+    """Tasks within ``spacing`` adjacent bays run one at a time, with travel between them.
+
+    A hand-over shifts the position by a multiple of the spacing. So the travel is that along a
+    circle of ``spacing`` bays, less the widest gap between the occupied ones.
+    """
+    bay, bound = vessel.bay, 0.0
+    for first in range(len(bay)):
+        if first > 0 and bay[first - 1] == bay[first]:
+            continue
+        earliest, work, widest_gap = np.inf, 0.0, 0
+        for task in range(first, len(bay)):
+            width = bay[task] - bay[first]
+            if width >= vessel.spacing:
+                break
+            earliest = min(earliest, start[task])
+            work += vessel.duration[task]
+            widest_gap = max(widest_gap, bay[task] - bay[max(task - 1, first)])
+            travel = min(width, vessel.spacing - widest_gap)
+            bound = max(bound, earliest + work + vessel.travel_time * travel)
+    return bound
+
+
+@inner
+def _travel_outwards(vessel: Vessel, readiest: Times, makespan: float, side: int) -> float:
+    """The least time that the cranes spend going to one side (1 or −1) of their first bays.
+
+    Some crane goes to the outermost task, a second to the outermost that one crane cannot also
+    do, and so on. It is cheapest if the outermost crane goes furthest.
+    """
+    tasks, cranes = len(vessel.bay), len(readiest)
+    travel, room, gone = 0.0, 0.0, 0
+    for step in range(tasks):
+        task = tasks - 1 - step if side > 0 else step
+        room -= vessel.duration[task]
+        while (gone == 0 or room < 0) and gone < cranes:
+            crane = cranes - 1 - gone if side > 0 else gone
+            way = vessel.travel_time * max(0, side * (vessel.bay[task] - vessel.crane_bay[crane]))
+            travel += way
+            room += max(0.0, makespan - readiest[gone]) - way
+            gone += 1
+    return travel
+
+
+@kernel
+def work_fits(vessel: Vessel, readiest: Times, makespan: float) -> bool:
+    """Whether the cranes have time for all work and the least travel, if tasks could be split."""
+    room = 0.0
+    for ready in readiest:
+        room += max(0.0, makespan - ready)
+    for duration in vessel.duration:
+        room -= duration
+    for side in range(-1, 2, 2):
+        room -= _travel_outwards(vessel, readiest, makespan, side)
+    return room >= 0

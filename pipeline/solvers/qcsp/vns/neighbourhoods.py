@@ -1,0 +1,91 @@
+"""The neighbourhoods of the search. Each runs for ever, and yields its effort in small steps."""
+
+from collections.abc import Generator, Iterator
+
+from kernels.qcsp.exhaustive import enumerate_on, new_enumeration
+from kernels.qcsp.local import new_walk, wander
+from kernels.rng import Rng, below
+from pipeline.solvers.qcsp.incumbent import Incumbent
+from pipeline.solvers.qcsp.vns.beam import Beam, Size
+from pipeline.solvers.qcsp.vns.effort import STEP_WORK, Effort
+from pipeline.solvers.qcsp.vns.view import View
+
+_SMALLEST = Size(allowance=4, width=4)
+_WIDENING = 1.6
+_SIZES = 14
+# Each size of beam gets this share of the work that the size before it got.
+_SHARE_OF_NEXT_SIZE = 0.7
+
+
+def small_moves(best: Incumbent, k_max: int, rng: Rng) -> Iterator[Effort]:
+    """Shake by k moves of tasks and descend, starting anew from each better schedule."""
+    vessel = best.vessel
+    while True:
+        walk, moves = new_walk(best.schedule, best.target, k_max), 0
+        while walk.state["target"][0] == best.target:
+            timed = wander(vessel, walk, rng, STEP_WORK // 8)
+            if walk.state["makespan"][0] <= best.target:
+                best.offer(walk.current)
+            before, moves = moves, int(walk.state["moves"][0])
+            yield Effort(8 * timed + 5_000, moves - before)
+
+
+def every_schedule(best: Incumbent) -> Iterator[Effort]:
+    """Try all schedules that could be better, and raise the bound when none is left."""
+    search, tasks = new_enumeration(best.schedule), len(best.schedule.order)
+    while True:
+        nodes = enumerate_on(best.vessel, search, best.target, STEP_WORK // 10)
+        if search.depth[0] == tasks:
+            best.offer(search.schedule)
+        if search.depth[0] < 0:
+            best.bound = best.makespan
+        yield Effort(10 * nodes + 2_000, nodes)
+
+
+class Beams:
+    """Beams of growing size k. Small ones are run often, since no two runs are alike."""
+
+    def __init__(self, best: Incumbent, views: list[View], turning: bool, rng: Rng) -> None:
+        self._best, self._views, self._turning, self._rng = best, views, turning, rng
+        self._spent, self._runs = [0.0] * _SIZES, [0] * _SIZES
+
+    def __iter__(self) -> Iterator[Effort]:
+        if not self._turning:
+            yield from self._descend(0, self._views, shuffled=False)
+        while True:
+            k = self._next_size()
+            view = self._views[self._runs[k] % 2]
+            shuffled = self._runs[k] >= 2 and below(self._rng, 4) > 0
+            self._runs[k] += 1
+            if (yield from self._attempt(k, view, self._best.target, shuffled)):
+                yield from self._descend(k, [view], shuffled)
+                self._spent[k], self._runs[k] = 0, 0
+
+    def _next_size(self) -> int:
+        opened = [k for k in range(_SIZES) if k == 0 or self._runs[k - 1] >= 2]
+        return min(opened, key=lambda k: self._spent[k] / _SHARE_OF_NEXT_SIZE**k)
+
+    def _descend(self, k: int, views: list[View], shuffled: bool) -> Iterator[Effort]:
+        """Bisect between the bound and the best makespan."""
+        best, failed = self._best, self._best.bound - self._best.vessel.grain
+        while best.makespan - failed > max(2 * best.vessel.grain, best.makespan / 2000):
+            target = failed + (best.makespan - failed) * 0.4
+            for view in views:
+                if (yield from self._attempt(k, view, target, shuffled)):
+                    break
+            else:
+                failed = target
+
+    def _attempt(
+        self, k: int, view: View, target: float, shuffled: bool
+    ) -> Generator[Effort, None, bool]:
+        size = Size(_SMALLEST.allowance + k, round(_SMALLEST.width * _WIDENING**k))
+        steps = Beam(view, target, size, self._turning, shuffled, self._rng).search()
+        try:
+            while target <= self._best.target:
+                effort = next(steps)
+                self._spent[k] += effort.work
+                yield effort
+        except StopIteration as end:
+            return end.value is not None and self._best.offer(end.value)
+        return False
