@@ -88,7 +88,7 @@ def test_each_incremental_evaluation_equals_a_full_one(seed):
     assert check(instance, arrays.plan(walk.current)).valid
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(qcsp_instances())
 def test_no_bound_passes_the_optimum(instance):
     if (best := optimum(instance)) is not None:

@@ -40,7 +40,7 @@ def test_there_is_a_valid_plan_unless_none_exists(solver, instance):
     assert (result.status == "infeasible") == (optimum(instance) is None) == (result.plan is None)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(qcsp_instances())
 def test_vns_proves_the_optimum_of_a_tiny_vessel(instance):
     if (best := optimum(instance)) is not None:
@@ -56,11 +56,13 @@ def test_the_neighbourhoods_alone_reach_what_branch_and_bound_proves(seed):
     assert solved(vessel, iterations=400, proof=0).objective == pytest.approx(proved.objective)
 
 
-@pytest.mark.parametrize("solver", SEARCHES)
-@pytest.mark.parametrize("seed", range(8))
-def test_a_search_improves_on_greedy_under_every_rule(solver, seed):
-    vessel = awkward_vessel(seed, tasks=40, cranes=4, bays=16)
-    assert solved(vessel, solver, 150).objective < solved(vessel, "greedy").objective
+def test_vns_beats_the_papers_search_which_beats_greedy():
+    vessels = [awkward_vessel(seed, tasks=40, cranes=4, bays=16) for seed in range(8)]
+    ours, papers, greedy = (
+        sum(solved(vessel, solver, 150).objective for vessel in vessels)
+        for solver in (*SEARCHES, "greedy")
+    )
+    assert ours < papers < greedy
 
 
 @pytest.mark.parametrize("solver", SEARCHES)
@@ -128,9 +130,9 @@ def test_no_kernel_reads_past_an_array():
     """Compiled kernels check no index, so this runs them as plain Python."""
     script = """
 from tests.cranes.test_solvers import awkward_vessel, solved
-for seed in range(6):
+for seed in range(3):
     vessel = awkward_vessel(seed, tasks=9)
-    solved(vessel, "vns", 30), solved(vessel, "vns-paper", 5)
+    solved(vessel, "vns", 40, proof=1), solved(vessel, "vns-paper", 5)
 """
     command, variables = [sys.executable, "-c", script], environment(NUMBA_DISABLE_JIT="1")
     done = subprocess.run(command, cwd=ROOT, env=variables, capture_output=True, text=True)

@@ -13,8 +13,10 @@ from kernels.qcsp.beam.sweep import Sweep, arrival, capacity, lead, raise_wall, 
 from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record
 from kernels.rng import Rng, uniform
 
-# The crane's share so far, as it comes to a bay on its way from right to left, and the next
-# portion to try there. ``latest`` is when the share must start; ``whole`` that it has no gap yet.
+_UNTRIED = 2**62
+
+# The crane's share so far, as it comes to a bay on its way from right to left, and the last
+# portion tried there. ``latest`` is when the share must start; ``whole`` that it has no gap yet.
 STEP = record(
     portion=int, load=float, latest=float, right=int, allowance=int, key=int, due=int, whole=bool
 )
@@ -27,11 +29,14 @@ CURSOR = record(
     noise=float,
     # How many rows the children of different parents may fill with the same set of tasks.
     variants=int,
+    # The most shares to judge for one parent. Far from the optimum, there are very many.
+    quota=int,
     parent=int,
     # The parent's open bays, the one being decided, and the least that the crane must take.
     count=int,
     index=int,
     least_load=float,
+    judged=int,
     evaluations=int,
 )
 
@@ -59,11 +64,12 @@ class Tree(NamedTuple):
 def _begin(sweep: Sweep, slots: Records, menu: Menu, tree: Tree, owner: Ints, key: int) -> None:
     cursor = tree.cursor[0]
     cursor.count = cursor.index = write_menu(menu, slots, owner, cursor.crane, cursor.turning)
+    cursor.judged = 0
     cursor.least_load = -sweep.cranes[cursor.crane - 1].reach - sweep.travel_time
     for index in range(cursor.count):
         cursor.least_load += menu.work[index]
     root = tree.steps[cursor.count]
-    root.portion, root.load, root.latest, root.right = NOBODY, 0.0, np.inf, NOBODY
+    root.portion, root.load, root.latest, root.right = _UNTRIED, 0.0, np.inf, NOBODY
     root.allowance, root.key, root.due, root.whole = cursor.allowance, key, 0, True
     for slot in range(len(slots)):
         root.due += owner[slot] == NOBODY and slots[slot].first_crane == cursor.crane
@@ -91,21 +97,22 @@ def _next_share(sweep: Sweep, menu: Menu, tree: Tree, wall: Times, budget: int) 
             index += 1
             continue
         room = min(room, latest - release(sweep, wall, crane, bay))
-        choice, end = max(step.portion + 1, menu.first[index - 1]), menu.first[index]
+        # The longest portion comes first, and after the shortest the bay is skipped.
+        choice, skip = min(step.portion, menu.first[index]) - 1, menu.first[index - 1] - 1
         cost = 0
-        while choice < end:
+        while choice > skip:
             portion = menu.portions[choice]
             cost = 0 if portion.whole and step.whole else portion.cost
             if portion.load <= room and cost <= step.allowance:
                 break
-            choice += 1
+            choice -= 1
         step.portion = choice
-        if choice > end:
+        if choice < skip:
             index += 1
             continue
         index -= 1
-        after.portion = NOBODY
-        if choice == end:
+        after.portion = _UNTRIED
+        if choice == skip:
             tree.share[index] = 0.0
             after.load, after.latest, after.right = step.load, step.latest, step.right
             after.key, after.due = step.key, step.due
@@ -182,6 +189,8 @@ def branch(
             work += len(slots)
             # The crane may stay idle.
             found = cursor.least_load <= 0 and tree.steps[cursor.count].due == 0
+        elif cursor.judged == cursor.quota:
+            found, cursor.index, cursor.parent = False, cursor.count + 1, cursor.parent + 1
         else:
             walked = _next_share(sweep, menu, tree, wall, budget)
             work += abs(walked)
@@ -189,6 +198,7 @@ def branch(
             cursor.parent += cursor.index > cursor.count
         if not found:
             continue
+        cursor.judged += 1
         cursor.evaluations += 1
         work += 10 + cursor.count + len(wall) * cursor.crane // 16
         spare, step = _score(sweep, menu, tree, fluid, wall), tree.steps[cursor.index]

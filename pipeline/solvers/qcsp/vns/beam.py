@@ -24,10 +24,11 @@ class _Tuning(NamedTuple):
     price: float
     noise: float
     variants: int
+    quota: int
 
 
-_ONE_WAY = _Tuning(rows=8, price=0.0, noise=0.5, variants=1)
-_TURNING = _Tuning(rows=20, price=1.0, noise=6.0, variants=16)
+_ONE_WAY = _Tuning(rows=8, price=0.0, noise=0.5, variants=1, quota=100)
+_TURNING = _Tuning(rows=20, price=1.0, noise=6.0, variants=16, quota=400)
 _MOST_TABLE_BYTES = 2**25
 # What the interpreter's part of a beam, a crane and a call cost, in the kernels' units of work.
 _BEAM_WORK, _CRANE_WORK, _CALL_WORK = 15_000, 10_000, 1_500
@@ -84,7 +85,8 @@ class Beam:
         children = self._table(self._size.width * tuning.rows)
         unit = max(self._sweep.travel_time, self._sweep.target / 1000)
         scoring = (unit * tuning.price, unit * tuning.noise, tuning.variants)
-        cursor[0] = (crane, self._turning, self._size.allowance, *scoring, 0, 0, 1, 0.0, 0)
+        quota = tuning.quota * self._size.width
+        cursor[0] = (crane, self._turning, self._size.allowance, *scoring, quota, 0, 0, 1, 0, 0, 0)
         arrays = (self._sweep, self._slots, self._menu, self._tree, self._fluid, plans, children)
         overhead = _CRANE_WORK + 10 * len(children.key)
         while cursor["parent"][0] < len(plans.key):

@@ -66,15 +66,16 @@ class Beams:
         return min(opened, key=lambda k: self._spent[k] / _SHARE_OF_NEXT_SIZE**k)
 
     def _descend(self, k: int, views: list[View], shuffled: bool) -> Iterator[Effort]:
-        """Bisect between the bound and the best makespan."""
+        """Bisect between the bound and the best makespan. Tight targets are the quickest."""
         best, failed = self._best, self._best.bound - self._best.vessel.grain
+        stride = best.vessel.grain + best.bound / 100
         while best.makespan - failed > max(2 * best.vessel.grain, best.makespan / 2000):
-            target = failed + (best.makespan - failed) * 0.4
+            target = failed + min(stride, (best.makespan - failed) / 2)
             for view in views:
                 if (yield from self._attempt(k, view, target, shuffled)):
                     break
             else:
-                failed = target
+                failed, stride = target, 2 * stride
 
     def _attempt(
         self, k: int, view: View, target: float, shuffled: bool
