@@ -30,7 +30,8 @@ def search(instance: QcspInstance, attempt: Attempt) -> None:
     if not complete:
         attempt.message = f"Above {_MOST_TASKS_ANY_WAY} tasks, cpsat searches one-way plans only."
     # Each stage gets a share of the budget that is left, and passes on what it does not use.
-    stages.sweep(leeway=0.15, share=0.2)
+    stages.sweep(leeway=0.15, share=0.15)
+    stages.sweep(leeway=0.3, share=0.2)
     stages.sweep(leeway=0.5, share=0.25)
     stages.bound_by_assignment(share=0.1)
     stages.sweep(leeway=1.2, share=0.25)
