@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 Keys = NDArray[np.uint64]
@@ -16,11 +15,6 @@ def keys_from(texts: Iterable[str]) -> Keys:
 
 def key_text(key: int | np.uint64) -> str:
     return f"{key:016x}"
-
-
-def key_column(keys: Keys) -> pa.Array:
-    digits = pa.py_buffer(keys.astype(">u8").tobytes().hex().encode())
-    return pa.Array.from_buffers(pa.binary(16), len(keys), [None, digits]).cast(pa.string())
 
 
 def joined(arrays: Iterable[Keys]) -> Keys:

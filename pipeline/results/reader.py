@@ -19,7 +19,7 @@ from pipeline.problems.base import Instance, Plan
 from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
-from pipeline.results.keys import Keys, key_column
+from pipeline.results.keys import Keys, keys_from
 from pipeline.results.parts import list_parts
 from pipeline.results.schema import DATASETS, RUNS
 from pipeline.results.treatments import treatment_from
@@ -50,8 +50,9 @@ class Results:
         )
         self.connection.execute("SET enable_progress_bar = false; CREATE SCHEMA stored")
         if run_ids is not None:
-            ids = key_column(run_ids) if isinstance(run_ids, np.ndarray) else list(run_ids)
-            self._store("chosen", pa.table({"run_id": pa.array(ids, pa.string())}))
+            # As numbers, a million of them take a fraction of the memory.
+            keys = run_ids if isinstance(run_ids, np.ndarray) else keys_from(run_ids)
+            self._store("chosen", pa.table({"key": keys}))
         for dataset in DATASETS:
             # An empty table supplies every column, also those that older files lack.
             self._store(f"no_{dataset.name}", dataset.schema.empty_table())
@@ -134,7 +135,7 @@ class Results:
         name, nested = dataset.name, dataset.nested
         source = f"(FROM stored.no_{name} {self._files(dataset)})"
         if restricted and "run_id" in dataset.schema.names:
-            source += " WHERE run_id IN (FROM stored.chosen)"
+            source += " WHERE ('0x' || run_id)::UBIGINT IN (FROM stored.chosen)"
         flat = f"* EXCLUDE ({', '.join(nested)})" if nested else "*"
         self.connection.execute(f"CREATE OR REPLACE VIEW stored.{name} AS FROM {source}")
         self.connection.execute(

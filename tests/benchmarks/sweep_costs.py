@@ -9,7 +9,6 @@ from pathlib import Path
 from unittest.mock import patch
 
 from pipeline.problems.generators import generate
-from pipeline.results.keys import key_column, keys_from
 from pipeline.results.parts import list_parts, open_part
 from pipeline.results.writer import Writer
 from pipeline.solvers.run import Case
@@ -38,8 +37,8 @@ def microseconds_per_row(folder):
     writer, rows = Writer(folder), open_part(list_parts(folder / "runs")[0]).read()
     tables = []
     for commit in range(COMMITS):
-        keys = keys_from(f"{commit:08x}{row:08x}" for row in range(len(rows)))
-        tables.append(rows.set_column(0, "run_id", key_column(keys)))
+        keys = [f"{commit:08x}{row:08x}" for row in range(len(rows))]
+        tables.append(rows.set_column(0, "run_id", [keys]))
     began = time.process_time()
     for table in tables:
         writer.commit(table)
