@@ -1,11 +1,11 @@
-"""First come, first served; and the repair of an earlier plan, which is the same with wishes."""
+"""Placing by plain rules: first come, first served; repairing a plan; ending needless waits."""
 
 import numpy as np
 
 from kernels.compile import kernel
-from kernels.tbap.inner import inner
+from kernels.inner import inner
 from kernels.tbap.quay import Quay, moor, place
-from kernels.tbap.week import AT_SEA, Records, Week, is_open
+from kernels.tbap.week import AT_SEA, Ints, Records, Week, is_open
 
 
 @inner
@@ -108,9 +108,9 @@ def pull_forward(week: Week, quay: Quay, vessel: int) -> bool:
 
 
 @kernel
-def end_needless_waits(week: Week, quay: Quay) -> None:
+def end_needless_waits(week: Week, quay: Quay, by_start: Ints) -> None:
     moved = True
     while moved:
         moved = False
-        for vessel in range(len(quay.stays)):
+        for vessel in by_start:
             moved |= pull_forward(week, quay, vessel)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kernels.compile import kernel
-from kernels.tbap.inner import inner
+from kernels.inner import inner
 from kernels.tbap.week import Floats, Week
 
 CRANES, BERTHS = 0, 1

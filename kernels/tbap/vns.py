@@ -4,9 +4,9 @@ import math
 from typing import NamedTuple
 
 from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.rng import Rng, below, uniform
 from kernels.tbap.berth_swap import swap_berths, swap_fee
-from kernels.tbap.inner import inner
 from kernels.tbap.moves import descend, shake
 from kernels.tbap.quay import Best, Quay, keep_if_best
 from kernels.tbap.trial import Trial, begin, take_back
@@ -16,11 +16,9 @@ from kernels.tbap.week import Records, Week, record
 HOT, COLD = 1.1, 0.055
 _BERTH_WEIGHT, _CRANE_WEIGHT = 0.45, 0.11
 _LIGHTEST, _HEAVIEST = 0.015, 1e9
-_NOISE = 0.7  # Of the temperature.
 
 # Iterations between changes of the temperature and the weights.
 ROUND = 16
-_WEIGHT_RISE = 0.15
 # A weight settles where its step clashes about this share of the time.
 _CLASH_WHEN_HOT, _CLASH_WHEN_COLD = 0.1, 0.017
 # From this share of a cycle on, only improvements are accepted and no weight falls.
@@ -34,17 +32,23 @@ class Search(NamedTuple):
     cycle: Records  # One record.
     rng: Rng
     scale: float
+    # These are the solver's parameters.
     largest_shake: int
+    heat: float
+    noise: float
+    weight_rise: float
+    berth_swaps: bool
 
 
 @inner
-def reweigh(quay: Quay, scale: float, fall: float, afresh: bool) -> None:
+def reweigh(quay: Quay, search: Search, clash_share: float, afresh: bool) -> None:
     """Raise the weights of the steps that clash, and lower the others."""
+    scale, rise, fall = search.scale, search.weight_rise, search.weight_rise * clash_share
     penalty, lightest, heaviest = 0.0, _LIGHTEST * scale, _HEAVIEST * scale
     for step in quay.steps:
         missing = max(0, -step.spare_cranes)
-        crane = step.crane_weight * (1 + _WEIGHT_RISE if missing else 1 - fall)
-        berth = step.berth_weight * (1 + _WEIGHT_RISE if step.overlaps else 1 - fall)
+        crane = step.crane_weight * (1 + rise if missing else 1 - fall)
+        berth = step.berth_weight * (1 + rise if step.overlaps else 1 - fall)
         step.crane_weight = _CRANE_WEIGHT * scale if afresh else min(heaviest, max(lightest, crane))
         step.berth_weight = _BERTH_WEIGHT * scale if afresh else min(heaviest, max(lightest, berth))
         penalty += missing * step.crane_weight + step.overlaps * step.berth_weight
@@ -58,20 +62,20 @@ def begin_round(quay: Quay, search: Search) -> None:
     if cycle.begun >= cycle.rounds * (2 if quay.score[0].clash else 1):
         cycle.begun, cycle.rounds, cycle.peak = 0, min(2 * cycle.rounds, 1e9), HOT
     progress = cycle.begun / cycle.rounds
-    heat = cycle.peak * (COLD / cycle.peak) ** progress if progress < _QUENCH else 0.0
+    level = cycle.peak * (COLD / cycle.peak) ** progress if progress < _QUENCH else 0.0
     clash_share = 0.0
-    if heat > 0:
-        warmth = math.log(heat / COLD) / math.log(HOT / COLD)
+    if level > 0:
+        warmth = math.log(level / COLD) / math.log(HOT / COLD)
         clash_share = _CLASH_WHEN_COLD * (_CLASH_WHEN_HOT / _CLASH_WHEN_COLD) ** warmth
-    reweigh(quay, search.scale, _WEIGHT_RISE * clash_share, cycle.begun == 0)
-    cycle.temperature, cycle.left_in_round = heat * search.scale, ROUND
+    reweigh(quay, search, clash_share, cycle.begun == 0)
+    cycle.temperature, cycle.left_in_round = level * search.scale, ROUND
     cycle.begun += 1
 
 
 @inner
 def allowance(search: Search) -> float:
     """How much worse a move may be and still be accepted, as in simulated annealing."""
-    return -search.cycle[0].temperature * math.log(1 - uniform(search.rng))
+    return -search.heat * search.cycle[0].temperature * math.log(1 - uniform(search.rng))
 
 
 @kernel
@@ -81,14 +85,14 @@ def iterate(week: Week, quay: Quay, trial: Trial, best: Best, search: Search, co
         if cycle.left_in_round == 0:
             begin_round(quay, search)
             first, second = below(rng, len(week.closes)), below(rng, len(week.closes))
-            if swap_fee(week, quay, first, second) < allowance(search):
+            if search.berth_swaps and swap_fee(week, quay, first, second) < allowance(search):
                 swap_berths(week, quay, first, second)
         cycle.left_in_round -= 1
         before = score.cost + score.penalty
         acceptable = before + allowance(search)
 
         begin(trial)
-        shake(week, quay, trial, cycle.shake, _NOISE * cycle.temperature, rng)
+        shake(week, quay, trial, cycle.shake, search.noise * cycle.temperature, rng)
         descend(week, quay, trial, rng)
         keep_if_best(week, quay, best)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.tbap.inner import inner
+from kernels.inner import inner
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]

@@ -11,7 +11,7 @@ from kernels.tbap.first_come import end_needless_waits, first_come
 from kernels.tbap.trial import new_trial
 from kernels.tbap.vns import COLD, CYCLE, HOT, ROUND, Search, iterate
 from kernels.tbap.week import Week, records
-from pipeline.problems.fields import Count, Record
+from pipeline.problems.fields import Count, Number, Record
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.solvers.contract import Outcome, Request, Solver
@@ -31,6 +31,12 @@ class Params(Record):
     first_cycle: Count = Field(
         30, ge=1, le=1_000_000, description="Iterations a vessel in the first cycle of cooling."
     )
+    heat: Number = Field(1, ge=0, le=100, description="How readily a worse plan is accepted.")
+    noise: Number = Field(0.7, ge=0, le=100, description="How much a shake misjudges berths.")
+    weight_rise: Number = Field(
+        0.15, ge=0, le=1, description="The share by which a clashing step's penalty grows a round."
+    )
+    berth_swaps: bool = Field(True, description="Whether two berths may trade all their vessels.")
 
 
 class VnsSearch(BerthSearch):
@@ -41,8 +47,16 @@ class VnsSearch(BerthSearch):
         cycle["rounds"] = math.ceil(params.first_cycle * len(self.week.vessels) / ROUND)
         # A given plan is first improved where it stands.
         cycle["peak"], cycle["shake"] = COLD if self._is_replan else HOT, 1
-        rng = new_rng(request.seed)
-        self._search = Search(cycle, rng, scale_of(self.week), params.largest_shake)
+        self._search = Search(
+            cycle=cycle,
+            rng=new_rng(request.seed),
+            scale=scale_of(self.week),
+            largest_shake=params.largest_shake,
+            heat=float(params.heat),
+            noise=float(params.noise),
+            weight_rise=float(params.weight_rise),
+            berth_swaps=params.berth_swaps,
+        )
         self._trial = new_trial(1 + params.largest_shake + params.descent, params.descent)
         self.bound = Bound(layout, self.best)
 
@@ -63,7 +77,8 @@ class VnsSearch(BerthSearch):
             return super().plan()
         quay = self.layout.strict_quay()
         first_come(self.week, quay, self.best.stays)
-        end_needless_waits(self.week, quay)
+        by_start = np.argsort(quay.stays["start"], kind="stable").astype(np.int32)
+        end_needless_waits(self.week, quay, by_start)
         return self.layout.plan(quay.stays)
 
 
@@ -89,10 +104,10 @@ def solve(layout: Layout, request: Request) -> Outcome:
     outcome = search.run(request)
     if not search.bound.is_met:
         return replace(outcome, bound=search.bound.objective())
-    if outcome.plan is None:
+    if not isinstance(outcome.plan, TbapPlan):
         return replace(outcome, infeasible=True)
     # The checker's sum may round otherwise than ours.
     return replace(outcome, bound=check(layout.instance, outcome.plan).objective)
 
 
-SOLVER = Solver(solve, Params, lambda: warm_up(solve), default_iterations=300_000)
+SOLVER = Solver(solve, Params, lambda: warm_up(solve), default_iterations=200_000)

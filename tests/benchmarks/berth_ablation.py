@@ -1,0 +1,59 @@
+"""What each part of the berth search is worth, on generated weeks that it was not tuned on.
+
+Each run gets 1 ms of CPU time a vessel. A gap is to the best plan that any run found.
+Run: python -m tests.benchmarks.berth_ablation [SEEDS]
+"""
+
+import sys
+import time
+from statistics import mean, stdev
+
+from pipeline.problems.tbap.generator import generate
+from pipeline.solvers.contract import Request
+from pipeline.solvers.registry import ready_solver
+from pipeline.solvers.run import Case
+from pipeline.solvers.tbap.layout import Layout
+from pipeline.solvers.tbap.vns import VnsSearch
+
+SECONDS_A_VESSEL = 0.001
+# Vessels and berths.
+KINDS = {"busy": [(30, 5), (40, 5), (45, 5), (60, 8)], "roomy": [(25, 8), (35, 10)]}
+VARIANTS = [
+    {},
+    {"weight_rise": 0},
+    {"heat": 0},
+    {"noise": 0},
+    {"descent": 0},
+    {"largest_shake": 1},
+    {"berth_swaps": False},
+]
+
+
+def objective(layout, params, seed):
+    end = time.thread_time() + SECONDS_A_VESSEL * len(layout.week.vessels)
+    search = VnsSearch(layout, Request(seed=seed, params=params))
+    while time.thread_time() < end:
+        search.advance(250)
+    return search.advance(0).objective
+
+
+def gaps(vessels, berths, seeds):
+    """In percent, by variant and seed. A run without a plan counts as 5%."""
+    layout = Layout(Case(generate(seed=100, vessels=vessels, berths=berths, profiles=20)).ranked)
+    values = [[objective(layout, params, seed) for seed in range(seeds)] for params in VARIANTS]
+    best = max(value for row in values for value in row if value)
+    return [[100 * (1 - value / best) if value else 5 for value in row] for row in values]
+
+
+def main(seeds=12):
+    ready_solver("vns", "tbap")
+    for kind, sizes in KINDS.items():
+        weeks = [gaps(*size, seeds) for size in sizes]
+        for params, rows in zip(VARIANTS, zip(*weeks, strict=True), strict=True):
+            by_seed = [mean(column) for column in zip(*rows, strict=True)]
+            error = stdev(by_seed) / seeds**0.5
+            print(f"{kind:<6} {params or 'default'!s:<24} {mean(by_seed):.3f}% ± {error:.3f}")
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
