@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.risk.lanes import Indices, Numbers
 from kernels.rng import Rng, new_rng, uniform
 
@@ -40,21 +40,21 @@ def new_race(blocks: int, noise: float, seed: int) -> Race:
     )
 
 
-@kernel
+@inner
 def next_allowance(race: Race) -> float:
     """By how much the next trial may be worse. Drawn first, it lets a poor trial lose early."""
     race.temperature[0] *= race.cooling[0]
     return -race.temperature[0] * math.log(1 - uniform(race.rng))
 
 
-@kernel
+@inner
 def keeps_up(race: Race, block: int, cost: float, allowance: float) -> bool:
     race.trial[block] = cost
     race.replayed_blocks[0] += 1
     return cost <= race.current[block] + allowance + race.doubt[block]
 
 
-@kernel
+@inner
 def accept(race: Race) -> bool:
     """Make the trial's costs the current ones. True if they are the best so far."""
     copy(race.trial, race.current)
@@ -64,13 +64,13 @@ def accept(race: Race) -> bool:
     return improved
 
 
-@kernel
+@inner
 def copy(source: np.ndarray, target: np.ndarray) -> None:
     for place in range(len(source)):
         target[place] = source[place]
 
 
-@kernel
+@inner
 def sort_nearly_sorted(order: Indices, key: Indices) -> None:
     for end in range(1, len(order)):
         place, item = end, order[end]

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.risk.berth_replay import Quay, Stays, stay_length
 from kernels.risk.lanes import Flags, Indices, Numbers
 from kernels.rng import Rng, uniform
@@ -39,7 +39,7 @@ class Occupancy(NamedTuple):
     berth_cost: Numbers
 
 
-@kernel
+@inner
 def housekeeping(options: Options, stays: Stays, vessel: int, berth: int) -> float:
     """Between a vessel at that berth and all that are not at sea."""
     cost = 0.0
@@ -52,7 +52,7 @@ def housekeeping(options: Options, stays: Stays, vessel: int, berth: int) -> flo
     return cost
 
 
-@kernel
+@inner
 def occupy(quay: Quay, stays: Stays, occupancy: Occupancy, vessel: int, sign: int) -> None:
     profile, start = stays.profile[vessel], stays.start[vessel]
     for offset in range(stay_length(quay, profile)):
@@ -60,13 +60,13 @@ def occupy(quay: Quay, stays: Stays, occupancy: Occupancy, vessel: int, sign: in
         occupancy.in_use[start + offset] += sign * quay.cranes[quay.first_step[profile] + offset]
 
 
-@kernel
+@inner
 def net_value(options: Options, stays: Stays, vessel: int) -> float:
     cost = housekeeping(options, stays, vessel, stays.berth[vessel])
     return options.value[stays.profile[vessel]] - cost
 
 
-@kernel
+@inner
 def put_back(
     quay: Quay,
     options: Options,
@@ -102,7 +102,7 @@ def put_back(
     return best > -math.inf
 
 
-@kernel
+@inner
 def _has_cranes(quay: Quay, occupancy: Occupancy, profile: int, start: int) -> bool:
     for offset in range(stay_length(quay, profile)):
         needed = occupancy.in_use[start + offset] + quay.cranes[quay.first_step[profile] + offset]
@@ -111,7 +111,7 @@ def _has_cranes(quay: Quay, occupancy: Occupancy, profile: int, start: int) -> b
     return True
 
 
-@kernel
+@inner
 def _is_free(busy: Flags, start: int, finish: int) -> bool:
     while start < finish and not busy[start]:
         start += 1

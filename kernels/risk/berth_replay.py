@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.risk.lanes import LANES, Indices
 
 Steps = NDArray[np.int32]
@@ -58,12 +59,12 @@ def new_happened(quay: Quay) -> Happened:
     )
 
 
-@kernel
+@inner
 def stay_length(quay: Quay, profile: int) -> int:
     return quay.first_step[profile + 1] - quay.first_step[profile]
 
 
-@kernel
+@inner
 def last_timely_start(quay: Quay, stays: Stays, vessel: int) -> int:
     """To start later is to miss the window, or to stay past the berth's closing."""
     before_closing = quay.closes[stays.berth[vessel]] - stay_length(quay, stays.profile[vessel])
@@ -86,7 +87,7 @@ def replay(quay: Quay, stays: Stays, arrivals: Steps, happened: Happened) -> Non
             in_use[lane] = 0
 
 
-@kernel
+@inner
 def _serve(quay: Quay, stays: Stays, vessel: int, arrival: Steps, happened: Happened) -> int:
     """Try one legal start after another until every lane has one. Returns the last finish."""
     profile, step = stays.profile[vessel], stays.start[vessel]
@@ -115,7 +116,7 @@ def _serve(quay: Quay, stays: Stays, vessel: int, arrival: Steps, happened: Happ
     return step + length
 
 
-@kernel
+@inner
 def _claim_cranes(quay: Quay, profile: int, start: int, happened: Happened) -> int:
     """Keep the starting lanes that have the cranes for the whole stay, and count them."""
     first, starting = quay.first_step[profile], happened.starting

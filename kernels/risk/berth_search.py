@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.risk.annealing import Race, accept, copy, keeps_up, next_allowance, sort_nearly_sorted
 from kernels.risk.berth_moves import AT_SEA, Occupancy, Options, net_value, occupy, put_back
 from kernels.risk.berth_replay import (
@@ -20,7 +21,8 @@ from kernels.risk.lanes import LANES, Indices, Numbers
 from kernels.rng import Rng, below, shuffle, uniform
 
 MOST_LIFTED = 5
-_MOST_HASTE, _MOST_WHIM = 0.05, 0.5
+# In typical prices. Most draws are far smaller, and a few outweigh any gain in value.
+_MOST_HASTE, _MOST_WHIM = 0.2, 2.0
 
 
 class Samples(NamedTuple):
@@ -62,8 +64,8 @@ def anneal(
             loss += net_value(options, trial, vessel)
             occupy(quay, trial, occupancy, vessel, -1)
             trial.berth[vessel] = AT_SEA
-        haste = samples.typical_price * _MOST_HASTE * uniform(rng) ** 2
-        whim = samples.typical_price * _MOST_WHIM * uniform(rng) ** 2 + race.temperature[0]
+        haste = samples.typical_price * _MOST_HASTE * uniform(rng) ** 4
+        whim = samples.typical_price * _MOST_WHIM * uniform(rng) ** 4 + race.temperature[0]
         placed = 0
         for vessel in lifted:
             if not put_back(quay, options, trial, occupancy, vessel, haste, whim, rng):
@@ -131,7 +133,7 @@ def set_promises(quay: Quay, options: Options, samples: Samples) -> None:
             options.promise[option] = options.value[profile] - risk
 
 
-@kernel
+@inner
 def _price(
     quay: Quay, samples: Samples, block: int, vessel: int, planned: int, last: int, start: Steps
 ) -> float:
@@ -147,7 +149,7 @@ def _price(
     )
 
 
-@kernel
+@inner
 def _choose_neighbours(samples: Samples, plans: Plans, rng: Rng) -> int:
     """List and count a vessel, more likely one at risk, and some that start at about its time."""
     order, lifted = plans.current.order, plans.lifted
@@ -166,7 +168,7 @@ def _choose_neighbours(samples: Samples, plans: Plans, rng: Rng) -> int:
     return count
 
 
-@kernel
+@inner
 def _differs(plans: Plans, lifted: Indices) -> bool:
     current, trial, same = plans.current, plans.trial, True
     for vessel in lifted:
@@ -176,7 +178,7 @@ def _differs(plans: Plans, lifted: Indices) -> bool:
     return not same
 
 
-@kernel
+@inner
 def _copy_stays(source: Stays, target: Stays) -> None:
     copy(source.order, target.order)
     copy(source.berth, target.berth)

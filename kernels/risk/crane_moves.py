@@ -6,7 +6,7 @@ order, and ``FREE`` when the order is searched too.
 
 from typing import NamedTuple
 
-from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.risk.crane_replay import Sequence, Vessel
 from kernels.risk.lanes import Indices
 from kernels.rng import Rng, below
@@ -28,7 +28,7 @@ class Choices(NamedTuple):
     sweep_key: Indices
 
 
-@kernel
+@inner
 def hand_over(vessel: Vessel, choices: Choices, crane: Indices, direction: int, rng: Rng) -> int:
     """Pass work along a short chain of neighbouring cranes. Returns how many tasks moved."""
     cranes, moved = len(choices.work_count), 0
@@ -44,7 +44,7 @@ def hand_over(vessel: Vessel, choices: Choices, crane: Indices, direction: int, 
     return moved
 
 
-@kernel
+@inner
 def _give(
     vessel: Vessel,
     choices: Choices,
@@ -74,7 +74,7 @@ def _give(
     return moved
 
 
-@kernel
+@inner
 def set_sweep_keys(vessel: Vessel, choices: Choices, crane: Indices, direction: int) -> None:
     """By shifted position, then the leading crane first, then by precedence within the bay."""
     for task in range(len(crane)):
@@ -83,7 +83,7 @@ def set_sweep_keys(vessel: Vessel, choices: Choices, crane: Indices, direction: 
         choices.sweep_key[task] = along * len(crane) + choices.rank[task]
 
 
-@kernel
+@inner
 def reorder(vessel: Vessel, choices: Choices, trial: Sequence, task: int, rng: Rng) -> None:
     """Put a task beside another that is worked nearby, as far as precedence allows."""
     order, crane = trial.order, trial.crane[task]
@@ -107,7 +107,7 @@ def reorder(vessel: Vessel, choices: Choices, trial: Sequence, task: int, rng: R
     order[place] = task
 
 
-@kernel
+@inner
 def _bound_together(vessel: Vessel, task: int, other: int) -> bool:
     for pair in range(vessel.first_partner[task], vessel.first_partner[task + 1]):
         if vessel.partner[pair] == other and vessel.relation[pair] != 0:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.risk.lanes import LANES, Flags, Indices, Numbers
 
 Times = NDArray[np.floating]
@@ -128,7 +129,7 @@ def replay(sequence: Sequence, waits: Waits, durations: Times, finish: Times) ->
                 makespan[lane] = later(makespan[lane], own[lane])
 
 
-@kernel
+@inner
 def later(first: float, second: float) -> float:
     """Unlike ``max``, this need not mind NaN, and so is one instruction."""
     return first if first > second else second

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.compile import kernel
+from kernels.inner import inner
 from kernels.risk.annealing import Race, accept, copy, keeps_up, next_allowance, sort_nearly_sorted
 from kernels.risk.crane_moves import (
     FREE,
@@ -107,7 +108,7 @@ def adopt_trial(
     return True
 
 
-@kernel
+@inner
 def _note_work(vessel: Vessel, choices: Choices, samples: Samples, plans: Plans) -> None:
     """List each crane's tasks and sum its load."""
     for crane in range(len(choices.work_count)):
@@ -131,7 +132,7 @@ def _note_work(vessel: Vessel, choices: Choices, samples: Samples, plans: Plans)
                 load[lane] += duration[lane]
 
 
-@kernel
+@inner
 def _cost_without_waiting(samples: Samples, plans: Plans, moved: Indices) -> float:
     """An optimistic cost of the trial, which rejects most without a replay."""
     for crane in range(len(samples.load)):
@@ -154,7 +155,7 @@ def _cost_without_waiting(samples: Samples, plans: Plans, moved: Indices) -> flo
     return _cost(total, squares, LANES, samples.deviations)
 
 
-@kernel
+@inner
 def _sums(makespans: Times) -> tuple[float, float]:
     total = squares = 0
     for lane in range(LANES):
@@ -164,7 +165,7 @@ def _sums(makespans: Times) -> tuple[float, float]:
     return float(total), float(squares)
 
 
-@kernel
+@inner
 def _cost(total: float, squares: float, count: int, deviations: float) -> float:
     mean = total / count
     return mean + deviations * math.sqrt(max(0.0, squares / count - mean * mean))

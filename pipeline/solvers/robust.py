@@ -54,7 +54,8 @@ class Hardening(ABC):
     """Rounds of annealing whose lengths do not depend on the budget."""
 
     race: Race
-    moves_per_iteration: int
+    # Set so that an iteration takes about as long as one of vns.
+    moves_per_iteration: float
     message = ""
 
     def __init__(self) -> None:
@@ -72,7 +73,9 @@ class Hardening(ABC):
         """The best plan with its ordinary objective, or None if the first is as good."""
 
     def advance(self, iterations: int) -> Progress:
-        wanted = iterations * self.moves_per_iteration
+        done = int(self._iterations * self.moves_per_iteration)
+        self._iterations += iterations
+        wanted = int(self._iterations * self.moves_per_iteration) - done
         while wanted:
             if not self._left_in_round:
                 self._left_in_round, hot, cold = next(self._rounds)
@@ -81,7 +84,6 @@ class Hardening(ABC):
             moves = min(wanted, self._left_in_round)
             self.anneal(moves)
             wanted, self._left_in_round = wanted - moves, self._left_in_round - moves
-        self._iterations += iterations
         return Progress(self._iterations, int(self.race.replayed_blocks[0]) * LANES, None)
 
 

@@ -45,19 +45,19 @@ def risk(case, plan):
 
 @pytest.fixture(scope="module")
 def week_and_plan():
-    return CASES["tbap"], run(CASES["tbap"], Settings("vns")).plan
+    return CASES["tbap"], run(CASES["tbap"], Settings("vns", iterations=5000)).plan
 
 
 @given(qcsp_instances(max_tasks=7), st.sampled_from(["S-III", "S-V"]))
 def test_crane_plans_keep_every_rule(instance, scenario):
     some_plan(instance, scenario)
-    assert robust(case_of(instance, scenario), 100, samples=128).status in ("feasible", "optimal")
+    assert robust(case_of(instance, scenario), 10, samples=128).status in ("feasible", "optimal")
 
 
 @given(tbap_instances(max_vessels=5))
 def test_berth_plans_keep_every_rule(instance):
     some_plan(instance, "S-I")
-    result = robust(case_of(instance, "S-I"), 100, samples=128, miss_price=500)
+    result = robust(case_of(instance, "S-I"), 600, samples=128, miss_price=500)
     assert result.status in ("feasible", "optimal"), result.message
 
 
@@ -103,7 +103,7 @@ def test_a_limit_too_short_for_sampling_goes_to_vns():
 
 @both_problems
 def test_a_starting_plan_reaches_vns(case):
-    start = run(case, Settings("vns")).plan
+    start = run(case, Settings("vns", iterations=500)).plan
     plain, hardened = (
         run(case, Settings(solver, iterations=0), seed=2, start=start)
         for solver in ("vns", "vns-robust")
@@ -123,7 +123,7 @@ def test_a_vague_task_gets_slack_that_ranking_cannot_see():
         tasks=[task("vague", 1, vague), task("spare", 2, 10), task("sure", 3, 32)],
     )
     case = case_of(instance, "as-given")
-    plain, hardened = run(case, Settings("vns")), robust(case)
+    plain, hardened = run(case, Settings("vns", iterations=300)), robust(case)
     assert (plain.objective, hardened.objective) == (40, 42)
     assert risk(case, hardened.plan)["p90"] < risk(case, plain.plan)["p90"] - 8
     assert robust(case, percentile=10).objective == 40
@@ -134,7 +134,7 @@ def test_the_crane_search_costs_what_a_replay_finds():
     first = run(case, Settings("greedy")).plan
     search = hardening(case, first, measure="mean")
     before = search.race.best[0]
-    search.advance(200)
+    search.advance(10)
     gain = risk(case, search.plan())["mean"] / risk(case, first)["mean"]
     assert gain < 1
     assert search.race.best[0] / before == pytest.approx(gain, abs=0.003)
@@ -143,7 +143,7 @@ def test_the_crane_search_costs_what_a_replay_finds():
 def test_the_berth_search_costs_what_a_replay_finds(week_and_plan):
     case, first = week_and_plan
     search = hardening(case, first, miss_price=9000, delay_price=70, samples=4096)
-    search.advance(1000)
+    search.advance(4000)
     found = risk(case, search.plan())
     price = 9000 * found["avoidable_misses"] + 70 * found["delay"]
     assert search.race.best[0] == pytest.approx(
@@ -157,7 +157,7 @@ def test_the_value_given_up_stays_within_its_limit(week_and_plan):
     losses = []
     for limit in (0.05, None):
         search = hardening(case, first, miss_price=1e6, max_loss_percent=limit)
-        search.advance(1000)
+        search.advance(4000)
         losses.append(100 * (1 - search.plan().objective / first.objective))
     assert losses[0] <= 0.05 < losses[1]
 
@@ -180,8 +180,8 @@ def test_the_price_decides_between_value_and_safety():
         ],
     )
     case = case_of(instance, "as-given")  # "first" is later than planned with a chance of 4/9.
-    assert robust(case, miss_price=20, delay_price=0).objective == 210
-    assert robust(case, miss_price=25, delay_price=0).objective == 200
+    assert robust(case, 2000, miss_price=20, delay_price=0).objective == 210
+    assert robust(case, 2000, miss_price=25, delay_price=0).objective == 200
 
 
 def test_no_plan_is_reported_as_by_vns():

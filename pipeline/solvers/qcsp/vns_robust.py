@@ -56,13 +56,12 @@ class Params(RobustParams):
 
 
 class CraneHardening(Hardening):
-    moves_per_iteration = 10
-
     def __init__(
         self, instance: QcspInstance, plan: QcspPlan, sampler: Sampler, params: Params, seed: int
     ) -> None:
         super().__init__()
         tasks, cranes = len(instance.tasks), len(instance.cranes)
+        self.moves_per_iteration = 50_000 / max(tasks, 100)
         self._params, self._replay = params, CraneReplay(instance)
         first = self._replay.sequence_of(plan)
         blocks = blocks_for(params, tasks)
@@ -168,7 +167,7 @@ def warm_up() -> None:
     )
     plan = QcspPlan(tasks=(CraneTask(task="task", crane="crane", start=0),))
     sampler = Sampler(toy.triangles(CRISP))
-    compile_once("risk", lambda: CraneHardening(toy, plan, sampler, Params(), 1).advance(100))
+    compile_once("risk", lambda: CraneHardening(toy, plan, sampler, Params(), 1).advance(1))
 
 
 SOLVER = Solver(solve, Params, warm_up, default_iterations=vns.SOLVER.default_iterations)

@@ -53,7 +53,7 @@ class Params(RobustParams):
 
 
 class BerthHardening(Hardening):
-    moves_per_iteration = 1
+    moves_per_iteration = 0.25
 
     def __init__(
         self, instance: TbapInstance, plan: TbapPlan, sampler: Sampler, params: Params, seed: int
@@ -132,7 +132,7 @@ def warm_up() -> None:
     )
     plan = TbapPlan(vessels=(Berthing(vessel="vessel", berth="berth", profile=0, start=0),))
     sampler = Sampler(toy.triangles(CRISP))
-    compile_once("risk", lambda: BerthHardening(toy, plan, sampler, Params(), 1).advance(1))
+    compile_once("risk", lambda: BerthHardening(toy, plan, sampler, Params(), 1).advance(4))
 
 
 SOLVER = Solver(solve, Params, warm_up, default_iterations=vns.SOLVER.default_iterations)
