@@ -10,11 +10,12 @@ from pydantic import Field
 
 from kernels.risk.annealing import Race
 from kernels.risk.lanes import LANES
-from pipeline.problems.base import Plan
+from pipeline.fuzzy.scenarios import CRISP
+from pipeline.problems.base import Instance, Plan
 from pipeline.problems.fields import Record
 from pipeline.replay.sampling import Sampler
 from pipeline.solvers.contract import Improvement, Outcome, Request, Solver
-from pipeline.solvers.slices import Progress, run_in_slices
+from pipeline.solvers.slices import Progress, compile_once, run_in_slices
 
 # Huge instances get fewer samples, or drawing them would take all the time.
 _MOST_SAMPLED_TIMES = 500_000
@@ -87,12 +88,32 @@ class Hardening(ABC):
         return Progress(self._iterations, int(self.race.replayed_blocks[0]) * LANES, None)
 
 
-def solve_robustly(
-    instance: Any,
-    request: Request,
-    params: RobustParams,
+# Begins a hardening from an instance, its plan, a sampler, the parameters and a seed.
+Harden = Callable[[Any, Any, Sampler, Any, int], Hardening]
+
+
+def robust_solver(
     vns: Solver,
-    harden: Callable[[Any, Sampler], Hardening],
+    params: type[RobustParams],
+    harden: Harden,
+    toy: Callable[[], tuple[Instance, Plan]],
+) -> Solver:
+    """``toy`` gives an instance and a plan on which to compile."""
+
+    def solve(instance: Instance, request: Request) -> Outcome:
+        return _solve(instance, request, params.model_validate(request.params), vns, harden)
+
+    def warm_up() -> None:
+        vns.warm_up()
+        instance, plan = toy()
+        sampler = Sampler(instance.triangles(CRISP))
+        compile_once("risk", lambda: harden(instance, plan, sampler, params(), 1).advance(4))
+
+    return Solver(solve, params, warm_up, default_iterations=vns.default_iterations)
+
+
+def _solve(
+    instance: Instance, request: Request, params: RobustParams, vns: Solver, harden: Harden
 ) -> Outcome:
     def by_vns(budget: Request) -> Outcome:
         return vns.solve(instance, replace(budget, params=_defaults(vns)))
@@ -113,7 +134,7 @@ def solve_robustly(
     began = request.elapsed()
     if first.plan is None or request.stop.is_set() or began >= (request.time_limit or math.inf):
         return first
-    search = harden(first.plan, Sampler(triangles, params.together))
+    search = harden(instance, first.plan, Sampler(triangles, params.together), params, request.seed)
     # The last comparison and the writing of the plan take about as long as the preparation.
     limit = request.time_limit and request.time_limit - (request.elapsed() - began)
     second = run_in_slices(search, replace(request, time_limit=limit, iterations=left))

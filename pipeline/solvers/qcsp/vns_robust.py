@@ -14,12 +14,10 @@ from kernels.risk.crane_moves import FREE, Choices, set_sweep_keys
 from kernels.risk.crane_replay import Sequence, Vessel, Waits, new_waits
 from kernels.risk.crane_search import TYPICAL_MAKESPAN, Plans, Samples, adopt_trial, anneal
 from kernels.risk.lanes import LANES, Numbers
-from pipeline.fuzzy.scenarios import CRISP
 from pipeline.problems.qcsp.instance import Crane, QcspInstance, Task
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
 from pipeline.replay.cranes import CraneReplay
 from pipeline.replay.sampling import Sampler
-from pipeline.solvers.contract import Outcome, Request, Solver
 from pipeline.solvers.qcsp import vns
 from pipeline.solvers.qcsp.arrays import VesselArrays
 from pipeline.solvers.robust import (
@@ -28,9 +26,8 @@ from pipeline.solvers.robust import (
     RobustParams,
     Round,
     blocks_for,
-    solve_robustly,
+    robust_solver,
 )
-from pipeline.solvers.slices import compile_once
 
 # Temperatures and noise are in standard deviations of the first plan's makespan.
 _SWEEP = Cooling(moves_per_row=300, hot=0.3, cold=0.02)
@@ -148,17 +145,7 @@ def _choices_of(instance: QcspInstance) -> Choices:
     )
 
 
-def solve(instance: QcspInstance, request: Request) -> Outcome:
-    params = Params.model_validate(request.params)
-
-    def harden(plan: QcspPlan, sampler: Sampler) -> Hardening:
-        return CraneHardening(instance, plan, sampler, params, request.seed)
-
-    return solve_robustly(instance, request, params, vns.SOLVER, harden)
-
-
-def warm_up() -> None:
-    vns.SOLVER.warm_up()
+def _toy() -> tuple[QcspInstance, QcspPlan]:
     toy = QcspInstance(
         travel_time=1,
         safety_margin=0,
@@ -166,8 +153,7 @@ def warm_up() -> None:
         tasks=(Task(name="task", bay=1, duration=1),),
     )
     plan = QcspPlan(tasks=(CraneTask(task="task", crane="crane", start=0),))
-    sampler = Sampler(toy.triangles(CRISP))
-    compile_once("risk", lambda: CraneHardening(toy, plan, sampler, Params(), 1).advance(1))
+    return toy, plan
 
 
-SOLVER = Solver(solve, Params, warm_up, default_iterations=vns.SOLVER.default_iterations)
+SOLVER = robust_solver(vns.SOLVER, Params, CraneHardening, _toy)

@@ -10,23 +10,20 @@ from pydantic import Field
 from kernels.risk.annealing import new_race
 from kernels.risk.berth_moves import Occupancy, occupy
 from kernels.risk.berth_search import MOST_LIFTED, Plans, Samples, adopt_trial, anneal, set_promises
-from pipeline.fuzzy.scenarios import CRISP
 from pipeline.problems.fields import Amount
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.instance import Berth, Profile, TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.replay.berths import BerthReplay, arrival_steps
 from pipeline.replay.sampling import Sampler
-from pipeline.solvers.contract import Outcome, Request, Solver
 from pipeline.solvers.robust import (
     Cooling,
     Hardening,
     RobustParams,
     Round,
     blocks_for,
-    solve_robustly,
+    robust_solver,
 )
-from pipeline.solvers.slices import compile_once
 from pipeline.solvers.tbap import vns
 from pipeline.solvers.tbap.robust_options import options_of
 
@@ -35,7 +32,7 @@ _MISS_PRICE, _DELAY_PRICE = 0.1, 0.001
 # With no stated price to go by, no more than this percentage of the value is given up.
 _MOST_LOSS = 0.4
 # Temperatures and noise are in units of Samples.typical_price.
-_COOLING = Cooling(moves_per_row=200, hot=0.05, cold=0.003)
+_COOLING = Cooling(moves_per_row=200, hot=0.08, cold=0.003)
 _NOISE_OF_A_BLOCK = 0.1
 _STEPS_LIKE_A_MISS = 10
 
@@ -111,17 +108,7 @@ class BerthHardening(Hardening):
         return plan.model_copy(update={"objective": check(self._replay.instance, plan).objective})
 
 
-def solve(instance: TbapInstance, request: Request) -> Outcome:
-    params = Params.model_validate(request.params)
-
-    def harden(plan: TbapPlan, sampler: Sampler) -> Hardening:
-        return BerthHardening(instance, plan, sampler, params, request.seed)
-
-    return solve_robustly(instance, request, params, vns.SOLVER, harden)
-
-
-def warm_up() -> None:
-    vns.SOLVER.warm_up()
+def _toy() -> tuple[TbapInstance, TbapPlan]:
     profile = Profile(cranes=(1,), value=1)
     toy = TbapInstance(
         horizon=1,
@@ -131,8 +118,7 @@ def warm_up() -> None:
         vessels=(Vessel(name="vessel", arrival=0, latest_start=0, profiles=(profile,)),),
     )
     plan = TbapPlan(vessels=(Berthing(vessel="vessel", berth="berth", profile=0, start=0),))
-    sampler = Sampler(toy.triangles(CRISP))
-    compile_once("risk", lambda: BerthHardening(toy, plan, sampler, Params(), 1).advance(4))
+    return toy, plan
 
 
-SOLVER = Solver(solve, Params, warm_up, default_iterations=vns.SOLVER.default_iterations)
+SOLVER = robust_solver(vns.SOLVER, Params, BerthHardening, _toy)
