@@ -114,7 +114,7 @@ def _mark(axes: Axes, row: Replay, key: str, place: float, spec: str, **look: An
     """A figure, with its interval if it has one."""
     if key not in row:
         return
-    ends = [row.get(f"{key}_{end}", row[key]) for end in ("low", "high")]
+    ends: list[Any] = [row.get(f"{key}_{end}", row[key]) for end in ("low", "high")]
     axes.plot(ends, [place, place], color=look["color"], linewidth=1)
     axes.plot([row[key]], [place], **look)
     where: Any = {"xytext": (6, 0), "textcoords": "offset points", "va": "center", "fontsize": 8}
