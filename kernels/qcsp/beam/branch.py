@@ -103,7 +103,9 @@ def _next_share(sweep: Sweep, menu: Menu, tree: Tree, wall: Times, budget: int) 
         while choice > skip:
             portion = menu.portions[choice]
             cost = 0 if portion.whole and step.whole else portion.cost
-            if portion.load <= room and cost <= step.allowance:
+            enough = step.load + portion.load >= cursor.least_load
+            needed = cost if enough or portion.whole else cost + END_COST
+            if portion.load <= room and needed <= step.allowance:
                 break
             choice -= 1
         step.portion = choice
@@ -193,7 +195,7 @@ def branch(
             found, cursor.index, cursor.parent = False, cursor.count + 1, cursor.parent + 1
         else:
             walked = _next_share(sweep, menu, tree, wall, budget)
-            work += abs(walked)
+            work += 2 * abs(walked)
             found = walked > 0
             cursor.parent += cursor.index > cursor.count
         if not found:

@@ -8,10 +8,6 @@ from kernels.inner import inner
 from kernels.qcsp.beam.sweep import Sweep
 from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record
 
-# The crane still to plan stands in with this share of the target. With more, it would be given
-# work that the crane after it really does, and good plans would be refused.
-_STAND_IN_LOAD = 0.65
-
 VISIT = record(
     crane=int,
     position=int,
@@ -41,13 +37,16 @@ class Board(NamedTuple):
     visit_of: Ints
     # Rows of (slot, slot that waits for it, whether it must come first).
     ties: Ints
+    # The most work that the next crane is taken to do of the bays nearby. With too much, it is
+    # given work that the crane after it really does, and good plans are refused.
+    stand_in_load: float
     # Scratch for the search: by depth, the start of each visit still to try, and how to step back.
     untried: Times
     trail: Records
 
 
 @inner
-def _stand_in(sweep: Sweep, slots: Records, owner: Ints, crane: int) -> int:
+def _stand_in(sweep: Sweep, slots: Records, owner: Ints, crane: int, most: float) -> int:
     """The first slot from which the next crane is taken to do all the open ones."""
     if crane == 1:
         return 0
@@ -59,7 +58,7 @@ def _stand_in(sweep: Sweep, slots: Records, owner: Ints, crane: int) -> int:
     for slot in range(len(slots) - 1, -1, -1):
         if owner[slot] == NOBODY:
             load += slots[slot].duration
-            if load > _STAND_IN_LOAD * sweep.target or slots[slot].bay <= left - sweep.spacing:
+            if load > most or slots[slot].bay <= left - sweep.spacing:
                 return slot + 1
     return 0
 
@@ -99,7 +98,7 @@ def lay_out(
     The two after it may order their visits freely, and the rest keep the order of ``start``.
     Returns the number of visits.
     """
-    stand_in, count = _stand_in(sweep, slots, owner, low + 1), 0
+    stand_in, count = _stand_in(sweep, slots, owner, low + 1, board.stand_in_load), 0
     for slot in range(len(slots)):
         board.visit_of[slot] = NOBODY
     for crane in range(low, high + 1):

@@ -25,6 +25,7 @@ _MOST_TASKS_FOR_TURNS = 250
 _MOST_TASKS_FOR_PROOF = 15
 # The work that sweeps get before the rest begin: they soon leave little else to improve.
 _HEAD_START = 20 * STEP_WORK
+_MOST_FORGIVEN = 4 * STEP_WORK
 
 
 class Params(Record):
@@ -41,6 +42,7 @@ class _Neighbourhood:
     share: float
     # The one that is least ahead goes next.
     ahead: float = 0.0
+    paid: float = -_HEAD_START
 
 
 class _Search:
@@ -55,10 +57,13 @@ class _Search:
         views = [View(vessel, 1), View(vessel, -1)]
         can_turn = len(vessel.ready) > 1 and len(vessel.bay) <= _MOST_TASKS_FOR_TURNS
         tiny = len(vessel.bay) <= _MOST_TASKS_FOR_PROOF
+        # Only moves of tasks see all that ties across bays and pins do, so there they get more.
+        tangled = views[0].tied or (vessel.first_crane == vessel.last_crane).any()
+        moves = params.moves * (8 if tangled else 1)
         every = [
             _Neighbourhood(iter(Beams(best, views, False, rng)), params.sweeps, -_HEAD_START),
             _Neighbourhood(iter(Beams(best, views, True, rng)), params.turns if can_turn else 0),
-            _Neighbourhood(small_moves(best, params.k_max, rng), params.moves),
+            _Neighbourhood(small_moves(best, params.k_max, rng), moves),
             _Neighbourhood(every_schedule(best), params.proof if tiny else 0),
         ]
         return [neighbourhood for neighbourhood in every if neighbourhood.share]
@@ -77,7 +82,11 @@ class _Search:
             effort = next(chosen.steps)
             work += effort.work
             self._evaluations += effort.evaluations
+        # The work that led to a better schedule is forgiven, so what succeeds gets more.
         chosen.ahead += work / chosen.share
+        if self.best.makespan < makespan:
+            chosen.ahead = max(chosen.paid, chosen.ahead - _MOST_FORGIVEN)
+            chosen.paid = chosen.ahead
         self._iterations += 1
 
     def plan(self) -> QcspPlan:

@@ -12,7 +12,7 @@ from kernels.qcsp.beam.routes import TRAIL, find_routes
 from kernels.qcsp.beam.visits import ROUTE, VISIT, Board
 from kernels.qcsp.schedule import Schedule
 from kernels.qcsp.vessel import NOBODY, Ints, Times
-from kernels.rng import Rng
+from kernels.rng import Rng, uniform
 from pipeline.solvers.qcsp.vns.effort import STEP_WORK, Effort
 from pipeline.solvers.qcsp.vns.view import View
 
@@ -27,8 +27,9 @@ class _Tuning(NamedTuple):
     quota: int
 
 
-_ONE_WAY = _Tuning(rows=8, price=0.0, noise=0.5, variants=1, quota=100)
-_TURNING = _Tuning(rows=20, price=1.0, noise=6.0, variants=16, quota=400)
+_ONE_WAY = _Tuning(rows=8, price=0.5, noise=0.5, variants=1, quota=100)
+_TURNING = _Tuning(rows=40, price=0.3, noise=6.0, variants=16, quota=400)
+_STAND_IN_SHARES = (0.4, 0.85)
 _MOST_TABLE_BYTES = 2**25
 # What the interpreter's part of a beam, a crane and a call cost, in the kernels' units of work.
 _BEAM_WORK, _CRANE_WORK, _CALL_WORK = 15_000, 10_000, 1_500
@@ -49,6 +50,8 @@ class Beam:
         self._view, self._size, self._turning, self._rng = view, size, turning, rng
         self._slots = view.slots(shuffled, rng)
         self._sweep = view.sweep(self._slots, target, turning)
+        least, most = _STAND_IN_SHARES
+        self._stand_in_load = target * (least + (most - least) * uniform(rng))
         tasks, bays = len(self._slots), view.bay_count
         portions = np.empty(tasks * (LONGEST_CUT_TWICE + 2 if turning else 1), PORTION)
         self._menu = Menu(_ints(bays), np.empty(bays), np.zeros(bays + 1, np.int64), portions)
@@ -124,6 +127,7 @@ class Beam:
             by_position=_ints(tasks),
             visit_of=_ints(tasks),
             ties=self._view.ties(self._slots),
+            stand_in_load=self._stand_in_load,
             untried=np.empty((tasks, tasks)),
             trail=np.empty(tasks, TRAIL),
         )

@@ -2,24 +2,38 @@
 
 from collections.abc import Generator, Iterator
 
+import numpy as np
+
 from kernels.qcsp.exhaustive import enumerate_on, new_enumeration
 from kernels.qcsp.local import new_walk, wander
+from kernels.qcsp.vessel import Ints, Vessel
 from kernels.rng import Rng, below
+from pipeline.solvers.qcsp.greedy import swept
 from pipeline.solvers.qcsp.incumbent import Incumbent
 from pipeline.solvers.qcsp.vns.beam import Beam, Size
 from pipeline.solvers.qcsp.vns.effort import STEP_WORK, Effort
 from pipeline.solvers.qcsp.vns.view import View
 
 _SMALLEST = Size(allowance=4, width=4)
-_WIDENING = 1.6
+_WIDENING = 1.5
 _SIZES = 14
 # Each size of beam gets this share of the work that the size before it got.
-_SHARE_OF_NEXT_SIZE = 0.7
+_SHARE_OF_NEXT_SIZE = 0.9
+
+
+def even_shares(vessel: Vessel) -> Ints:
+    """Cut the vessel into stretches of equal work: a fair plan at once, however large it is."""
+    middle = vessel.duration.cumsum() - vessel.duration / 2
+    crane = middle * len(vessel.ready) / (vessel.duration.sum() + vessel.grain)
+    # A sweep to the right needs a shared bay's first tasks on the crane to the right.
+    in_turn = np.lexsort((-np.arange(len(middle)), vessel.bay))
+    return crane.astype(np.int64)[in_turn].clip(vessel.first_crane, vessel.last_crane)
 
 
 def small_moves(best: Incumbent, k_max: int, rng: Rng) -> Iterator[Effort]:
     """Shake by k moves of tasks and descend, starting anew from each better schedule."""
     vessel = best.vessel
+    best.offer(swept(vessel, even_shares(vessel)))
     while True:
         walk, moves = new_walk(best.schedule, best.target, k_max), 0
         while walk.state["target"][0] == best.target:
@@ -55,7 +69,7 @@ class Beams:
         while True:
             k = self._next_size()
             view = self._views[self._runs[k] % 2]
-            shuffled = self._runs[k] >= 2 and below(self._rng, 4) > 0
+            shuffled = below(self._rng, 4) > 0
             self._runs[k] += 1
             if (yield from self._attempt(k, view, self._best.target, shuffled)):
                 yield from self._descend(k, [view], shuffled)

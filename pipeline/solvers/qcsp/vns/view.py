@@ -6,11 +6,11 @@ from kernels.qcsp.beam.lineup import chain_slots, draw_order
 from kernels.qcsp.beam.sweep import CRANE, SLOT, Sweep, measure_reach
 from kernels.qcsp.schedule import Schedule, new_schedule
 from kernels.qcsp.vessel import Ints, Links, Records, Times, Vessel
-from kernels.rng import Rng
+from kernels.rng import Rng, uniform
 from pipeline.solvers.qcsp.arrays import respecting_precedence
 
 # Fewer points at which a crane may leave a bay make its route quicker to find.
-_JOINED_SHARE = 0.3
+_MOST_JOINED = 0.6
 
 
 class View:
@@ -26,6 +26,7 @@ class View:
         self._cranes["bay"] = direction * vessel.crane_bay[::direction] - origin
         self._cranes["ready"] = vessel.ready[::direction]
         self._ties = _ties(vessel)
+        self.tied = len(self._ties) > 0
         self._tasks = self._task_slots(bay - origin)
         bays = np.unique(self._tasks["bay"])
         taken = np.zeros(bays[-1] + 1, dtype=np.int64)
@@ -39,7 +40,7 @@ class View:
         if shuffled:
             draw_order(self.vessel, order, np.empty_like(order), rng)
         slots = self._tasks[order[np.argsort(self._tasks["bay"][order], kind="stable")]]
-        chain_slots(slots, _JOINED_SHARE, rng)
+        chain_slots(slots, _MOST_JOINED * uniform(rng), rng)
         return slots
 
     def sweep(self, slots: Records, target: float, turning: bool) -> Sweep:
@@ -62,7 +63,7 @@ class View:
         owner = owner.clip(min=0)
         position = slots["bay"] - vessel.spacing * owner
         by_time = np.lexsort((-owner, position) if start is None else (start,))
-        if len(self._ties):
+        if self.tied:
             order = respecting_precedence(vessel.successors, np.argsort(by_time)[slot_of].tolist())
         else:
             order = slots["task"][by_time]
