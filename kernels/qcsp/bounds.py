@@ -76,6 +76,7 @@ def work_fits(vessel: Vessel, readiest: Times, makespan: float) -> bool:
         room += max(0.0, makespan - ready)
     for duration in vessel.duration:
         room -= duration
-    for side in range(-1, 2, 2):
-        room -= _travel_outwards(vessel, readiest, makespan, side)
-    return room >= 0
+    left = _travel_outwards(vessel, readiest, makespan, -1)
+    right = _travel_outwards(vessel, readiest, makespan, 1)
+    way_back = min(left, right) if len(readiest) == 1 else 0.0
+    return room >= left + right + way_back

@@ -119,10 +119,10 @@ def _move_or_not(vessel: Vessel, walk: Walk, rng: Rng) -> None:
     state.k = 1 if state.cost < state.base_cost - vessel.grain else state.k % state.k_max + 1
     if state.cost <= state.base_cost - _TOLERANCE * state.target * np.log(1 - uniform(rng)):
         state.base_cost = state.cost
-        copy_stretch(walk.current, walk.base, np.int64(0), tasks)
+        copy_stretch(walk.current, walk.base, 0, tasks)
     else:
         walk.change.stretch[0] = 0
-        copy_stretch(walk.base, walk.trial, np.int64(0), tasks)
+        copy_stretch(walk.base, walk.trial, 0, tasks)
         _keep_trial(vessel, walk)
 
 

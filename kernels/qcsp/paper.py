@@ -26,7 +26,7 @@ class Descent(NamedTuple):
 def new_descent(vessel: Vessel, crane: Ints) -> Descent:
     position = (vessel.bay - vessel.spacing * crane) * len(vessel.ready) - crane
     sweeps = np.argsort([position, -position], kind="stable").astype(np.int64)
-    load = np.bincount(crane, vessel.duration, len(vessel.ready))
+    load = np.bincount(crane, vessel.duration, len(vessel.ready)).astype(np.float64)
     state = np.zeros(1, _STATE)
     state["makespan"] = np.inf
     return Descent(new_schedule(vessel, sweeps[0], crane), sweeps, sweeps[0].copy(), load, state)

@@ -36,7 +36,7 @@ def new_schedule(vessel: Vessel, order: Ints, crane: Ints) -> Schedule:
 
 
 def copy_of(schedule: Schedule) -> Schedule:
-    return Schedule(*(array.copy() for array in schedule))
+    return Schedule._make(array.copy() for array in schedule)
 
 
 @inner

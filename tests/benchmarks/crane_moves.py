@@ -1,6 +1,6 @@
 """Time for one evaluated crane move, and peak memory, as vessels grow.
 
-    python -m tests.benchmarks.crane_moves
+python -m tests.benchmarks.crane_moves
 """
 
 import resource

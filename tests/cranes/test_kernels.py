@@ -105,6 +105,8 @@ def test_no_bound_passes_the_optimum(instance):
         # The same in thirds and in fifths is rounded up to a third and a fifth.
         (vessel_of([75] * 4, [1, 4, 5, 7], safety_margin=0, travel_time=3), 162),
         (vessel_of([5] * 4, [1, 4, 5, 7], safety_margin=0, travel_time=0.2), 10.8),
+        # One crane goes to the nearer end first.
+        (vessel_of([10, 10], [2, 9], crane_bays=[4]), 29),
         (vessel_of([30, 30], [1, 3], precedence=[("0", "1")]), 60),
     ],
 )

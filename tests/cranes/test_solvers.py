@@ -103,6 +103,18 @@ def test_bays_far_apart_and_many_cranes_need_no_large_table(solver):
     assert solved(vessel, solver, 100).plan is not None
 
 
+@pytest.mark.parametrize("solver", SEARCHES)
+@pytest.mark.parametrize(("duration", "travel"), [(0, 0), (1e9 / 3**0.5, 1e9), (1e-9, 2**0.5)])
+def test_extreme_times_end_in_a_valid_plan(solver, duration, travel):
+    vessel = QcspInstance(
+        travel_time=travel,
+        safety_margin=1,
+        cranes=[{"name": "left", "bay": 0}, {"name": "right", "bay": 2}],
+        tasks=[{"name": str(i), "bay": 999 * i - 9000, "duration": duration} for i in range(20)],
+    )
+    assert solved(vessel, solver, 100).plan is not None
+
+
 def test_a_thousand_tasks_come_within_two_percent_of_the_bound():
     vessel = generate("qcsp", {"seed": 1, "tasks": 1000, "bays": 120, "cranes": 12})
     result = solved(vessel, iterations=500)

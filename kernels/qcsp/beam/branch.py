@@ -45,7 +45,7 @@ class Plans(NamedTuple):
     """Partial plans, one a row."""
 
     # The crane of each slot.
-    owner: Ints
+    owner: NDArray[np.int8]
     wall: Times
     # Stands for the set of tasks that have a crane.
     key: Ints

@@ -38,11 +38,13 @@ class VesselArrays:
         durations = [mode_of(task.duration) for task in self._tasks]
         readies = [crane.ready for crane in instance.cranes]
         times = np.array([instance.travel_time, *readies, *durations], dtype=float)
-        unit = _common_unit(times)
+        span = np.ptp([*bays, *(crane.bay for crane in instance.cranes)])
+        longest = float(times.sum() + instance.travel_time * span)
+        unit = _common_unit(times, longest)
         self._unit = unit or Fraction(1)
         if unit:
             times = np.rint(times / float(unit))
-        grain = 1.0 if unit else max(_FINEST_GRAIN, float(times.sum()) * 2.0**-44)
+        grain = 1.0 if unit else max(_FINEST_GRAIN, longest / _LARGEST_SUM)
         self.vessel = self._vessel(bays[self.given_place], times, grain)
 
     @property
@@ -151,13 +153,13 @@ def _links(tasks: int, pairs: Ints) -> Links:
     return Links(np.searchsorted(source, np.arange(tasks + 1)).astype(np.int64), target)
 
 
-def _common_unit(times: Times) -> Fraction | None:
+def _common_unit(times: Times, longest: float) -> Fraction | None:
     """The largest unit, such as 3 or 1/5, of which every time is a whole multiple."""
     denominator = 1
     while True:
         scaled = times * denominator
         broken = np.abs(scaled - np.rint(scaled)) > 1e-15 * scaled
-        if denominator > _LARGEST_DENOMINATOR or scaled.sum() > _LARGEST_SUM:
+        if denominator > _LARGEST_DENOMINATOR or longest * denominator > _LARGEST_SUM:
             return None
         if not broken.any():
             whole = np.rint(scaled).astype(np.int64)

@@ -84,7 +84,7 @@ class _Search:
         vessel, crane = self._vessel, crane.copy()
         movable = vessel.first_crane < vessel.last_crane
         weight = (1 + self._frequency[self._tasks, crane]) * movable
-        for _ in range(min(k, np.count_nonzero(movable))):
+        for _ in range(min(k, int(movable.sum()))):
             sums = weight.cumsum()
             task = sums.searchsorted(uniform(self._rng) * sums[-1], side="right")
             step = 2 * below(self._rng, 2) - 1
@@ -123,4 +123,4 @@ def solve(instance: QcspInstance, request: Request) -> Outcome:
     return run_in_slices(_Search(arrays, request), request)
 
 
-SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(solve), default_iterations=8_000)
+SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(solve), default_iterations=5_000)

@@ -42,6 +42,7 @@ class _Neighbourhood:
     share: float
     # The one that is least ahead goes next.
     ahead: float = 0.0
+    # How far ahead it was at its last success. Work before that is not forgiven again.
     paid: float = -_HEAD_START
 
 
@@ -60,8 +61,9 @@ class _Search:
         # Only moves of tasks see all that ties across bays and pins do, so there they get more.
         tangled = views[0].tied or (vessel.first_crane == vessel.last_crane).any()
         moves = params.moves * (8 if tangled else 1)
+        head_start = 0 if tiny else _HEAD_START
         every = [
-            _Neighbourhood(iter(Beams(best, views, False, rng)), params.sweeps, -_HEAD_START),
+            _Neighbourhood(iter(Beams(best, views, False, rng)), params.sweeps, -head_start),
             _Neighbourhood(iter(Beams(best, views, True, rng)), params.turns if can_turn else 0),
             _Neighbourhood(small_moves(best, params.k_max, rng), moves),
             _Neighbourhood(every_schedule(best), params.proof if tiny else 0),
@@ -109,4 +111,4 @@ def _exercise(instance: QcspInstance, request: Request) -> None:
     next(every_schedule(best))
 
 
-SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(_exercise), default_iterations=3_000)
+SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(_exercise), default_iterations=2_000)

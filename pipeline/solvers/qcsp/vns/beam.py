@@ -23,12 +23,14 @@ class _Tuning(NamedTuple):
     # Price and noise are in travel times, or in thousandths of the target if that is more.
     price: float
     noise: float
+    # Rows that one set of tasks may fill, and shares judged for a parent, for each unit of width.
     variants: int
     quota: int
 
 
 _ONE_WAY = _Tuning(rows=8, price=0.5, noise=0.5, variants=1, quota=100)
 _TURNING = _Tuning(rows=40, price=0.3, noise=6.0, variants=16, quota=400)
+# Each beam draws, between these shares of the target, the work that a stand-in crane is given.
 _STAND_IN_SHARES = (0.4, 0.85)
 _MOST_TABLE_BYTES = 2**25
 # What the interpreter's part of a beam, a crane and a call cost, in the kernels' units of work.
@@ -67,13 +69,13 @@ class Beam:
         starts = np.zeros(plans.owner.shape)
         for crane in range(len(self._sweep.cranes) - 1, 0, -1):
             children = yield from self._children(plans, crane)
-            rows = np.argsort(-children.score, kind="stable")
-            rows = rows[: np.count_nonzero(children.score > -np.inf)]
+            rows = np.flatnonzero(children.score > -np.inf)
+            rows = rows[np.argsort(-children.score[rows], kind="stable")]
             if self._turning:
                 rows, starts = yield from self._routed(children, rows, starts, crane)
             if not len(rows):
                 return None
-            plans = Plans(*(column[rows[: self._size.width]] for column in children))
+            plans = Plans._make(column[rows[: self._size.width]] for column in children)
         start = starts[0] if self._turning else None
         return self._view.schedule(self._slots, plans.owner[0].astype(np.int64), start)
 

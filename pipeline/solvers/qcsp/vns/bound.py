@@ -17,7 +17,7 @@ def lower_bound(vessel: Vessel, schedule: Schedule) -> float:
     high, readiest = float((schedule.start + vessel.duration).max()), np.sort(vessel.ready)
     whole = vessel.grain == 1
     # A makespan that does not fit rules out all shorter ones too.
-    while high - low >= vessel.grain:
+    while high - low >= (1 if whole else vessel.grain / 4):
         middle = math.floor((low + high) / 2) if whole else (low + high) / 2
         if work_fits(vessel, readiest, float(middle)):
             high = middle

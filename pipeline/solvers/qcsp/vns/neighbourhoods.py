@@ -15,10 +15,13 @@ from pipeline.solvers.qcsp.vns.effort import STEP_WORK, Effort
 from pipeline.solvers.qcsp.vns.view import View
 
 _SMALLEST = Size(allowance=4, width=4)
-_WIDENING = 1.5
 _SIZES = 14
-# Each size of beam gets this share of the work that the size before it got.
-_SHARE_OF_NEXT_SIZE = 0.9
+# Bisection ends within this share of the makespan; from there each target is one grain lower.
+_CLOSE = 0.0005
+# The width grows by this with each size, and by that for each irregularity that is given up.
+_WIDENING, _TRADE = 1.5, 2.0
+# A size that has failed this often gets half the work of a new one.
+_PATIENCE = 4
 
 
 def even_shares(vessel: Vessel) -> Ints:
@@ -57,7 +60,7 @@ def every_schedule(best: Incumbent) -> Iterator[Effort]:
 
 
 class Beams:
-    """Beams of growing size k. Small ones are run often, since no two runs are alike."""
+    """Beams of growing size k. Each is run many times, since no two runs are alike."""
 
     def __init__(self, best: Incumbent, views: list[View], turning: bool, rng: Rng) -> None:
         self._best, self._views, self._turning, self._rng = best, views, turning, rng
@@ -76,14 +79,15 @@ class Beams:
                 self._spent[k], self._runs[k] = 0, 0
 
     def _next_size(self) -> int:
+        """All sizes get the same work, except that one which keeps failing gets ever less."""
         opened = [k for k in range(_SIZES) if k == 0 or self._runs[k - 1] >= 2]
-        return min(opened, key=lambda k: self._spent[k] / _SHARE_OF_NEXT_SIZE**k)
+        return min(opened, key=lambda k: self._spent[k] * (_PATIENCE + self._runs[k]))
 
     def _descend(self, k: int, views: list[View], shuffled: bool) -> Iterator[Effort]:
         """Bisect between the bound and the best makespan. Tight targets are the quickest."""
         best, failed = self._best, self._best.bound - self._best.vessel.grain
         stride = best.vessel.grain + best.bound / 100
-        while best.makespan - failed > max(2 * best.vessel.grain, best.makespan / 2000):
+        while best.makespan - failed > max(2 * best.vessel.grain, best.makespan * _CLOSE):
             target = failed + min(stride, (best.makespan - failed) / 2)
             for view in views:
                 if (yield from self._attempt(k, view, target, shuffled)):
@@ -94,7 +98,10 @@ class Beams:
     def _attempt(
         self, k: int, view: View, target: float, shuffled: bool
     ) -> Generator[Effort, None, bool]:
-        size = Size(_SMALLEST.allowance + k, round(_SMALLEST.width * _WIDENING**k))
+        # Some vessels need odd shares and some need many plain ones, at about the same price.
+        traded = below(self._rng, k // 2 + 1)
+        width = _SMALLEST.width * _WIDENING**k * _TRADE**traded
+        size = Size(_SMALLEST.allowance + k - traded, round(width))
         steps = Beam(view, target, size, self._turning, shuffled, self._rng).search()
         try:
             while target <= self._best.target:
