@@ -13,7 +13,7 @@ from kernels.tbap.trial import Trial, begin, take_back
 from kernels.tbap.week import Records, Week, record
 
 # Temperatures, weights and prices are multiples of the week's scale.
-HOT, COLD = 1.1, 0.055
+HOT, COLD = 1.0, 0.065
 _BERTH_WEIGHT, _CRANE_WEIGHT = 0.45, 0.11
 _LIGHTEST, _HEAVIEST = 0.015, 1e9
 
@@ -23,6 +23,8 @@ ROUND = 16
 _CLASH_WHEN_HOT, _CLASH_WHEN_COLD = 0.1, 0.017
 # From this share of a cycle on, only improvements are accepted and no weight falls.
 _QUENCH = 0.95
+# Each cycle is this much longer than the last, so that any budget sees a long one end.
+_GROWTH = 1.4
 
 # A cycle cools from its peak over ``rounds`` rounds, of which some have ``begun``.
 CYCLE = record("begun left_in_round shake", "rounds peak temperature")
@@ -60,7 +62,7 @@ def begin_round(quay: Quay, search: Search) -> None:
     """Cool by one step. A cycle that ends with a clash is quenched for up to as long again."""
     cycle = search.cycle[0]
     if cycle.begun >= cycle.rounds * (2 if quay.score[0].clash else 1):
-        cycle.begun, cycle.rounds, cycle.peak = 0, min(2 * cycle.rounds, 1e9), HOT
+        cycle.begun, cycle.rounds, cycle.peak = 0, min(_GROWTH * cycle.rounds, 1e9), HOT
     progress = cycle.begun / cycle.rounds
     level = cycle.peak * (COLD / cycle.peak) ** progress if progress < _QUENCH else 0.0
     clash_share = 0.0

@@ -4,6 +4,7 @@ Each run gets 1 ms of CPU time a vessel. A gap is to the best plan that any run 
 Run: python -m tests.benchmarks.berth_ablation [SEEDS]
 """
 
+import random
 import sys
 import time
 from statistics import mean, stdev
@@ -14,10 +15,9 @@ from pipeline.solvers.registry import ready_solver
 from pipeline.solvers.run import Case
 from pipeline.solvers.tbap.layout import Layout
 from pipeline.solvers.tbap.vns import VnsSearch
+from tests.berths.weeks import small_week
 
 SECONDS_A_VESSEL = 0.001
-# Vessels and berths.
-KINDS = {"busy": [(30, 5), (40, 5), (45, 5), (60, 8)], "roomy": [(25, 8), (35, 10)]}
 VARIANTS = [
     {},
     {"weight_rise": 0},
@@ -29,17 +29,37 @@ VARIANTS = [
 ]
 
 
+def generated(vessels, berths):
+    return generate(seed=100, vessels=vessels, berths=berths, profiles=20)
+
+
+def quiet(vessels, berths):
+    """A long horizon on which few vessels meet."""
+    dice, horizon = random.Random(100), 10 * vessels
+    arrivals = [dice.randrange(horizon - 8) for _ in range(vessels)]
+    calls = [(arrival, arrival + 2, {(2,) * dice.randint(3, 6): 500}) for arrival in arrivals]
+    flows = [(*dice.sample(range(vessels), 2), dice.randint(1, 30)) for _ in range(2 * vessels)]
+    return small_week(calls, berths, 2 * berths, horizon, flows)
+
+
+KINDS = {
+    "busy": [generated(30, 5), generated(40, 5), generated(45, 5), generated(60, 8)],
+    "roomy": [generated(25, 8), generated(35, 10)],
+    "quiet": [quiet(40, 5), quiet(60, 6)],
+}
+
+
 def objective(layout, params, seed):
     end = time.thread_time() + SECONDS_A_VESSEL * len(layout.week.vessels)
     search = VnsSearch(layout, Request(seed=seed, params=params))
-    while time.thread_time() < end:
+    while time.thread_time() < end and not search.bound.is_met:
         search.advance(250)
     return search.advance(0).objective
 
 
-def gaps(vessels, berths, seeds):
+def gaps(week, seeds):
     """In percent, by variant and seed. A run without a plan counts as 5%."""
-    layout = Layout(Case(generate(seed=100, vessels=vessels, berths=berths, profiles=20)).ranked)
+    layout = Layout(Case(week).ranked)
     values = [[objective(layout, params, seed) for seed in range(seeds)] for params in VARIANTS]
     best = max(value for row in values for value in row if value)
     return [[100 * (1 - value / best) if value else 5 for value in row] for row in values]
@@ -47,8 +67,8 @@ def gaps(vessels, berths, seeds):
 
 def main(seeds=12):
     ready_solver("vns", "tbap")
-    for kind, sizes in KINDS.items():
-        weeks = [gaps(*size, seeds) for size in sizes]
+    for kind, instances in KINDS.items():
+        weeks = [gaps(week, seeds) for week in instances]
         for params, rows in zip(VARIANTS, zip(*weeks, strict=True), strict=True):
             by_seed = [mean(column) for column in zip(*rows, strict=True)]
             error = stdev(by_seed) / seeds**0.5

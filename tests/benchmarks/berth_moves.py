@@ -27,10 +27,8 @@ def measure(vessels, berths):
     to_valid = time.thread_time() - began
     progress = search.advance(ITERATIONS)
     seconds = time.thread_time() - began
-    per_move, per_iteration = (
-        1e9 * seconds / progress.evaluations,
-        1e6 * seconds / search.iterations,
-    )
+    per_move = 1e9 * seconds / progress.evaluations
+    per_iteration = 1e6 * seconds / progress.iterations
     print(
         f"{vessels:>3} vessels, {berths:>2} berths: {per_move:5.1f} ns an evaluated move, "
         f"{per_iteration:4.1f} µs an iteration, first valid plan after {1e3 * to_valid:.1f} ms"

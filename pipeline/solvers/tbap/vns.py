@@ -21,6 +21,8 @@ from pipeline.solvers.tbap.layout import Layout
 from pipeline.solvers.tbap.searching import BerthSearch, on_layout, warm_up
 
 _ITERATIONS_A_TURN = 250
+# With more vessels than this, a round reaches few of them, and the weights must wait for them.
+_CROWD = 60
 
 
 class Params(Record):
@@ -54,7 +56,7 @@ class VnsSearch(BerthSearch):
             largest_shake=params.largest_shake,
             heat=float(params.heat),
             noise=float(params.noise),
-            weight_rise=float(params.weight_rise),
+            weight_rise=params.weight_rise * min(1.0, _CROWD / len(self.week.vessels)),
             berth_swaps=params.berth_swaps,
         )
         self._trial = new_trial(1 + params.largest_shake + params.descent, params.descent)
