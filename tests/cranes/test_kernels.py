@@ -133,8 +133,9 @@ def test_a_beam_keeps_the_target_that_it_claims_to_meet(turning):
             pairs = tuple((i, j) for i, j in instance.precedence if in_bay[i] == in_bay[j])
             instance = instance.model_copy(update={"precedence": pairs, "non_simultaneous": ()})
         arrays = VesselArrays(instance)
-        view, target = View(arrays.vessel, (-1) ** seed), 0.9 * Incumbent(arrays, None).makespan
-        if schedule := found_by(Beam(view, target, Size(8, 20), turning, True, new_rng(seed))):
+        view, greedy = View(arrays.vessel, (-1) ** seed), Incumbent(arrays, None)
+        target, place = 0.9 * greedy.makespan, greedy.schedule.place
+        if schedule := found_by(Beam(view, target, Size(8, 20), turning, place, new_rng(seed))):
             assert decode(arrays.vessel, schedule) <= target
             assert check(instance, arrays.plan(schedule)).valid
             found += 1

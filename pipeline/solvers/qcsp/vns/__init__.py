@@ -106,7 +106,8 @@ def solve(instance: QcspInstance, request: Request) -> Outcome:
 def _exercise(instance: QcspInstance, request: Request) -> None:
     """Call every kernel, which a run that soon meets its bound would not."""
     best, rng = _Search(VesselArrays(instance), request).best, new_rng(request.seed)
-    list(Beam(View(best.vessel, 1), 2 * best.makespan, Size(4, 4), True, True, rng).search())
+    view, place = View(best.vessel, 1), best.schedule.place
+    list(Beam(view, 2 * best.makespan, Size(4, 4), True, place, rng).search())
     next(small_moves(best, 1, rng))
     next(every_schedule(best))
 

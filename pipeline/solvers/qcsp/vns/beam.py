@@ -44,13 +44,16 @@ class Size(NamedTuple):
 
 
 class Beam:
-    """One attempt at one target. With ``turning``, cranes may visit their bays in any order."""
+    """One attempt at one target. With ``turning``, cranes may visit their bays in any order.
+
+    ``place`` orders the tasks within a bay as the schedule does that is being shaken.
+    """
 
     def __init__(
-        self, view: View, target: float, size: Size, turning: bool, shuffled: bool, rng: Rng
+        self, view: View, target: float, size: Size, turning: bool, place: Ints, rng: Rng
     ) -> None:
         self._view, self._size, self._turning, self._rng = view, size, turning, rng
-        self._slots = view.slots(shuffled, rng)
+        self._slots = view.slots(place, rng)
         self._sweep = view.sweep(self._slots, target, turning)
         least, most = _STAND_IN_SHARES
         self._stand_in_load = target * (least + (most - least) * uniform(rng))

@@ -68,14 +68,13 @@ class Beams:
 
     def __iter__(self) -> Iterator[Effort]:
         if not self._turning:
-            yield from self._descend(0, self._views, shuffled=False)
+            yield from self._descend(0, self._views)
         while True:
             k = self._next_size()
             view = self._views[self._runs[k] % 2]
-            shuffled = below(self._rng, 4) > 0
             self._runs[k] += 1
-            if (yield from self._attempt(k, view, self._best.target, shuffled)):
-                yield from self._descend(k, [view], shuffled)
+            if (yield from self._attempt(k, view, self._best.target)):
+                yield from self._descend(k, [view])
                 self._spent[k], self._runs[k] = 0, 0
 
     def _next_size(self) -> int:
@@ -83,26 +82,25 @@ class Beams:
         opened = [k for k in range(_SIZES) if k == 0 or self._runs[k - 1] >= 2]
         return min(opened, key=lambda k: self._spent[k] * (_PATIENCE + self._runs[k]))
 
-    def _descend(self, k: int, views: list[View], shuffled: bool) -> Iterator[Effort]:
+    def _descend(self, k: int, views: list[View]) -> Iterator[Effort]:
         """Bisect between the bound and the best makespan. Tight targets are the quickest."""
         best, failed = self._best, self._best.bound - self._best.vessel.grain
         stride = best.vessel.grain + best.bound / 100
         while best.makespan - failed > max(2 * best.vessel.grain, best.makespan * _CLOSE):
             target = failed + min(stride, (best.makespan - failed) / 2)
             for view in views:
-                if (yield from self._attempt(k, view, target, shuffled)):
+                if (yield from self._attempt(k, view, target)):
                     break
             else:
                 failed, stride = target, 2 * stride
 
-    def _attempt(
-        self, k: int, view: View, target: float, shuffled: bool
-    ) -> Generator[Effort, None, bool]:
+    def _attempt(self, k: int, view: View, target: float) -> Generator[Effort, None, bool]:
         # Some vessels need odd shares and some need many plain ones, at about the same price.
         traded = below(self._rng, k // 2 + 1)
         width = _SMALLEST.width * _WIDENING**k * _TRADE**traded
         size = Size(_SMALLEST.allowance + k - traded, round(width))
-        steps = Beam(view, target, size, self._turning, shuffled, self._rng).search()
+        place = self._best.schedule.place
+        steps = Beam(view, target, size, self._turning, place, self._rng).search()
         try:
             while target <= self._best.target:
                 effort = next(steps)

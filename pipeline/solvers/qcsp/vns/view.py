@@ -6,7 +6,7 @@ from kernels.qcsp.beam.lineup import chain_slots, draw_order
 from kernels.qcsp.beam.sweep import CRANE, SLOT, Sweep, measure_reach
 from kernels.qcsp.schedule import Schedule, new_schedule
 from kernels.qcsp.vessel import Ints, Links, Records, Times, Vessel
-from kernels.rng import Rng, uniform
+from kernels.rng import Rng, below, uniform
 from pipeline.solvers.qcsp.arrays import respecting_precedence
 
 # Fewer points at which a crane may leave a bay make its route quicker to find.
@@ -34,12 +34,13 @@ class View:
         self._column = taken.cumsum() - 1
         self.bay_count, self.column_count = len(bays), int(self._column[-1]) + 1
 
-    def slots(self, shuffled: bool, rng: Rng) -> Records:
-        """The tasks by bay, and within a bay in their given order or a random one."""
-        order = np.arange(len(self._tasks), dtype=np.int64)
-        if shuffled:
-            draw_order(self.vessel, order, np.empty_like(order), rng)
-        slots = self._tasks[order[np.argsort(self._tasks["bay"][order], kind="stable")]]
+    def slots(self, place: Ints, rng: Rng) -> Records:
+        """The tasks by bay, and within a bay by ``place``, but for a random stretch of bays."""
+        order, bay = np.empty_like(place), self._tasks["bay"]
+        draw_order(self.vessel, order, np.empty_like(place), rng)
+        middle, edge = bay[below(rng, len(bay))], bay[below(rng, len(bay))]
+        shaken = np.abs(bay - middle) <= abs(edge - middle)
+        slots = self._tasks[np.lexsort((np.where(shaken, np.argsort(order), place), bay))]
         chain_slots(slots, _MOST_JOINED * uniform(rng), rng)
         return slots
 
