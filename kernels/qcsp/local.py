@@ -77,7 +77,11 @@ def _rewind(vessel: Vessel, walk: Walk) -> None:
 
 @inner
 def trial_cost(vessel: Vessel, walk: Walk, limit: float) -> float:
-    """Time the trial from its first change on, and give up as soon as the cost passes the limit."""
+    """Time the trial from its first change on, and give up as soon as the cost passes the limit.
+
+    The stretch grows to cover all that was timed.
+    """
+    current, change_end, same = walk.current, walk.change.stretch[1], limit < np.inf
     trial, stretch, target = walk.trial, walk.change.stretch, walk.state[0].target
     _rewind(vessel, walk)
     cost = 0.0
@@ -95,6 +99,10 @@ def trial_cost(vessel: Vessel, walk: Walk, limit: float) -> float:
         walk.finish[crane] += trial.start[task] - free
         cost += _penalty(walk.finish[crane], target)
         stretch[1] = max(stretch[1], place + 1)
+        same &= trial.start[task] == current.start[task] and crane == current.crane[task]
+        same &= trial.previous[task] == current.previous[task]
+        if same and place + 1 == change_end:
+            return walk.state[0].cost
     return cost
 
 
@@ -145,11 +153,14 @@ def wander(vessel: Vessel, walk: Walk, rng: Rng, budget: int) -> int:
         limit = state.cost + vessel.grain / 1024
         cost = trial_cost(vessel, walk, limit)
         state.vain = 0 if cost < state.cost - vessel.grain / 1024 else state.vain + 1
-        if cost <= limit:
+        if cost > limit:
+            copy_stretch(walk.current, walk.trial, stretch[0], stretch[1])
+        elif stretch[1] < tasks:
+            # The order has changed, but no time has.
+            copy_stretch(walk.trial, walk.current, stretch[0], stretch[1])
+        else:
             state.cost = cost
             _keep_trial(vessel, walk)
-        else:
-            copy_stretch(walk.current, walk.trial, stretch[0], stretch[1])
         state.moves += 1
         work += 10 + stretch[1] - stretch[0]
     return work

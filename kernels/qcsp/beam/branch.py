@@ -196,12 +196,12 @@ def branch(
         else:
             walked = _next_share(sweep, menu, tree, wall, budget)
             work += 2 * abs(walked)
+            cursor.evaluations += abs(walked)
             found = walked > 0
             cursor.parent += cursor.index > cursor.count
         if not found:
             continue
         cursor.judged += 1
-        cursor.evaluations += 1
         work += 10 + cursor.count + len(wall) * cursor.crane // 16
         spare, step = _score(sweep, menu, tree, fluid, wall), tree.steps[cursor.index]
         if spare >= 0:
