@@ -6,6 +6,7 @@ import numpy as np
 
 from kernels.qcsp.exhaustive import enumerate_on, new_enumeration
 from kernels.qcsp.local import new_walk, wander
+from kernels.qcsp.schedule import Schedule, decode, new_schedule
 from kernels.qcsp.vessel import Ints, Vessel
 from kernels.rng import Rng, below
 from pipeline.solvers.qcsp.greedy import swept
@@ -33,12 +34,20 @@ def even_shares(vessel: Vessel) -> Ints:
     return crane.astype(np.int64)[in_turn].clip(vessel.first_crane, vessel.last_crane)
 
 
+def _by_time(vessel: Vessel, schedule: Schedule) -> Schedule:
+    """The same schedule in order of time, in which a task's conflicts are quickest to find."""
+    order = np.lexsort((schedule.place, schedule.start + vessel.duration, schedule.start))
+    in_order = new_schedule(vessel, order, schedule.crane)
+    decode(vessel, in_order)
+    return in_order
+
+
 def small_moves(best: Incumbent, k_max: int, rng: Rng) -> Iterator[Effort]:
     """Shake by k moves of tasks and descend, starting anew from each better schedule."""
     vessel = best.vessel
     best.offer(swept(vessel, even_shares(vessel)))
     while True:
-        walk, moves = new_walk(best.schedule, best.target, k_max), 0
+        walk, moves = new_walk(_by_time(vessel, best.schedule), best.target, k_max), 0
         while walk.state["target"][0] == best.target:
             timed = wander(vessel, walk, rng, STEP_WORK // 8)
             if walk.state["makespan"][0] <= best.target:
