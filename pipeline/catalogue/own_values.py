@@ -14,11 +14,12 @@ from pipeline.formats.options import ReadOptions
 from pipeline.formats.tables.book import Book
 from pipeline.formats.tables.csv_text import csv_sheet
 from pipeline.formats.tables.headers import Layout
+from pipeline.formats.tables.names import Names
 from pipeline.formats.tables.rows import Row
 from pipeline.formats.tables.table import read_each
 from pipeline.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
-from pipeline.fuzzy.scenarios import CRISP, Scenario, find_scenario
+from pipeline.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, find_scenario
 from pipeline.fuzzy.treatment import Treatment
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Instance
@@ -45,14 +46,20 @@ def read_own_values(
     for instance in instances:
         named[instance.name].append(instance)
 
+    rows = _rows(path)
+    # A spreadsheet turns 007 into 7. An instance that some row names exactly takes no other row.
+    exact = {row.shows("instance") for row in rows}
+    others = Names("instance", (name for name in named if name not in exact))
+
     def entry(row: Row) -> tuple[str | None, float]:
-        value = row.amount("best_known")
+        value, name = row.amount("best_known"), row.shows("instance")
+        namesakes = named.get(name) or named.get(others.find(name) or "", [])
         try:
-            return _given_hash(row) or _hash_of(named[row.shows("instance")], row, scenarios), value
+            return _given_hash(row) or _hash_of(namesakes, row, scenarios), value
         except InputError as error:
             raise row.fault(str(error)) from None
 
-    entries = read_each([row for row in _rows(path) if row.has("best_known")], entry)
+    entries = read_each([row for row in rows if row.has("best_known")], entry)
     values = [(key, value) for key, value in entries if key]
     if not values:
         notify(f"{path}: has no best-known value for any of these instances.")
@@ -80,10 +87,12 @@ def _hash_of(
     if not namesakes:
         return None
     name = namesakes[0].name
+    scenario = row.shows("scenario") or CRISP.name
+    known = Names("scenario", [*SCENARIOS, *(scenarios or ())])
     treatment = Treatment(
-        find_scenario(row.shows("scenario") or CRISP.name, scenarios),
-        row.shows("ranking") or DEFAULT_RANKING,
-        row.shows("rounding") or DEFAULT_ROUNDING,
+        find_scenario(known.find(scenario) or scenario, scenarios),
+        row.shows("ranking").lower() or DEFAULT_RANKING,
+        row.shows("rounding").lower() or DEFAULT_ROUNDING,
     )
     keys = {solved_hash(instance.ranked(treatment)) for instance in namesakes}
     if len(keys) > 1:

@@ -107,6 +107,10 @@ def command(
         save_plan_chart(ranked, result.plan, plot, f"{loaded.name}, {treatment.scenario.name}")
     moves = changes(problem, start, result.plan) if start and result.plan else None
     print_run(ranked, treatment, result, reference, moves, pins, table_format)
+    if not result.plan:
+        for path in filter(None, (out, plot)):
+            if path.is_file():
+                click.echo(f"Note: {path} is left as it was, and is not of this run.", err=True)
     return 130 if stop.is_set() else 0 if result.plan else 1
 
 

@@ -8,6 +8,7 @@ from pipeline.formats.instances import read_any, write_instance
 from pipeline.formats.options import ReadOptions
 from pipeline.formats.sources import open_source
 from pipeline.formats.validation import validated
+from pipeline.problems import PROBLEMS
 from pipeline.problems.terminal.instance import Terminal
 from pipeline.problems.terminal.plan import TerminalPlan
 
@@ -31,4 +32,10 @@ def read_terminal_plan(path: Path) -> TerminalPlan:
     source = open_source(path, ReadOptions())
     if not isinstance(source, str):
         raise InputError(f"{path}: a terminal's plan is read from its JSON file, not from a table.")
-    return validated(TerminalPlan, parse_document(source, str(path)), str(path))
+    data = parse_document(source, str(path))
+    if isinstance(data, dict) and data.get("problem") in tuple(PROBLEMS):
+        raise InputError(
+            f"{path}: is a {data['problem']} file, but a terminal is checked against the plan.json "
+            "that pipeline plan writes."
+        )
+    return validated(TerminalPlan, data, str(path))

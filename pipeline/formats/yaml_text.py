@@ -150,6 +150,9 @@ def parse_yaml(text: str, place: str) -> Any:
         where = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         at_tab = mark and text[mark.index : mark.index + 1] == "\t"
         cure = "Indent with spaces, not tabs." if at_tab else "Check indentation and quotes there."
+        if not at_tab and (pasted := text.find("\xa0", 0, mark.index + 1 if mark else 0)) >= 0:
+            line = text.count("\n", 0, pasted) + 1
+            cure += f" Line {line} holds a no-break space, which YAML does not take for a space."
         raise InputError(f"{place}{where}: is not valid YAML: {error.problem}. {cure}") from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"{place}: is not valid YAML: {str(error).splitlines()[0]}.") from None

@@ -1,12 +1,14 @@
 """A run that starts from an earlier plan, keeps what is pinned, and moves no more than pays."""
 
 import threading
+import warnings
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from pipeline.errors import InputError, unknown
+from pipeline.errors import InputError, InputWarning, quoted, unknown
 from pipeline.problems.base import Instance, Plan, Problem, same_objective
 from pipeline.solvers.run import Case, Result, run
 from pipeline.solvers.settings import Settings
@@ -44,12 +46,10 @@ def replan(
         return run(case, settings, seed, stop=stop)
     problem = case.problem
     problem.require_own(start)
-    start = problem.complete(case.ranked, start)
+    given, start = start, problem.complete(case.ranked, start)
     earlier = _by_name(problem, start)
-    for name in pins:
-        if name not in earlier:
-            cause = unknown(problem.row_key, name, earlier)
-            raise InputError(f"cannot pin: {cause} It must be in both the instance and the plan.")
+    _require_pinnable(case, given, pins)
+    _mention_what_is_lost(problem, given, earlier, pins)
     held = _HeldCase(case.instance, case.treatment, {name: earlier[name] for name in pins})
     result = run(held, settings, seed, start=start, stop=stop)
     found = result.plan and _with_decisions(case, result.plan, held.pins, problem.pinned)
@@ -66,6 +66,45 @@ def replan(
         objective=plan.objective,
         message=result.message if result.plan else "",
     )
+
+
+def _require_pinnable(case: Case, start: Plan, pins: Collection[str]) -> None:
+    kind = case.problem.row_key
+    present = dict.fromkeys(own.name for own in getattr(case.instance, case.problem.rows_key))
+    planned = Counter(getattr(row, kind) for row in start.rows)
+    for name in pins:
+        if name not in present and name not in planned:
+            raise InputError(f"cannot pin: {unknown(kind, name, present)}")
+        if name not in present:
+            raise InputError(f'cannot pin {kind} "{name}": it is no longer in the instance.')
+        if planned[name] != 1:
+            cause = f"has {planned[name]} rows for it. Give it one, or leave it unpinned."
+            raise InputError(f'cannot pin {kind} "{name}": the earlier plan {cause}')
+
+
+def _mention_what_is_lost(
+    problem: Problem, given: Plan, kept: Mapping[str, Any], pins: Collection[str]
+) -> None:
+    """Differences from the earlier plan that no list of moves can show."""
+    planned = Counter(getattr(row, problem.row_key) for row in given.rows)
+    finishes = {name: row.finish for name, row in _by_name(problem, given).items()}
+    held_in_time = pins if "start" in problem.pinned else ()
+    notices = {
+        "dropped from the earlier plan, as not in the instance: {}.": [
+            name for name in planned if name not in kept
+        ],
+        "the earlier plan has several rows for {}. The last was taken.": [
+            name for name in kept if planned[name] > 1
+        ],
+        "though pinned, the stay of {} has changed: that profile number now has another length.": [
+            name
+            for name in held_in_time
+            if None not in (ends := (finishes[name], kept[name].finish)) and _differ(*ends)
+        ],
+    }
+    for notice, names in notices.items():
+        if names:
+            warnings.warn(notice.format(quoted(names)), InputWarning, stacklevel=3)
 
 
 def changes(problem: Problem, before: Plan, after: Plan) -> Changes:

@@ -84,3 +84,12 @@ def test_a_table_that_matches_nothing_gets_a_notice(tmp_path, vessel):
 def test_bad_tables(tmp_path, vessel, text, message):
     with pytest.raises(InputError, match=message):
         own_table(tmp_path, text, vessel)
+
+
+def test_names_as_a_spreadsheet_leaves_them(tmp_path, vessel):
+    bond = vessel.model_copy(update={"name": "007"})
+    quick = bond.ranked(Treatment(SCENARIOS["S-III"], "yager1", "up"))
+    header = "instance,scenario,rounding,best_known\n"
+    assert own_table(tmp_path, header + "7,s-iii,Up,5\n", bond).value(quick) == 5
+    both = header + "7,S-III,up,5\n007,S-III,up,6\n"
+    assert own_table(tmp_path, both, bond).value(quick) == 6

@@ -38,6 +38,9 @@ def test_no_plan_says_why_and_writes_nothing(saved, tmp_path):
     done = pipeline("solve", instance, "--scenario", "S-II", "--out", tmp_path / "p.json", status=1)
     assert 'infeasible. No plan exists: vessel "Aurora" arrives at step 3' in done.stderr
     assert not (tmp_path / "p.json").exists()
+    older = saved("older.json", berth_plan())
+    done = pipeline("solve", instance, "--scenario", "S-II", "--out", older, status=1)
+    assert "older.json is left as it was" in done.stderr
 
 
 def test_replanning_lists_what_moved(saved):

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipeline.errors import InputError
+from pipeline.errors import InputError, InputWarning
 from pipeline.formats.lists.profiles import profile_shapes
 from tests.formats.samples import CALL_HEADER, CALLS, QUAY, workbook
 
@@ -113,3 +113,18 @@ def test_profiles_are_legal(quarters, least, more, shift):
         assert least <= min(cranes) <= max(cranes) <= least + more
         changes = [n for n in range(1, len(cranes) - 1) if cranes[n] != cranes[n - 1]]
         assert all(offset is not None and (offset + n) % shift == 0 for n in changes)
+
+
+def test_crane_limits_as_a_range(read):
+    text = CALLS.replace("min_cranes,max_cranes", "cranes").replace("2,4", "2-4")
+    assert read(text, **QUAY) == read(CALLS, **QUAY)
+
+
+def test_a_latest_arrival_is_not_silently_a_latest_start(read):
+    with pytest.warns(InputWarning, match='"Latest ETA" is read as latest_start'):
+        read(CALLS.replace("latest_start", "Latest ETA"), **QUAY)
+
+
+def test_a_time_of_day_alone_is_no_step(read):
+    with pytest.raises(InputError, match="which is no date"):
+        read(CALL_HEADER + "Aurora,06h00,18h00,1400,2,4\n", **QUAY)

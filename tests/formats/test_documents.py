@@ -99,3 +99,8 @@ def test_a_large_file_is_judged_whole_when_its_beginning_is_sound(read):
     tasks[-1]["bay"] = "x"
     with pytest.raises(InputError, match=r"tasks\[10999\].bay"):
         read(json.dumps(data), "v.json")
+
+
+def test_a_pasted_no_break_space_is_named(read):
+    with pytest.raises(InputError, match="Line 1 holds a no-break space"):
+        read("problem:\xa0qcsp\ntravel_time: 1\n", "vessel.yaml")

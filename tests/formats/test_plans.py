@@ -3,6 +3,7 @@ import pytest
 
 from pipeline.errors import InputError, InputWarning
 from pipeline.formats.plans import read_plan, write_plan
+from pipeline.formats.terminals import read_terminal_plan
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.plan import TbapPlan
 from tests.formats.samples import CALLS, QUAY
@@ -66,3 +67,14 @@ def test_names_never_become_formulas(read, tmp_path):
     assert (tmp_path / "plan.csv").read_text().splitlines()[1] == "'=1+1,QC1,0"
     cell = openpyxl.load_workbook(tmp_path / "plan.xlsx")["plan"]["A2"]
     assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+def test_renumbered_profiles_are_pointed_out(edited):
+    with pytest.warns(InputWarning, match="profile 2, but its cranes are those of profile 3"):
+        edited(".csv", calls_later=CALLS.replace("2,4", "1,4"))
+
+
+def test_a_berth_plan_is_no_plan_for_a_terminal(tmp_path):
+    (tmp_path / "plan.json").write_text('{"problem": "tbap", "vessels": []}')
+    with pytest.raises(InputError, match="is a tbap file"):
+        read_terminal_plan(tmp_path / "plan.json")

@@ -99,3 +99,13 @@ def test_cranes_have_no_default(read):
 def test_a_misspelt_column_is_mentioned(read):
     with pytest.warns(InputWarning, match='"aftr".*Did you mean "after"'):
         read(WORK.replace("after", "aftr"), cranes=2)
+
+
+def test_successors_labelled_bays_and_hours_with_minutes(read):
+    text = (
+        "task,bay,duration,after,successors\n"
+        "A,Bay 01,1h 30m,,B; C\nB,B01,2h05,A,\nC,bay7,1 hr 5 min,,\n"
+    )
+    vessel = read(text, cranes=2)
+    assert [(task.bay, task.duration) for task in vessel.tasks] == [(1, 90), (1, 125), (7, 65)]
+    assert list(vessel.precedence) == [("A", "B"), ("A", "C")]

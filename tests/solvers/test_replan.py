@@ -2,7 +2,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from pipeline.errors import InputError
+from pipeline.errors import InputError, InputWarning
 from pipeline.problems import TBAP
 from pipeline.problems.generators import generate
 from pipeline.solvers.replan import changes, replan
@@ -49,7 +49,8 @@ def test_a_late_and_a_new_vessel_are_fitted_in_and_the_rest_stays():
     now = week(
         vessels=[call("Aurora", 0, 4, [2, 2]), call("Boreas", 2, 2, [2]), call("New", 8, 8, [1])]
     )
-    result = replan(Case(now), QUICK, 1, start)
+    with pytest.warns(InputWarning, match="Gone"):
+        result = replan(Case(now), QUICK, 1, start)
     assert [row.vessel for row in result.plan.vessels] == ["Aurora", "Boreas", "New"]
     assert changes(TBAP, start, result.plan) == {"Boreas": {"start": (1, 2)}, "New": {}}
 
@@ -66,3 +67,20 @@ def test_a_late_and_a_new_vessel_are_fitted_in_and_the_rest_stays():
 def test_a_pin_that_cannot_hold_is_explained(instance, start, pin, message):
     with pytest.raises(InputError, match=message):
         replan(Case(instance), QUICK, 1, start, [pin])
+
+
+def test_what_no_move_shows_gets_a_notice():
+    plan = berth_plan(Aurora=("B2", 0, 3), Boreas=("B1", 0, 1), Gone=("B1", 0, 9))
+    aurora, boreas, gone = sorted(plan.vessels, key=lambda row: row.vessel)
+    rows = (aurora.model_copy(update={"finish": 4}), boreas, boreas, gone)
+    start = plan.model_copy(update={"vessels": rows})
+    now = Case(week(vessels=[call(name, 0, 4, [1, 1]) for name in ("Aurora", "Boreas", "New")]))
+    with pytest.warns(InputWarning) as notices:
+        replan(now, QUICK, 1, start, ["Aurora"])
+    dropped, repeated, longer = (str(notice.message) for notice in notices)
+    assert 'not in the instance: "Gone"' in dropped
+    assert 'several rows for "Boreas"' in repeated
+    assert 'the stay of "Aurora" has changed' in longer
+    for name, cause in {"Gone": "no longer in", "Boreas": "2 rows", "New": "0 rows"}.items():
+        with pytest.raises(InputError, match=cause):
+            replan(now, QUICK, 1, start, [name])

@@ -1,6 +1,7 @@
 """The rows of a call list as windows and crane limits."""
 
 import math
+import re
 from datetime import datetime, time
 from fractions import Fraction
 from typing import Any
@@ -9,6 +10,7 @@ from pipeline.formats.clock import Clock
 from pipeline.formats.lists.settings import Settings
 from pipeline.formats.lists.tasks import has_both_ends, likely_column
 from pipeline.formats.notices import notify
+from pipeline.formats.tables.headers import words
 from pipeline.formats.tables.rows import Moment, Row
 from pipeline.formats.tables.table import Table, read_each
 from pipeline.fuzzy.numbers import exact
@@ -16,6 +18,7 @@ from pipeline.problems.limits import MAX_HORIZON, MAX_VESSELS
 
 DEFAULT_STEP_HOURS = 1
 _TIMES = ("earliest", "arrival", "likely", "latest", "latest_start")
+_RANGE = re.compile(r"([0-9]{1,5}) ?(?:-|–|to|\.\.) ?([0-9]{1,5})")
 
 
 def call_rows(table: Table, settings: Settings) -> tuple[list[Row], Clock]:
@@ -23,6 +26,13 @@ def call_rows(table: Table, settings: Settings) -> tuple[list[Row], Clock]:
     if settings.max_wait is None:
         table.require("latest_start", cure="Or allow every vessel the same wait with --max-wait.")
     rows = table.filled_rows(MAX_VESSELS)
+    if "latest_start" in table:
+        heading = table.header[table.headings["latest_start"][0].position]
+        if {"arrival", "eta", "high"}.intersection(words(heading)):
+            notify(
+                f'{table.place}: "{heading}" is read as latest_start, the last time to berth. For '
+                "a vague arrival, give the columns earliest, likely and latest."
+            )
 
     def moments(row: Row) -> list[tuple[Row, Moment]]:
         return [(row, row.moment(column)) for column in _TIMES if row.has(column)]
@@ -105,10 +115,12 @@ def _triangle(row: Row, clock: Clock, likely: str, dated: bool) -> dict[str, flo
 
 
 def crane_limits(row: Row) -> tuple[int, int]:
-    """A column ``cranes`` stands for both limits."""
+    """A column ``cranes`` stands for both limits, as one number or as a range such as 2-4."""
     fixed = not row.has("max_cranes") and (row.has("cranes") or "max_cranes" not in row.cells)
-    most = row.whole("cranes" if fixed else "max_cranes")
-    least = row.whole("min_cranes") if row.has("min_cranes") else most if fixed else 1
+    span = _RANGE.fullmatch(row.shows("cranes")) if fixed else None
+    most = int(span[2]) if span else row.whole("cranes" if fixed else "max_cranes")
+    usual_least = int(span[1]) if span else most if fixed else 1
+    least = row.whole("min_cranes") if row.has("min_cranes") else usual_least
     if min(least, most) < 1:
         limit = "min_cranes" if most >= 1 else "max_cranes"
         raise row.fault(f"{limit} is {min(least, most)}, but must be at least 1.")

@@ -41,6 +41,7 @@ WORK_LIST = Layout(
             "follows,must follow,preceded by,precedence,pred,preds,prerequisites,prerequisite,"
             "requires,starts after,comes after,previous task"
         ),
+        "before": "successors,successor,precedes,followed by,must precede,comes before",
         "not_with": "non simultaneous,not simultaneous with,not at the same time as,apart from",
         "only_crane": "fixed crane,pinned crane,required crane",
         "vessel": "ship",

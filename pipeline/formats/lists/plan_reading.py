@@ -141,7 +141,8 @@ def _berthing_reader(book: Book, instance: TbapInstance, stale: Stale) -> RowRea
         known = vessel is not None and 0 <= profile < len(vessel.profiles)
         cranes = vessel.profiles[profile].cranes if vessel and known else None
         finish = start + len(cranes) if cranes else None
-        _if_fitting(row, "cranes", cranes, lambda: cranes_per_step(row), stale)
+        if vessel and not _if_fitting(row, "cranes", cranes, lambda: cranes_per_step(row), stale):
+            _mention_other_profile(row, vessel, profile)
         return {
             "vessel": name,
             "berth": berths.nearest(row, "berth"),
@@ -151,6 +152,17 @@ def _berthing_reader(book: Book, instance: TbapInstance, stale: Stale) -> RowRea
         }
 
     return read
+
+
+def _mention_other_profile(row: Row, vessel: Vessel, profile: int) -> None:
+    """An edited number looks just like profiles that a changed call list has renumbered."""
+    for number, other in enumerate(vessel.profiles):
+        if row.shows("cranes").split() == list(map(str, other.cranes)):
+            notify(
+                f'{row.place}: "{vessel.name}" is read with profile {profile}, but its cranes are '
+                f"those of profile {number}. To keep those cranes, empty the cell profile."
+            )
+            return
 
 
 def _profile(row: Row, vessel: Vessel | None, clock: Clock) -> int:

@@ -43,6 +43,7 @@ def read_tasks(rows: list[Row], unit: str | None, cranes: Names | None = None) -
     def task(row: Row) -> dict[str, Any]:
         name = row.text("task")
         precedence.extend((before, name) for before in names.several(row, "after"))
+        precedence.extend((name, later) for later in names.several(row, "before"))
         apart.extend((other, name) for other in names.several(row, "not_with"))
         if max(len(precedence), len(apart)) > MAX_PAIRS:
             raise row.fault(f"there are more pairs than the limit of {MAX_PAIRS:,}.")
@@ -53,7 +54,9 @@ def read_tasks(rows: list[Row], unit: str | None, cranes: Names | None = None) -
         duration = _duration(row, unit)
         return {"name": name, "bay": row.whole("bay"), "duration": duration, "crane": crane}
 
-    return {"tasks": read_each(rows, task), "precedence": precedence, "non_simultaneous": apart}
+    tasks = read_each(rows, task)
+    pairs = list(dict.fromkeys(precedence))  # The columns after and before may say the same.
+    return {"tasks": tasks, "precedence": pairs, "non_simultaneous": apart}
 
 
 def _duration(row: Row, unit: str | None) -> float | dict[str, float]:

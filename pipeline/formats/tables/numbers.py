@@ -16,6 +16,7 @@ _GROUPED = {
     for mark, other in (".,", ",.")
 }
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?:h|hrs?|hours?) ?([0-5]\d|\d(?= ?m)) ?(?:m|mins?)?")
 _COUNTED = {"", "move", "moves", "mv", "crane", "cranes", "container", "containers", "boxes", "pcs"}
 
 
@@ -61,6 +62,8 @@ def parse_number(text: str, decimal_mark: Callable[[], str | None]) -> tuple[flo
         return float(text), None
     if clock := _CLOCK.fullmatch(text):
         return 60 * int(clock[1]) + int(clock[2]) + int(clock[3] or 0) / 60, "minutes"
+    if both := _HOURS_AND_MINUTES.fullmatch(text.lower()):
+        return 60 * int(both[1]) + int(both[2]), "minutes"
     digits, unit = _split(text) or ("", None)
     readings = _readings(digits)
     if not readings or not all(map(math.isfinite, readings.values())):

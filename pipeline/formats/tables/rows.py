@@ -21,6 +21,7 @@ from pipeline.problems.limits import MAX_AMOUNT
 
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "none", "null"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#{3,})")
+_LABELLED_BAY = re.compile(r"(?:bay|b) ?([0-9]{1,9})", re.IGNORECASE)
 
 Quantity = tuple[float, str | None]  # A number and its unit.
 Moment = datetime | Quantity
@@ -72,6 +73,8 @@ class Row:
             value, unit = round(cell.total_seconds()) / 60, "minutes"
         elif isinstance(cell, int | float) and not isinstance(cell, bool):
             value = float(cell)
+        elif column == "bay" and (labelled := _LABELLED_BAY.fullmatch(text)):
+            value = float(labelled[1])
         else:
             try:
                 value, unit = parse_number(text, lambda: self._decimal_mark(text, whole))
@@ -107,7 +110,8 @@ class Row:
                 return found
         except ValueError as error:
             raise self._unreadable(column, error) from None
-        if isinstance(cell, time | timedelta) or ":" in text or not re.match(r"[-+]?[\d.,]", text):
+        time_of_day = isinstance(cell, time | timedelta) or re.search(r":|[hH] ?\d\d$", text)
+        if time_of_day or not re.match(r"[-+]?[\d.,]", text):
             raise self._no_date(column)
         try:
             value, unit = self.quantity(column)

@@ -50,6 +50,7 @@ _TEXT_COLUMNS = {
     "berth",
     "crane",
     "after",
+    "before",
     "not_with",
     "only_berths",
     "cranes",
