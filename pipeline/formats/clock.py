@@ -25,7 +25,10 @@ class Clock:
         assert self.starts_at is not None
         local = moment.astimezone(self.zone) if moment.tzinfo and self.zone else moment
         seconds = round((local.replace(tzinfo=None) - self.starts_at).total_seconds())
-        return seconds / self.step_seconds
+        step = seconds / self.step_seconds
+        # Dates are written to the second, and a step of 0.333 hours begins between two.
+        whole = Fraction(round(step))
+        return whole if round(whole * self.step_seconds) == seconds else step
 
     def time_of(self, step: float) -> datetime:
         assert self.starts_at is not None

@@ -78,3 +78,11 @@ def test_a_berth_plan_is_no_plan_for_a_terminal(tmp_path):
     (tmp_path / "plan.json").write_text('{"problem": "tbap", "vessels": []}')
     with pytest.raises(InputError, match="is a tbap file"):
         read_terminal_plan(tmp_path / "plan.json")
+
+
+@pytest.mark.parametrize("step_hours", [0.333, 0.3333333])
+def test_steps_that_begin_between_two_seconds_are_read_back(read, tmp_path, step_hours):
+    week = read(CALLS, **QUAY | {"step_hours": step_hours})
+    plan = TbapPlan(vessels=[{"vessel": "Aurora", "berth": "B1", "profile": 0, "start": 19}])
+    write_plan(plan, week, tmp_path / "plan.csv")
+    assert read_plan(tmp_path / "plan.csv", week).vessels[0].start == 19
