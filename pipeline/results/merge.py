@@ -12,6 +12,9 @@ from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
 from pipeline.results.parts import open_part
+from pipeline.results.plan_hashes import of_stored_plans
+from pipeline.results.reader import Results
+from pipeline.results.replay_schema import REPLAYS
 from pipeline.results.schema import DATASETS
 from pipeline.results.writer import Writer
 
@@ -46,6 +49,9 @@ def _copy_rows(source: ResultsFolder, writer: Writer, dataset: Dataset) -> int:
             except FileNotFoundError:
                 index.refresh()
                 break
+            if dataset is REPLAYS:
+                with Results(writer.folder.path) as results:
+                    table = of_stored_plans(results, table)
             added += writer.commit(table, retried=False)
             copied.add(path)
     for path, damage in index.damaged.items():

@@ -24,6 +24,7 @@ REPLAYS = Dataset(
         {
             "replay_id": pa.string(),
             "run_id": pa.string(),
+            "plan_hash": pa.string(),
             "problem": pa.string(),
             "instance": pa.string(),
             "solver": pa.string(),

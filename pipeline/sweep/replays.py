@@ -15,6 +15,7 @@ from pipeline.fuzzy.scenarios import Scenario
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import digest
 from pipeline.results.keys import among, keys_from
+from pipeline.results.plan_hashes import PLAN_COLUMNS, plan_hashes
 from pipeline.results.reader import Results
 from pipeline.results.replay_schema import REPLAYS
 from pipeline.results.treatments import scenario_definition, scenario_from, treatment_from
@@ -53,7 +54,7 @@ class Replaying:
         plan = problem.plan_type.model_validate({problem.rows_key: run[problem.table]})
         return [
             stress_plan(self.case, plan, under, self.sampling)
-            | {column: run[column] for column in ("run_id", "solver", "seed")}
+            | {column: run[column] for column in ("run_id", "plan_hash", "solver", "seed")}
             | {"replay_id": replay_id, "version": __version__}
             | {"replayed_at": datetime.now(UTC).replace(tzinfo=None)}
         ]
@@ -88,8 +89,8 @@ def replay_stored(
             problem = some["problem"][0].as_py()
             own = sampling.for_problem(PROBLEMS[problem])
             items = [
-                (_replay_id(run_id, scenario, own), place, scenario)
-                for place, run_id in enumerate(some["run_id"].to_pylist())
+                (_replay_id(plan, scenario, own), place, scenario)
+                for place, plan in enumerate(some.select(["run_id", "plan_hash"]).to_pylist())
                 for scenario in under[problem]
             ]
             replay_ids += [item[0] for item in items]
@@ -103,8 +104,8 @@ def replay_stored(
     return replay_ids
 
 
-def _replay_id(run_id: str, under: Scenario, sampling: Sampling) -> str:
-    return digest([run_id, under.name, scenario_definition(under), astuple(sampling), METHOD])
+def _replay_id(plan: Row, under: Scenario, sampling: Sampling) -> str:
+    return digest([plan, under.name, scenario_definition(under), astuple(sampling), METHOD])
 
 
 def _stored_scenarios(results: Results) -> dict[str, Scenario]:
@@ -117,8 +118,7 @@ def _stored_scenarios(results: Results) -> dict[str, Scenario]:
 
 
 def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Table:
-    plans = [problem.table for problem in PROBLEMS.values()]
-    columns = ", ".join(["run_id", "solver", "seed", *_CASE, *_TREATMENT, *plans])
+    columns = ", ".join(["run_id", "solver", "seed", *_CASE, *_TREATMENT, *PLAN_COLUMNS])
     chosen = "" if run_ids is None else "AND run_id IN (SELECT unnest(?::VARCHAR[]))"
     runs = results.arrow(
         f"SELECT {columns} FROM stored.runs WHERE objective IS NOT NULL {chosen} "
@@ -127,7 +127,7 @@ def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Tabl
     )
     if not len(runs):
         raise InputError(f"{results.folder} holds no plan to replay: none of these runs found one.")
-    return runs
+    return runs.append_column("plan_hash", pa.array(list(plan_hashes(runs).values())))
 
 
 def _places_by_case(runs: pa.Table) -> list[range]:

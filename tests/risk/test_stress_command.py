@@ -3,14 +3,19 @@ import io
 import json
 import shutil
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from click.testing import CliRunner
 
+from pipeline.analysis.risk.replays import read_replays
+from pipeline.analysis.study import Study
 from pipeline.cli import cli
 from pipeline.errors import InputError, PipelineError
 from pipeline.formats.documents import write_document
+from pipeline.results.merge import merge
 from pipeline.results.reader import Results
+from pipeline.results.writer import Writer
 from tests.support.examples import berth_plan, crane_plan, vessel, week
 
 STORM = {
@@ -142,3 +147,24 @@ def test_a_berth_plan_file(tmp_path):
 def test_bad_input(arguments, cause):
     with pytest.raises(InputError, match=cause):
         pipeline("stress", *arguments)
+
+
+def test_a_replay_never_stands_for_another_plan_of_the_same_run(stressed, tmp_path):
+    def a_step_later(table):
+        runs = table.to_pylist()
+        for task in (task for run in runs for task in run["crane_tasks"] or ()):
+            task |= {"start": task["start"] + 1, "finish": task["finish"] + 1}
+        return pa.Table.from_pylist(runs, table.schema)
+
+    folder = shutil.copytree(stressed[0], tmp_path / "again")
+    writer = Writer(folder)
+    writer.revise(writer.index.done(), a_step_later)
+    assert {row["problem"] for row in read_replays(Study.of(Results(folder)))} == {"tbap"}
+    shutil.rmtree(folder / "replays")
+    merge([stressed[0]], folder)
+    assert Results(folder).rows("SELECT DISTINCT problem FROM replays") == [{"problem": "tbap"}]
+    shutil.copytree(stressed[0] / "replays", folder / "replays", dirs_exist_ok=True)
+    again = rows(folder, *QUICK, "--deadline", 30)
+    assert {row["planned"] for row in again if row["problem"] == "qcsp"} == {
+        row["planned"] + 1 for row in stressed[1] if row["problem"] == "qcsp"
+    }

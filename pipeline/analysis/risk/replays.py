@@ -5,6 +5,7 @@ from typing import Any
 
 from pipeline.analysis.cells import grouped
 from pipeline.analysis.study import Study, order
+from pipeline.results.plan_hashes import of_stored_plans
 
 Replay = dict[str, Any]
 
@@ -22,9 +23,11 @@ def read_replays(study: Study, replay_ids: Sequence[str] | None = None) -> list[
             [list(replay_ids)],
         )
         source += " WHERE replay_id IN (FROM asked)"
-    replays = study.over_runs(source).to_pylist()
+    table = study.over_runs(source)
     if replay_ids is None:
-        replays = _of_one_sampling(replays)
+        replays = _of_one_sampling(of_stored_plans(study.results, table).to_pylist())
+    else:
+        replays = table.to_pylist()
     rank = {replay_id: place for place, replay_id in enumerate(replay_ids or ())}
     keys = [order(cell, _ORDER) for cell in study.cells]
     replays.sort(
@@ -37,8 +40,9 @@ def read_replays(study: Study, replay_ids: Sequence[str] | None = None) -> list[
     )
     for row in replays:
         labels = study.cells[row.pop("cell")].labels
+        row["synthetic"] = row["instance"] in study.synthetic
         row |= {axis: labels[axis] for axis in ("instance", "solver", "ranking", "rounding")}
-        row |= {"planned_for": labels["scenario"], "synthetic": row["instance"] in study.synthetic}
+        row["planned_for"] = labels["scenario"]
     return replays
 
 

@@ -149,5 +149,5 @@ def _general_notes(replays: Sequence[Replay], names: Sequence[str]) -> list[str]
     if synthetic := dict.fromkeys(row["instance"] for row in replays if row.get("synthetic")):
         notes.append(f"Synthetic: {listed(synthetic)}.")
     if "plans" not in names and len(replays) > _MOST_PLANS:
-        notes.append(f"For all {len(replays):,} replays, run: pipeline stress --show plans")
+        notes.append(f"For all {len(replays):,} replays, give pipeline stress --show plans.")
     return notes
