@@ -1,5 +1,6 @@
 """pipeline plot"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -63,6 +64,7 @@ def command(
         for name, paint in charts(study, kind, just_one=to_file):
             path = out if to_file else out / f"{name}.{file_type}"
             save_chart(paint, path)
-            click.echo(path)
+            with suppress(BrokenPipeError):  # The other charts are still wanted.
+                click.echo(path)
         if kind != "plan":
             print_caveats(study)

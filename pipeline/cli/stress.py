@@ -1,5 +1,6 @@
 """pipeline stress"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -113,7 +114,8 @@ def command(
         click.echo(
             "Note: only crane plans have cuts, and only berth plans vessels at risk.", err=True
         )
-    print_tables(tables, table_format)
+    with suppress(BrokenPipeError):  # The chart is still wanted.
+        print_tables(tables, table_format)
     if plot:
         from pipeline.analysis.charts.style import save_chart
         from pipeline.analysis.risk.charts import risk_painter

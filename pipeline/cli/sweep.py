@@ -1,5 +1,6 @@
 """pipeline sweep"""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -104,13 +105,14 @@ def command(
     except KeyboardInterrupt:
         click.echo(f"Interrupted. Finished runs are in {out}; the same command resumes.", err=True)
         raise
-    print_summary(
-        out,
-        run_ids=done.run_ids,
-        table_format=table_format,
-        published=chosen.published,
-        bounds=chosen.workflow.show_bounds,
-    )
+    with suppress(BrokenPipeError):  # A reader that leaves early must not hide failed runs.
+        print_summary(
+            out,
+            run_ids=done.run_ids,
+            table_format=table_format,
+            published=chosen.published,
+            bounds=chosen.workflow.show_bounds,
+        )
     for notice in done.notices:
         click.echo(notice, err=True)
     return 1 if done.failed else 0

@@ -89,3 +89,12 @@ def test_profiles(tmp_path):
         assert quality_profile(study)["vns"] == pytest.approx([0, 10, np.inf])
         assert time_profile(study)["slow"] == pytest.approx([1, 8, np.inf])
         assert time_profile(study)["vns"] == pytest.approx([1, np.inf, np.inf])
+
+
+def test_a_closed_pipe_does_not_stop_the_drawing(planned, tmp_path, command, monkeypatch):
+    def closed(*_):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("click.echo", closed)
+    command("plot", planned, "--instance", "=1+1", "--type", "svg", "--out", tmp_path)
+    assert len(list(tmp_path.iterdir())) == 2
