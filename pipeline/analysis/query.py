@@ -1,5 +1,7 @@
 """SQL over a results folder that can read it and nothing else."""
 
+import glob
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -77,31 +79,25 @@ def _draft_of(path: Path) -> Iterator[Path]:
     """A query that fails halfway leaves the old file as it was."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        folder = TemporaryDirectory(dir=path.parent, prefix=".")
+        with TemporaryDirectory(dir=path.parent, prefix=".") as folder:
+            draft = Path(folder) / "draft"
+            yield draft
+            draft.replace(path)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
-    with folder:
-        draft = Path(folder.name) / "draft"
-        yield draft
-        draft.replace(path)
+        cause = os.strerror(error.errno) if error.errno else error  # Arrow's own text is long.
+        raise InputError(f"{path}: cannot be written: {cause}.") from None
 
 
 @contextmanager
 def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, Batches]]:
     connection = results.connection
     readable = [f"{results.folder.resolve() / dataset.name}/" for dataset in DATASETS]
+    readable += list(map(glob.escape, readable))  # DuckDB checks a pattern as it is written.
     connection.execute("SET allowed_directories = ?", [readable])
     connection.execute("SET enable_external_access = false; SET lock_configuration = true")
     try:
         _require_reading(connection, sql)
-        answer = connection.sql(sql)
-        if answer is None:
-            raise InputError(_ONLY_READS)
-        reader = answer.to_arrow_reader(_BATCH_ROWS)
-        keys = distinct(reader.schema.names)
-        batches = _batches(reader, keys)
-        first = list(islice(batches, 1))  # Most faults show here, before anything is printed.
-        yield pa.schema(zip(keys, reader.schema.types, strict=True)), chain(first, batches)
+        yield results.steadily(lambda: _begun(connection, sql))
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
     except duckdb.PermissionException:
@@ -113,6 +109,17 @@ def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, Batches]]:
             f"the query failed. {str(error).strip()}\n"
             f"The tables are {listed(results.tables, 20)}; --tables lists their columns."
         ) from None
+
+
+def _begun(connection: duckdb.DuckDBPyConnection, sql: str) -> tuple[pa.Schema, Batches]:
+    answer = connection.sql(sql)
+    if answer is None:
+        raise InputError(_ONLY_READS)
+    reader = answer.to_arrow_reader(_BATCH_ROWS)
+    keys = distinct(reader.schema.names)
+    batches = _batches(reader, keys)
+    first = list(islice(batches, 1))  # Most faults show here, before anything is printed.
+    return pa.schema(zip(keys, reader.schema.types, strict=True)), chain(first, batches)
 
 
 def _batches(reader: pa.RecordBatchReader, keys: list[str]) -> Batches:

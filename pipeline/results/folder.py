@@ -1,6 +1,7 @@
 """What lies where in a results folder."""
 
 import json
+import os
 import re
 import shutil
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from pipeline.errors import InputError, PipelineError
 from pipeline.formats.instances import instance_from_data
 from pipeline.problems.base import Instance, digest
 from pipeline.results.parts import require_known_version
-from pipeline.results.schema import FORMAT_VERSION, RUNS
+from pipeline.results.schema import DATASETS, FORMAT_VERSION, RUNS
 
 
 class ResultsFolder:
@@ -30,6 +31,7 @@ class ResultsFolder:
         self._lock = FileLock(self.path / ".lock")
         if self.path.exists() and not self.path.is_dir():
             raise InputError(f"{self.path} is a file. Name a folder for the results.")
+        self._require_outside_datasets()
         require_known_version(self._version(), self.path)
 
     def is_marked(self) -> bool:
@@ -90,6 +92,16 @@ class ResultsFolder:
                 "Run its sweep again to restore it."
             ) from None
         return instance_from_data(data, str(path), name)
+
+    def _require_outside_datasets(self) -> None:
+        """Other programs read all that lies below a dataset, and would count rows twice."""
+        names, path = {dataset.name for dataset in DATASETS}, Path(os.path.realpath(self.path))
+        for place in (path, *path.parents):
+            if place.name in names and (place.parent / self._marker.name).is_file():
+                raise InputError(
+                    f"{self.path} lies within the tables of the results folder {place.parent}. "
+                    "Name that folder itself, or one outside it."
+                )
 
     def _keep(self, path: Path, text: str) -> None:
         content = text.encode()

@@ -1,6 +1,7 @@
 """Reads a results folder through SQL. It never changes the folder."""
 
 import glob
+import os
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -56,7 +57,7 @@ class Results:
         for dataset in DATASETS:
             # An empty table supplies every column, also those that older files lack.
             self._store(f"no_{dataset.name}", dataset.schema.empty_table())
-            self._steadily(partial(self._add_views, dataset, restricted=run_ids is not None))
+            self.steadily(partial(self._add_views, dataset, restricted=run_ids is not None))
             self.tables += [dataset.name, *dataset.nested]
 
     def __enter__(self) -> Self:
@@ -70,7 +71,7 @@ class Results:
 
     def arrow(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> pa.Table:
         """The answer to a query, for ``to_pandas()``, ``polars.from_arrow`` and the like."""
-        return self._steadily(lambda: self.connection.sql(sql, params=parameters).to_arrow_table())
+        return self.steadily(lambda: self.connection.sql(sql, params=parameters).to_arrow_table())
 
     def rows(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
         """The answer to a query, one dictionary a row."""
@@ -112,7 +113,7 @@ class Results:
         instance = self.instance(row["instance"], row["instance_hash"])
         return StoredRun(flat, instance, treatment_from(row), plan)
 
-    def _steadily(self, read: Callable[[], Answer]) -> Answer:
+    def steadily(self, read: Callable[[], Answer]) -> Answer:
         """Read again if a running sweep replaced files meanwhile."""
         while True:
             before = self._parts()
@@ -161,7 +162,9 @@ class Results:
             return ""
         # A pattern follows a running sweep through its compactions; a list of files would not.
         patterns = [f"{glob.escape(str(index.folder))}/*.parquet"]
-        if index.damaged:
+        if os.sep == "/" and "\\" in str(index.folder):  # DuckDB would split a pattern there.
+            patterns = list(map(str, index.parts))
+        elif index.damaged:
             patterns = [glob.escape(str(path)) for path in index.parts]
         quoted = ", ".join("'" + pattern.replace("'", "''") + "'" for pattern in patterns)
         files = f"FROM read_parquet([{quoted}], union_by_name = true, hive_partitioning = false)"

@@ -3,10 +3,15 @@ import re
 import shlex
 import subprocess
 
+import duckdb
 import pyarrow.parquet as pq
 import pytest
 
+from pipeline.analysis import query
 from pipeline.errors import InputError
+from pipeline.results.reader import Results
+from pipeline.results.writer import Writer
+from tests.results.rows import rows as run_rows
 from tests.support.commands import PIPELINE, ROOT, environment, pipeline
 
 RECIPES = re.findall(
@@ -98,3 +103,18 @@ def test_the_recipes_of_the_manual_agree(planned, command, monkeypatch, number):
         exec(script, names)
         found = {(first, second): value for first, second, value in names["answer"].to_numpy()}
         assert found == pytest.approx(expected)
+
+
+def test_a_query_starts_again_if_a_sweep_replaces_files_under_it(tmp_path, monkeypatch, capsys):
+    writer = Writer(tmp_path)
+    for seed in (1, 2):
+        writer.commit(run_rows([seed]))
+
+    def compacted_meanwhile(*arguments):
+        monkeypatch.undo()
+        writer.compact()
+        raise duckdb.IOException("no such file")
+
+    monkeypatch.setattr(query, "_begun", compacted_meanwhile)
+    query.print_query(Results(tmp_path), "SELECT count(*) AS n FROM runs", "csv")
+    assert capsys.readouterr().out == "n\n2\n"

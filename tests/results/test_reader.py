@@ -1,3 +1,4 @@
+import json
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -5,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from pipeline.analysis.query import print_query
 from pipeline.errors import InputError
 from pipeline.problems import PROBLEMS
 from pipeline.problems.generators import generate
@@ -48,12 +50,24 @@ def test_a_folder_of_format_1_takes_new_rows(tmp_path):
     assert len(Results(folder).rows()) == stored + 1 > 1
 
 
-@pytest.mark.parametrize("name", ["seed=5", "a[1]", "O'Neil", "what?*", "Málaga 東京"])
-def test_any_folder_name_reads_only_its_own_rows(tmp_path, name):
+@pytest.mark.parametrize(
+    "name", ["seed=5", "a[1]", "O'Neil", "what?*", "Málaga 東京", "a\\b", "a\\b[1]"]
+)
+def test_any_folder_name_reads_only_its_own_rows(tmp_path, capsys, name):
     Writer(tmp_path / name).commit(rows([7]))
     for lookalike in ("a1", "whatever"):
         Writer(tmp_path / lookalike).commit(rows([8]))
     assert Results(tmp_path / name).rows("SELECT seed FROM runs") == [{"seed": 7}]
+    print_query(Results(tmp_path / name), "SELECT seed FROM runs", "json")
+    assert json.loads(capsys.readouterr().out) == [{"seed": 7}]
+
+
+def test_no_results_folder_is_made_within_a_table(tmp_path):
+    Writer(tmp_path).commit(rows([7]))
+    for inside in ("runs", "runs/more", "replays"):
+        with pytest.raises(InputError, match="lies within"):
+            Writer(tmp_path / inside)
+    assert Writer(tmp_path / "more").commit(rows([7])) == 1
 
 
 def test_a_folder_with_no_row_yet_has_every_table(tmp_path):
