@@ -37,5 +37,20 @@ SCENARIO_HELP = "crisp, as-given, S-I or S-II (arrivals), S-III, S-IV or S-V (du
 RANKING_HELP = "yager1, yager3, graded-mean, mode, adamo:ALPHA or liou-wang:LAMBDA."
 SOLVER_HELP = "vns, vns-paper, vns-robust, greedy, milp, cpsat, or FILE.py:FUNCTION of yours."
 
-scenario = click.option("--scenario", metavar="NAME", help=SCENARIO_HELP)
-ranking = click.option("--ranking", metavar="NAME", help=f"{RANKING_HELP}  [default: yager1]")
+
+def _only_one(context: click.Context, option: click.Parameter, names: tuple[str, ...]) -> Any:
+    if len(set(names)) > 1:
+        raise click.BadParameter("give one here. To run several, use pipeline sweep.")
+    return names[0] if names else None
+
+
+def _one_name(flag: str, text: str, *default: str) -> Any:
+    """A sweep repeats these options, so elsewhere a second one must not silently win."""
+    return click.option(
+        flag, metavar="NAME", multiple=True, default=default, callback=_only_one, help=text
+    )
+
+
+scenario = _one_name("--scenario", SCENARIO_HELP)
+ranking = _one_name("--ranking", f"{RANKING_HELP}  [default: yager1]")
+solver = _one_name("--solver", f"{SOLVER_HELP}  [default: vns]", "vns")

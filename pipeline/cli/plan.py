@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 )
 @options.ranking
 @options.rounding
-@click.option("--solver", default="vns", metavar="NAME", help=options.SOLVER_HELP)
+@options.solver
 @click.option(
     "--seeds",
     type=click.IntRange(1, 10_000),

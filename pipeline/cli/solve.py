@@ -25,7 +25,7 @@ _SECONDS_BEFORE_SAYING_WHY = 2.5
 @options.scenario
 @options.ranking
 @options.rounding
-@click.option("--solver", default="vns", metavar="NAME", help=options.SOLVER_HELP)
+@options.solver
 @click.option("--param", "params", multiple=True, metavar="KEY=VALUE", help="A solver parameter.")
 @click.option("--seed", type=click.IntRange(0, 2**31 - 1), default=1, metavar="N")
 @options.time_limit

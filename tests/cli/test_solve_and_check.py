@@ -58,6 +58,7 @@ def test_replanning_lists_what_moved(saved):
     [
         (["--scenario", "S-I"], "does not apply to this instance"),
         (["--solver", "vnss"], 'Did you mean "vns"'),
+        (["--scenario", "S-IV", "--scenario", "S-V"], "use pipeline sweep"),
         (["--pin", "aft"], "--start-from"),
         (["--out", "vessel.json"], "is the instance itself"),
         (["--plot", "plan.gif"], "plan.gif"),
