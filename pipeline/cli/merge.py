@@ -4,17 +4,12 @@ from pathlib import Path
 
 import click
 
+from pipeline.cli import options
+
 
 @click.command(epilog="Example: pipeline merge laptop-results cluster-results --out results")
 @click.argument("folders", nargs=-1, required=True, type=click.Path(path_type=Path))
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    default="results",
-    show_default=True,
-    metavar="DIR",
-    help="The folder that receives them. It may hold results already.",
-)
+@options.results_out
 def command(folders: tuple[Path, ...], out: Path) -> None:
     """Join results folders, keeping each run once.
 

@@ -1,11 +1,9 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any
 
 import click
-
-Command = TypeVar("Command", bound=Callable[..., Any])
 
 table_format = click.option(
     "--format",
@@ -14,6 +12,14 @@ table_format = click.option(
     default="table",
     show_default=True,
     help="How to print tables.",
+)
+results_out = click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    default="results",
+    show_default=True,
+    metavar="DIR",
+    help="The results folder. Runs that it holds already are kept, and not repeated.",
 )
 rounding = click.option(
     "--rounding",

@@ -16,14 +16,7 @@ if TYPE_CHECKING:
 
 @click.command(epilog="Example: pipeline plan terminal.xlsx --scenario S-II --out next-week")
 @click.argument("terminal_file", metavar="TERMINAL", type=click.Path(path_type=Path))
-@click.option(
-    "--out",
-    type=click.Path(file_okay=False, path_type=Path),
-    default="results",
-    show_default=True,
-    metavar="DIR",
-    help="The results folder. Runs that it holds are not done again.",
-)
+@options.results_out
 @click.option(
     "--scenario",
     "scenarios",

@@ -50,14 +50,7 @@ def _bundled_or_file(context: Any, parameter: Any, begun: str) -> list[Any]:
     help="When a run counts as hung.  [default: 3 × the time limit + 15 s, or else 6 hours]",
 )
 @_repeatable("--best-known", "best_known", "FILE", "A CSV of your own best-known values.")
-@click.option(
-    "--out",
-    type=click.Path(path_type=Path),
-    default="results",
-    show_default=True,
-    metavar="DIR",
-    help="The results folder. Runs that it holds are not done again.",
-)
+@options.results_out
 @click.option("--dry-run", is_flag=True, help="Only count the runs to do, and estimate their time.")
 @click.option("--quiet", is_flag=True, help="Show no progress.")
 @options.table_format
