@@ -13,7 +13,7 @@ from pipeline.formats.validation import validated
 from pipeline.fuzzy.treatment import Treatment
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Instance, Plan, Verdict
-from pipeline.solvers.contract import Outcome, Request
+from pipeline.solvers.contract import Outcome, Request, Solver
 from pipeline.solvers.registry import DEFAULT_SOLVER, locate_solver
 from pipeline.solvers.replan import replan
 from pipeline.solvers.run import Case, Result
@@ -31,6 +31,7 @@ __all__ = [
     "Plan",
     "Request",
     "Result",
+    "Solver",
     "Verdict",
     "check",
     "load",
