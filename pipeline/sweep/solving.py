@@ -1,5 +1,6 @@
 """What a runner does for one run: solve, check, and describe the result as a row."""
 
+import gc
 import math
 import platform
 import socket
@@ -31,6 +32,7 @@ class Solving:
 
     def prepare(self) -> None:
         ready_solver(self.settings.solver, self.case.problem.name)
+        _settle_memory(str(self.settings.solver), self.case.problem.name)
 
     def rows(self, seed: int) -> list[Row]:
         started_at = _now()
@@ -68,6 +70,12 @@ class Solving:
             "improvements": list(_improvements(result)),
             problem.table: result.plan and [dict(vars(row)) for row in result.plan.rows],
         }
+
+
+@cache
+def _settle_memory(solver: str, problem: str) -> None:
+    """Once a solver: a full collection over all that its libraries hold would pause a timed run."""
+    gc.freeze()
 
 
 def _improvements(result: Result) -> Iterator[Row]:
