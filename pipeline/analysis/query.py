@@ -123,11 +123,19 @@ def _begun(connection: duckdb.DuckDBPyConnection, sql: str) -> tuple[pa.Schema, 
 
 
 def _batches(reader: pa.RecordBatchReader, keys: list[str]) -> Batches:
+    """Full batches. DuckDB hands over even a short answer in pieces, one from each thread."""
+    pieces, rows = [], 0
     try:
-        for batch in reader:
-            yield batch.rename_columns(keys)
+        for piece in reader:
+            pieces.append(piece.rename_columns(keys))
+            rows += len(piece)
+            if rows >= _BATCH_ROWS:
+                yield pa.concat_batches(pieces)
+                pieces, rows = [], 0
     except OSError as error:  # How Arrow hands on DuckDB's errors.
         raise duckdb.Error(str(error)) from None
+    if rows:
+        yield pa.concat_batches(pieces)
 
 
 def _require_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:

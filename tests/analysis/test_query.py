@@ -118,3 +118,10 @@ def test_a_query_starts_again_if_a_sweep_replaces_files_under_it(tmp_path, monke
     monkeypatch.setattr(query, "_begun", compacted_meanwhile)
     query.print_query(Results(tmp_path), "SELECT count(*) AS n FROM runs", "csv")
     assert capsys.readouterr().out == "n\n2\n"
+
+
+@pytest.mark.parametrize(("table_format", "rule"), [("table", "─"), ("latex", r"\toprule")])
+def test_a_short_answer_is_one_table_however_it_arrives(planned, command, table_format, rule):
+    sql = "SELECT instance, seed, count(*) FROM runs GROUP BY ALL UNION ALL SELECT 'last', 0, 0"
+    lines = command("query", sql, "--results", planned, "--format", table_format).out.splitlines()
+    assert sum(rule in line for line in lines) == 1
