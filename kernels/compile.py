@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import UserProvidedCacheLocator
+from numba.core.caching import FunctionCache, UserProvidedCacheLocator
+from numba.core.runtime import rtsys
 
 from kernels.cache import cache_folder
 
@@ -31,6 +32,14 @@ class SourceKeyedLocator(UserProvidedCacheLocator):
         return cls(function, file)
 
 
+class _QuickCache(FunctionCache):
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        """numba would first import its whole compiler and SciPy, which loading does not need."""
+        rtsys.initialize(target_context)  # Its own routines inside a kernel may link to this.
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that releases the GIL and cannot allocate.
 
@@ -42,6 +51,9 @@ def kernel(function: Function) -> Function:
     config.CACHE_LOCATOR_CLASSES = f"{__name__}.{SourceKeyedLocator.__name__}"
     try:
         options: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-        return cast(Function, numba.njit(cache=True, nogil=True, **options)(function))
+        compiled: Any = numba.njit(nogil=True, **options)(function)
+        if not config.DISABLE_JIT:
+            compiled._cache = _QuickCache(function)
+        return cast(Function, compiled)
     finally:
         config.CACHE_LOCATOR_CLASSES = users_locators

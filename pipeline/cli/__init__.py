@@ -1,6 +1,7 @@
 """The command line: one thin module per command, imported only when that command runs."""
 
 import atexit
+import gc
 import importlib
 import os
 import sys
@@ -63,6 +64,8 @@ def cli() -> None:
 def main() -> NoReturn:
     """Exit 0 when done, 1 when a run or plan failed, 2 on bad input, 130 when interrupted."""
     _show_notices_plainly()
+    # Imports make many objects and no garbage: at the default rate, collecting slows the start.
+    gc.set_threshold(50_000)
     try:
         status = cli.main(prog_name="pipeline", standalone_mode=False)
     except click.ClickException as error:
@@ -78,6 +81,7 @@ def main() -> NoReturn:
         # After a Ctrl-C inside an exec(), as in some imports, Python would end by the signal.
         atexit._run_exitfuncs()
         os._exit(status)
+    gc.freeze()  # Or Python would search all libraries' objects for cycles, only to exit.
     sys.exit(status)
 
 
