@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import os
+import signal
 import sys
 import warnings
 from typing import Any, NoReturn
@@ -64,6 +65,8 @@ def cli() -> None:
 def main() -> NoReturn:
     """Exit 0 when done, 1 when a run or plan failed, 2 on bad input, 130 when interrupted."""
     _show_notices_plainly()
+    # A script's background job starts with SIGINT ignored, which would leave no clean way to stop.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Imports make many objects and no garbage: at the default rate, collecting slows the start.
     gc.set_threshold(50_000)
     try:

@@ -1,13 +1,14 @@
 """Connects to a scheduler that somebody else has started."""
 
 import asyncio
+import socket
 import ssl
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from distributed import Client, Security
-from distributed.comm import connect
+from distributed.comm import connect, get_address_host_port
 
 from pipeline.errors import PipelineError
 from pipeline.sweep.clusters.scheduler import client_of, event_loop
@@ -60,9 +61,8 @@ def _why_not(address: str, error: BaseException) -> str:
             "signed by the authority in tls.ca."
         )
     elif str(error).startswith("Timed out trying to connect"):
-        reason = str(causes[-1]).rpartition(": ")[2].rpartition("] ")[2] or "no answer"
         cause_and_cure = (
-            f"{reason}. See that `dask scheduler` runs there, that "
+            f"{_plain_reason(address)}. See that `dask scheduler` runs there, that "
             "host and port are right, and that no firewall is in the way."
         )
     elif address.startswith("tls://"):
@@ -75,3 +75,12 @@ def _why_not(address: str, error: BaseException) -> str:
             "Check the port. If it uses TLS, give tls in cluster.yaml and a tls:// address."
         )
     return f"cannot reach the scheduler at {address}: {cause_and_cure}"
+
+
+def _plain_reason(address: str) -> str:
+    """Dask reports only its last attempt, which the deadline may have cut short."""
+    try:
+        socket.create_connection(get_address_host_port(address), timeout=1).close()
+    except (OSError, ValueError) as error:
+        return getattr(error, "strerror", None) or "no answer"
+    return "no answer"
