@@ -1,7 +1,8 @@
 """The large neighbourhood: share out all tasks afresh, crane by crane, to meet a target."""
 
+import mmap
 from collections.abc import Generator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,7 @@ _TURNING = _Tuning(rows=40, price=0.3, noise=6.0, variants=16, quota=400)
 # Each beam draws, between these shares of the target, the work that a stand-in crane is given.
 _STAND_IN_SHARES = (0.4, 0.85)
 _MOST_TABLE_BYTES = 2**25
+_HUGE_PAGES_FROM_BYTES = 2**22
 # What the interpreter's part of a beam, a crane and a call cost, in the kernels' units of work.
 _BEAM_WORK, _CRANE_WORK, _CALL_WORK = 15_000, 10_000, 1_500
 
@@ -85,7 +87,7 @@ class Beam:
     def _table(self, rows: int) -> Plans:
         tasks, columns = len(self._slots), self._view.column_count
         rows = min(rows, _MOST_TABLE_BYTES // (tasks + 8 * columns))
-        owner, wall = np.empty((rows, tasks), np.int8), np.empty((rows, columns))
+        owner, wall = _sparse_table(rows, tasks, np.int8), _sparse_table(rows, columns, np.float64)
         return Plans(owner, wall, _ints(rows), _ints(rows), np.full(rows, -np.inf))
 
     def _children(self, plans: Plans, crane: int) -> Generator[Effort, None, Plans]:
@@ -136,6 +138,14 @@ class Beam:
             untried=np.empty((tasks, tasks)),
             trail=np.empty(tasks, TRAIL),
         )
+
+
+def _sparse_table(rows: int, columns: int, dtype: type) -> Any:
+    """numpy would ask for huge pages, whose first use can stall one step past a time limit."""
+    size = rows * columns * np.dtype(dtype).itemsize
+    if size < _HUGE_PAGES_FROM_BYTES:
+        return np.empty((rows, columns), dtype)
+    return np.frombuffer(mmap.mmap(-1, size), dtype).reshape(rows, columns)
 
 
 def _ints(count: int) -> Ints:
