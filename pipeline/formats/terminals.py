@@ -1,10 +1,10 @@
-"""Reads and writes a whole terminal and its plan, as JSON, YAML or a workbook."""
+"""Reads a whole terminal and its plan, from JSON, YAML or a workbook."""
 
 from pathlib import Path
 
 from pipeline.errors import InputError
 from pipeline.formats.documents import parse_document
-from pipeline.formats.instances import read_any, write_instance
+from pipeline.formats.instances import read_any
 from pipeline.formats.options import ReadOptions
 from pipeline.formats.sources import open_source
 from pipeline.formats.validation import validated
@@ -21,10 +21,6 @@ def read_terminal(path: Path, options: ReadOptions | None = None) -> Terminal:
             "lists. Plan it with pipeline solve, or see: pipeline instances template terminal"
         )
     return found
-
-
-def write_terminal(terminal: Terminal, path: Path) -> None:
-    write_instance(terminal, path)
 
 
 def read_terminal_plan(path: Path) -> TerminalPlan:

@@ -1,7 +1,6 @@
 """``pipeline instances``: each subcommand is the function ``command`` of its module."""
 
 import importlib
-from importlib.util import find_spec
 
 import click
 
@@ -14,5 +13,4 @@ def command() -> None:
 
 
 for _name in SUBCOMMANDS:
-    if find_spec(f"{__name__}.{_name}"):
-        command.add_command(importlib.import_module(f"{__name__}.{_name}").command, _name)
+    command.add_command(importlib.import_module(f"{__name__}.{_name}").command, _name)
