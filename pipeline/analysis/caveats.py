@@ -12,7 +12,7 @@ from pipeline.errors import counted
 _VERSIONED = (
     ("instance", "instance_hash", "content"),
     ("scenario", "scenario_definition", "definition"),
-    ("solver", "code_hash", "code"),
+    ("solver", "revision", "code"),
 )
 
 

@@ -16,7 +16,7 @@ Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 # Runs of one case that agree on these differ by chance alone.
-VARIANT = ("solver", "params", "time_limit", "iteration_limit", "code_hash")
+VARIANT = ("solver", "params", "time_limit", "iteration_limit", "revision")
 RUN_AXES = ("seed", "sweep", "host", "cpu")
 
 # A cost is an objective times a sign, so that lower is better for every problem.
@@ -37,7 +37,7 @@ WITH signed AS (
         arg_min(run_id, CASE WHEN cost IS NOT NULL THEN (cost, seed) END) AS best_run,
         min(CASE WHEN status = 'error' THEN message END) AS message,
         list_distinct(list(concat(host, ' (', cpu, ')'))) AS machines,
-        max(started_at) AS last_started
+        max(started_at) AS last_started, arg_max(code_hash, started_at) AS code_hash
     FROM signed GROUP BY {keys}, sign
 ), judged AS (
     SELECT * EXCLUDE (known_cost, bound_cost),
@@ -111,8 +111,8 @@ def read_cells(results: Results, run_axes: Sequence[str] = ()) -> list[Cell]:
     keys = [*CASE_COLUMNS, *VARIANT, *run_axes]
     minimising = ", ".join(f"'{name}'" for name, problem in PROBLEMS.items() if problem.minimise)
     sql = _CELLS.format(case=", ".join(CASE_COLUMNS), keys=", ".join(keys), minimising=minimising)
-    rows = results.rows(sql)
-    cells = [Cell({key: row.pop(key) for key in keys}, **row) for row in rows]
+    keys.append("code_hash")  # Of the newest run: one revision may have several.
+    cells = [Cell({key: row.pop(key) for key in keys}, **row) for row in results.rows(sql)]
     _label(cells)
     _link_to_crisp(cells, run_axes)
     return cells
@@ -145,6 +145,11 @@ def _definition_text(definition: str | None) -> str:
     return ", ".join(spreads) or "no spread"
 
 
+def _revision_text(revision: str | None) -> str:
+    is_number = str(revision).isdigit() and len(str(revision)) < 8
+    return f"revision {revision}" if is_number else f"code {str(revision)[:8]}"
+
+
 # What can differ under one name, and how a label then says it.
 _QUALIFIERS: dict[str, list[tuple[tuple[str, ...], Callable[..., str]]]] = {
     "instance": [(("instance_hash",), lambda content: f"#{str(content)[:8]}")],
@@ -152,7 +157,7 @@ _QUALIFIERS: dict[str, list[tuple[tuple[str, ...], Callable[..., str]]]] = {
     "solver": [
         (("params",), params_text),
         (("time_limit", "iteration_limit"), budget_text),
-        (("code_hash",), lambda code: f"code {str(code)[:8]}"),
+        (("revision",), _revision_text),
     ],
 }
 

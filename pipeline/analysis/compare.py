@@ -22,7 +22,7 @@ AXES = ("problem", *DETAIL, *RUN_AXES)
 _STORED_WITH = {
     "instance": ("instance_hash",),
     "scenario": ("scenario_definition",),
-    "solver": VARIANT[1:],
+    "solver": (*VARIANT[1:-1], "code_hash", "revision"),
 }
 _USUAL = (DEFAULT_RANKING, DEFAULT_ROUNDING)
 _LEFT_OUT_AT_ZERO = ("failed", "optimal")

@@ -21,7 +21,7 @@ from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS, RUNS
 
 _ORDER = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
-_VERSIONS = {"instance": "instance_hash", "scenario": "scenario_definition", "solver": "code_hash"}
+_VERSIONS = {"instance": "instance_hash", "scenario": "scenario_definition", "solver": "revision"}
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 import hashlib
 import json
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, Self
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import ConfigDict
 
@@ -43,15 +43,27 @@ class Instance(Record):
         return whole_numbers(self.model_dump(mode="json", by_alias=True, exclude_none=True))
 
     def content_hash(self) -> str:
-        """Changes with anything that a plan depends on, but not with the instance's name."""
-        data = self.to_data()
-        return digest({key: data[key] for key in data.keys() - {"name", "note", "format_version"}})
+        """Changes with anything that a plan depends on, but not with the instance's name.
+
+        Fields at their default are left out, so a new optional field keeps stored runs valid.
+        """
+        data = self.model_dump(
+            mode="json", by_alias=True, exclude_defaults=True, exclude={"name", "note"}
+        )
+        return digest(self._with_hashed_defaults(data | {"problem": self.problem}))
+
+    def _with_hashed_defaults(self, data: dict[str, Any]) -> dict[str, Any]:
+        """Put back the defaults that the first release hashed. Never add to them."""
+        return data
 
 
 class PlanRow(Record):
     """Plans may carry more keys than we read."""
 
     model_config = ConfigDict(extra="ignore")
+
+    # The first release hashed these fields even when empty. Never add to them.
+    hashed_when_empty: ClassVar[tuple[str, ...]] = ()
 
 
 class Plan(PlanRow):
@@ -107,11 +119,15 @@ class Problem:
     table: str  # The SQL table of plan rows.
     decisions: tuple[str, ...]  # The fields of a row that are chosen; the others follow from them.
     pinned: tuple[str, ...]  # Those that a pin holds.
+    # The revision of each built-in solver. Stored runs count as done while it stays the same.
+    solvers: Mapping[str, int]
     # Each of these takes a ranked instance first.
     check: Callable[[Any, Any], Verdict]  # Of a plan.
     obstacles: Callable[[Any], list[str]]  # Reasons that prove that no plan exists.
     hold: Callable[[Any, Any], Any]  # The instance narrowed to the pinned rows, given by name.
     complete: Callable[[Any, Any], Any]  # The plan with the fields that follow from its decisions.
+    # Raise it when ranking or the checker give another answer, to renew users' own solvers' runs.
+    revision: int = 1
 
     def require_own(self, plan: Plan) -> None:
         if plan.problem != self.name:
@@ -136,6 +152,12 @@ def digest(data: Any) -> str:
     """A stable 64-bit hash of JSON data."""
     text = json.dumps(whole_numbers(data), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def hashed_fields(record: Any, always: Collection[str] = ()) -> dict[str, Any]:
+    """A dataclass without the fields at their default, so that a new one changes no hash."""
+    values = ((field, getattr(record, field.name)) for field in fields(record))
+    return {field.name: v for field, v in values if field.name in always or v != field.default}
 
 
 def whole_numbers(data: Any) -> Any:

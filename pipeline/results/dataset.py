@@ -1,6 +1,7 @@
 """A kind of row that a results folder holds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import pyarrow as pa
@@ -17,13 +18,15 @@ class Dataset:
     name: str
     key: str  # The column that identifies a row: 16 hexadecimal digits, as from ``digest``.
     schema: pa.Schema
+    # For each column that an earlier release did not write: SQL that gives its value.
+    when_empty: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def nested(self) -> list[str]:
         return [
-            field.name
-            for field in self.schema
-            if pa.types.is_list(field.type) and pa.types.is_struct(field.type.value_type)
+            column.name
+            for column in self.schema
+            if pa.types.is_list(column.type) and pa.types.is_struct(column.type.value_type)
         ]
 
     def table(self, rows: list[dict[str, Any]]) -> pa.Table:

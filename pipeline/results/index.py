@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from pipeline.results.dataset import Dataset
 from pipeline.results.keys import Keys, Mask, joined, keys_from
-from pipeline.results.parts import damage_of, list_parts, open_part
+from pipeline.results.parts import damage_of, field_paths, list_parts, open_part
 
 
 def keys_and_failures(table: pa.Table, dataset: Dataset) -> tuple[Keys, Mask]:
@@ -26,6 +26,7 @@ class PartKeys:
     done: Keys  # Sorted.
     failed: Keys  # Sorted.
     values: int  # Cells, nested ones included: a measure of the memory that the part takes.
+    outdated: bool  # It lacks a column, or a nested field, of today's schema.
 
     @classmethod
     def read(cls, path: Path, dataset: Dataset) -> Self:
@@ -33,8 +34,9 @@ class PartKeys:
             columns = [name for name in (dataset.key, "status") if name in part.schema_arrow.names]
             keys, failed = keys_and_failures(part.read(columns, use_threads=False), dataset)
             groups = [part.metadata.row_group(i) for i in range(part.num_row_groups)]
+            outdated = bool(field_paths(dataset.schema) - field_paths(part.schema_arrow))
         values = sum(g.column(i).num_values for g in groups for i in range(g.num_columns))
-        return cls(np.sort(keys[~failed]), np.sort(keys[failed]), values)
+        return cls(np.sort(keys[~failed]), np.sort(keys[failed]), values, outdated)
 
 
 class Index:

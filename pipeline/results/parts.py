@@ -3,6 +3,7 @@
 import os
 import time
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 import pyarrow as pa
@@ -69,6 +70,16 @@ def require_known_version(version: int, place: Path) -> None:
             f"{place} has results format {version}, but this release reads up to "
             f"{FORMAT_VERSION}. Upgrade seaside-pipeline, or use another folder."
         )
+
+
+def field_paths(fields: Iterable[pa.Field], above: str = "") -> set[str]:
+    """The names of all columns, and of the fields within nested ones."""
+    paths = set()
+    for field in fields:
+        kind = field.type.value_type if pa.types.is_list(field.type) else field.type
+        within = field_paths(kind, f"{above}{field.name}.") if pa.types.is_struct(kind) else ()
+        paths |= {above + field.name, *within}
+    return paths
 
 
 def conformed(table: pa.Table, dataset: Dataset) -> pa.Table:

@@ -1,5 +1,7 @@
 """Tells plans apart. Under a time limit, the same run may find another plan when done again."""
 
+from typing import Any
+
 import pyarrow as pa
 
 from pipeline.problems import PROBLEMS
@@ -12,11 +14,14 @@ PLAN_COLUMNS = [problem.table for problem in PROBLEMS.values()]
 def plan_hashes(runs: pa.Table) -> dict[str, str]:
     """By run_id. The table needs that column, problem, and the ``PLAN_COLUMNS``."""
     batches = runs.select(["run_id", "problem", *PLAN_COLUMNS]).to_batches(256)
-    return {
-        run["run_id"]: digest(run[PROBLEMS[run["problem"]].table])
-        for batch in batches
-        for run in batch.to_pylist()
-    }
+    return {run["run_id"]: _plan_hash(run) for batch in batches for run in batch.to_pylist()}
+
+
+def _plan_hash(run: dict[str, Any]) -> str:
+    """Without empty fields, so that a new optional field of a plan changes no hash."""
+    problem = PROBLEMS[run["problem"]]
+    kept, rows = problem.row_type.hashed_when_empty, run[problem.table] or ()
+    return digest([{k: v for k, v in row.items() if v is not None or k in kept} for row in rows])
 
 
 def of_stored_plans(results: Results, replays: pa.Table) -> pa.Table:

@@ -135,6 +135,8 @@ class Results:
     def _add_views(self, dataset: Dataset, *, restricted: bool) -> None:
         name, nested = dataset.name, dataset.nested
         source = f"(FROM stored.no_{name} {self._files(dataset)})"
+        for column, value in dataset.when_empty.items():
+            source = f"(SELECT * REPLACE (coalesce({column}, {value}) AS {column}) FROM {source})"
         if restricted and "run_id" in dataset.schema.names:
             source += " WHERE ('0x' || run_id)::UBIGINT IN (FROM stored.chosen)"
         flat = f"* EXCLUDE ({', '.join(nested)})" if nested else "*"

@@ -5,6 +5,7 @@ import pyarrow as pa
 from pipeline.problems import PROBLEMS
 from pipeline.problems.base import Problem
 from pipeline.results.dataset import Dataset
+from pipeline.results.first_release import REVISION_SQL
 from pipeline.results.replay_schema import REPLAYS
 
 FORMAT_VERSION = 1
@@ -71,10 +72,12 @@ RUNS = Dataset(
             "cpu": pa.string(),
             # UTC, but not marked so: DuckDB cannot hand a zoned time to Python without pytz.
             "started_at": pa.timestamp("us"),
+            "revision": pa.string(),  # A built-in solver's number, or the hash of a user's.
             "improvements": pa.list_(_IMPROVEMENT),
             **{problem.table: _plan_column(problem) for problem in PROBLEMS.values()},
         }
     ),
+    when_empty={"revision": REVISION_SQL},
 )
 
 DATASETS: tuple[Dataset, ...] = (RUNS, REPLAYS)

@@ -2,12 +2,11 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 from pipeline.fuzzy.scenarios import Scenario, Spread
 from pipeline.fuzzy.treatment import Treatment
-from pipeline.problems.base import whole_numbers
+from pipeline.problems.base import hashed_fields, whole_numbers
 
 
 def json_cell(data: Any) -> str:
@@ -21,8 +20,12 @@ def json_cell(data: Any) -> str:
 
 
 def scenario_definition(scenario: Scenario) -> str:
-    parts = asdict(scenario)
-    return json_cell({key: part for key, part in parts.items() if part and key != "name"})
+    parts = {
+        key: hashed_fields(part, ("low", "high", "percent")) if isinstance(part, Spread) else part
+        for key, part in hashed_fields(scenario).items()
+        if key != "name"
+    }
+    return json_cell(parts)
 
 
 def scenario_from(name: str, definition: str) -> Scenario:

@@ -47,6 +47,7 @@ class Writer:
                 if not retried:
                     wanted &= ~(failed & among(keys, part.failed))
             if wanted.any():
+                self._update_outdated_parts()
                 new = np.sort(keys[wanted])
                 old = [
                     path for path, part in self.index.parts.items() if among(part.failed, new).any()
@@ -94,6 +95,11 @@ class Writer:
                 f"{self.index.folder} holds Parquet files that are not our results. "
                 "Choose another folder."
             )
+
+    def _update_outdated_parts(self) -> None:
+        """Other programs expect all files of a dataset to have the same columns."""
+        for path in [path for path, part in self.index.parts.items() if part.outdated]:
+            self._replace([path], [self._read(path)])
 
     def _small_parts(self) -> list[Path]:
         return [path for path, part in self.index.parts.items() if part.values <= PART_VALUES // 2]

@@ -1,47 +1,30 @@
-"""Hashes of source code: the same on any machine, and for any line ending."""
+"""Which code made a run: the solver's revision, and a hash of our source."""
 
 import re
 from functools import cache
 from pathlib import Path
 
 from pipeline.problems import PROBLEMS
-from pipeline.solvers.imports import (
-    OUR_PACKAGES,
-    Sources,
-    hash_sources,
-    imported_by,
-    reachable_sources,
-    read_source,
-)
+from pipeline.problems.base import digest
+from pipeline.solvers.imports import OUR_PACKAGES, hash_sources, imported_by, read_source
 from pipeline.solvers.own.source import OwnSolver
-from pipeline.solvers.registry import BUILT_IN, built_in_module, locate_solver
+from pipeline.solvers.registry import locate_solver
 
 _ROOT = Path(__file__).parents[2]
 _NEVER_ON_WORKERS = ("pipeline/analysis/", "pipeline/cli/")
 
-# These find, cache or complain about a solver, and have no say in what it returns.
-_BYSTANDERS = (
-    "kernels.cache",
-    "pipeline.errors",
-    "pipeline.solvers.imports",
-    "pipeline.solvers.own.loading",
-    "pipeline.solvers.own.source",
-    "pipeline.solvers.registry",
-)
-# These only gather names. What is taken from them is hashed where it is defined.
-_INDEXES = ("pipeline", "pipeline.api", "pipeline.problems")
+_PUBLIC_IMPORT = re.compile(r"pipeline(\.(__version__|api(\.[\w*]+)?))?")
 # With one of these imports, a user's code can run any of our solvers by name.
-_RUNS_BY_NAME = re.compile(
-    r"pipeline\.(api(\.(solve|\*))?|solvers\.(registry|replan|run)(\.[a-z_*]+)?)"
-)
+_RUNS_BY_NAME = re.compile(r"pipeline\.api(\.(solve|\*))?")
 
 
-def solver_code_hash(solver: str, problem: str) -> str:
-    """Covers the solver, all of ours that it imports, the ranking and the problem's checker."""
+def code_columns(solver: str, problem: str) -> dict[str, str]:
+    """``revision`` is part of a run's identity. ``code_hash`` only records what ran."""
     solver = locate_solver(solver)
     if isinstance(solver, OwnSolver):
-        return _own_hash(solver, problem, solver.digest)
-    return _built_in_hash(built_in_module(solver, problem), problem)
+        own = _own_hash(solver, problem, solver.digest)
+        return {"revision": own, "code_hash": own}
+    return {"revision": str(PROBLEMS[problem].solvers[solver]), "code_hash": package_hash()}
 
 
 @cache
@@ -51,6 +34,7 @@ def package_hash() -> str:
 
 
 def package_hash_on_disk() -> str:
+    """The same on any machine, and for any line ending."""
     files = (file for package in OUR_PACKAGES for file in (_ROOT / package).rglob("*.py"))
     paths = {file.relative_to(_ROOT).as_posix(): file for file in files}
     return hash_sources(
@@ -63,27 +47,13 @@ def package_hash_on_disk() -> str:
 
 
 @cache
-def _built_in_hash(module: str, problem: str) -> str:
-    return hash_sources(_our_sources([module], problem))
-
-
-@cache
-def _own_hash(solver: OwnSolver, problem: str, digest: str) -> str:
-    modules = [name for file in solver.sources.items() for name in imported_by(*file)]
-    if any(map(_RUNS_BY_NAME.fullmatch, modules)):
-        modules += [built_in_module(name, problem) for name in BUILT_IN]
-        modules.append("pipeline.solvers.replan")
-    ours = _our_sources(["pipeline.solvers.own.calling", *modules], problem)
-    return hash_sources({**ours, "": digest.encode()})
-
-
-def _our_sources(modules: list[str], problem: str) -> Sources:
-    other_problems = [f"pipeline.problems.{name}" for name in PROBLEMS if name != problem]
-    left_out = tuple(f"{module}." for module in (*_BYSTANDERS, *other_problems))
-
-    def follow(module: str) -> bool:
-        ours = module.partition(".")[0] in OUR_PACKAGES and module not in _INDEXES
-        return ours and not f"{module}.".startswith(left_out)
-
-    always = ["pipeline.solvers.run", f"pipeline.problems.{problem}"]
-    return reachable_sources(_ROOT, [*always, *modules], follow)
+def _own_hash(solver: OwnSolver, problem: str, source_hash: str) -> str:
+    """The user's source, and the revisions of what it can use of ours."""
+    imported = (name for file in solver.sources.items() for name in imported_by(*file))
+    ours = [name for name in imported if name.partition(".")[0] in OUR_PACKAGES]
+    parts: list[object] = [source_hash, PROBLEMS[problem].revision]
+    if any(map(_RUNS_BY_NAME.fullmatch, ours)):
+        parts.append({name: n for name, n in PROBLEMS[problem].solvers.items() if n > 1})
+    if not all(map(_PUBLIC_IMPORT.fullmatch, ours)):
+        parts.append(package_hash())  # Our private modules have no revisions.
+    return digest(parts)

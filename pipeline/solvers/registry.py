@@ -2,7 +2,6 @@
 
 import importlib
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 
 from pipeline.errors import InputError, unknown
@@ -13,7 +12,7 @@ from pipeline.solvers.own.source import OwnSolver, own_solver
 DEFAULT_SOLVER = "vns"
 
 # Each is a module or package of that name under pipeline/solvers/<problem>/.
-BUILT_IN = ("vns", "vns-paper", "vns-robust", "greedy", "milp", "cpsat")
+BUILT_IN = tuple(dict.fromkeys(name for problem in PROBLEMS.values() for name in problem.solvers))
 
 ENTRY_POINTS = "seaside_pipeline.solvers"
 
@@ -66,9 +65,9 @@ def _loaded(name: str, problem: str, version: str) -> Solver:
         from pipeline.solvers.own.calling import as_solver
 
         return as_solver(name, PROBLEMS[problem])
-    if find_spec(module := built_in_module(name, problem)) is None:
+    if name not in PROBLEMS[problem].solvers:
         raise InputError(f'there is no solver "{name}" for {problem}. Choose another.')
-    return importlib.import_module(module).SOLVER
+    return importlib.import_module(built_in_module(name, problem)).SOLVER
 
 
 @cache

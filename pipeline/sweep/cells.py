@@ -9,7 +9,7 @@ import numpy as np
 from pipeline.problems.base import Instance
 from pipeline.results.keys import Keys, among, keys_from
 from pipeline.results.treatments import json_cell, treatment_columns
-from pipeline.solvers.fingerprint import solver_code_hash
+from pipeline.solvers.fingerprint import code_columns
 from pipeline.solvers.registry import find_solver
 from pipeline.solvers.run import Case
 from pipeline.solvers.settings import Settings
@@ -19,7 +19,7 @@ Columns = dict[str, Any]
 Part = TypeVar("Part")
 
 # Runs that agree in these should take about equally long.
-KIND_COLUMNS = ("problem", "solver", "all_params", "time_limit", "iteration_limit")
+KIND_COLUMNS = ("problem", "solver", "params", "time_limit", "iteration_limit")
 
 _SEEDS_AT_ONCE = 50_000
 
@@ -109,7 +109,7 @@ def _solver_columns(given: Settings, problem: str) -> tuple[Settings, Columns]:
         "all_params": json_cell(params),
         "time_limit": settings.time_limit,
         "iteration_limit": settings.iterations,
-        "code_hash": solver_code_hash(settings.solver, problem),
+        **code_columns(settings.solver, problem),
     }
 
 

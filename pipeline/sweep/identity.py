@@ -1,10 +1,13 @@
 """A run's identity: a hash of everything that decides its result."""
 
 import hashlib
+import json
 from collections.abc import Mapping
 from typing import Any
 
 from pipeline.problems.base import digest
+from pipeline.results.first_release import FIRST_SOLVERS
+from pipeline.results.treatments import json_cell
 
 # Stored runs are recognised by these columns and the seed. A change would orphan them all.
 _DECISIVE = (
@@ -16,14 +19,19 @@ _DECISIVE = (
     "ranking",
     "rounding",
     "solver",
-    "all_params",
+    "params",  # Only those that differ from the defaults, so a solver may gain more.
     "time_limit",
     "iteration_limit",
-    "code_hash",
+    "revision",
 )
 
 
 def cell_id(columns: Mapping[str, Any]) -> str:
+    first = FIRST_SOLVERS.get((columns["problem"], columns["solver"]))
+    if first and columns["revision"] == "1":
+        code_hash, defaults = first
+        params = json_cell(defaults | json.loads(columns["params"]))
+        columns = {**columns, "params": params, "revision": code_hash}
     return digest([columns[name] for name in _DECISIVE])
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ from pipeline import __version__
 from pipeline.errors import InputError, PipelineError, counted
 from pipeline.fuzzy.scenarios import Scenario
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import digest
+from pipeline.problems.base import digest, hashed_fields
 from pipeline.results.keys import among, keys_from
 from pipeline.results.plan_hashes import PLAN_COLUMNS, plan_hashes
 from pipeline.results.reader import Results
@@ -32,6 +32,8 @@ from pipeline.sweep.dispatch.workers import Workers
 _CASE = ("problem", "instance", "instance_hash", "scenario", "scenario_definition")
 _TREATMENT = ("ranking", "rounding")
 _PLANS_SENT_TOGETHER = 50
+# The first release hashed these by their order, even at their defaults. Never add to them.
+_FIRST_SAMPLING = ("samples", "seed", "together", "deadline")
 
 # A replay's id, its run's place among those that are sent along, and its scenario.
 Item = tuple[str, int, Scenario]
@@ -105,7 +107,9 @@ def replay_stored(
 
 
 def _replay_id(plan: Row, under: Scenario, sampling: Sampling) -> str:
-    return digest([plan, under.name, scenario_definition(under), astuple(sampling), METHOD])
+    later = hashed_fields(sampling, _FIRST_SAMPLING)
+    first = [later.pop(name) for name in _FIRST_SAMPLING]
+    return digest([plan, under.name, scenario_definition(under), [*first, *later.items()], METHOD])
 
 
 def _stored_scenarios(results: Results) -> dict[str, Scenario]:

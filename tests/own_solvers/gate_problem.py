@@ -73,6 +73,7 @@ GATE = Problem(
     table="passages",
     decisions=("start",),
     pinned=(),
+    solvers={},
     check=check,
     obstacles=lambda instance: [],
     hold=lambda instance, pins: instance,

@@ -1,103 +1,84 @@
-import subprocess
-import sys
+from dataclasses import replace
 
 import pytest
 
 from pipeline.problems import PROBLEMS
 from pipeline.solvers import fingerprint
-from pipeline.solvers.fingerprint import package_hash_on_disk, solver_code_hash
+from pipeline.solvers.fingerprint import code_columns, package_hash_on_disk
 from pipeline.solvers.imports import imported_by
 from tests.clusters.support import copy_of_package
-from tests.support.commands import ROOT, environment
+from tests.support.commands import ROOT
 
-SOLVERS = [("vns", "qcsp"), ("vns", "tbap"), ("mine.py:solve", "qcsp")]
+SOLVERS = ["vns", "plain.py:solve", "by_name.py:solve", "private.py:solve"]
 
 
 @pytest.fixture
 def clone(tmp_path, monkeypatch, write):
     """A copy of the package, which the hashes then read."""
-    write("mine.py", "def solve(instance): pass")
+    solve = "\ndef solve(instance):\n    import helper\ndef other(instance): pass"
+    write("plain.py", f"from pipeline.api import Outcome{solve}")
+    write("by_name.py", f"from pipeline import api{solve}")
+    write("private.py", f"import kernels{solve}")
     monkeypatch.setattr(fingerprint, "_ROOT", copy_of_package(tmp_path / "clone"))
     yield tmp_path / "clone"
     forget()
 
 
 def forget():
-    fingerprint._built_in_hash.cache_clear()
+    fingerprint.package_hash.cache_clear()
     fingerprint._own_hash.cache_clear()
 
 
-def hashes(solvers=SOLVERS):
+def columns(name="revision"):
     forget()
-    return [solver_code_hash(*solver) for solver in solvers] + [package_hash_on_disk()]
+    return [code_columns(solver, "qcsp")[name] for solver in SOLVERS]
 
 
-def changed_by_editing(file, solvers=SOLVERS):
-    before = hashes(solvers)
-    assert file.is_file()
-    file.write_bytes(file.read_bytes() + b"\nEDITED = True\n")
-    return [old != new for old, new in zip(before, hashes(solvers), strict=True)]
+def changed_by(change, name="revision"):
+    before = columns(name)
+    change()
+    return [old != new for old, new in zip(before, columns(name), strict=True)]
+
+
+def edit_of(file):
+    return lambda: file.write_bytes(file.read_bytes() + b"\n# A comment.\n")
+
+
+def test_an_edit_of_ours_is_recorded_and_renews_only_solvers_that_use_private_modules(clone):
+    edit = edit_of(clone / "kernels/qcsp/__init__.py")
+    assert changed_by(edit) == [False, False, False, True]
+    assert changed_by(edit, "code_hash")[0]
+    assert not any(changed_by(edit_of(clone / "pipeline/cli/solve.py"), "code_hash"))
 
 
 @pytest.mark.parametrize(
-    ("file", "changed"),
+    ("change", "changed"),
     [
-        ("kernels/qcsp/schedule.py", [True, False, False, True]),
-        ("kernels/rng.py", [True, True, False, True]),
-        ("pipeline/problems/tbap/checker.py", [False, True, False, True]),
-        ("pipeline/fuzzy/ranking.py", [True, True, True, True]),
-        ("pipeline/problems/qcsp/generator.py", [False, False, False, True]),
-        ("pipeline/sweep/solving.py", [False, False, False, True]),
-        ("pipeline/analysis/palette.py", [False, False, False, False]),
+        ({"solvers": {"vns": 99}}, [True, False, True, False]),
+        ({"solvers": {**PROBLEMS["qcsp"].solvers, "another": 1}}, [False] * 4),
+        ({"revision": 99}, [False, True, True, True]),
     ],
 )
-def test_an_edit_changes_the_hashes_of_what_it_can_affect(clone, file, changed):
-    assert changed_by_editing(clone / file) == changed
+def test_a_revision_renews_the_solvers_that_depend_on_it(clone, monkeypatch, change, changed):
+    later = replace(PROBLEMS["qcsp"], **change)
+    assert changed_by(lambda: monkeypatch.setitem(PROBLEMS, "qcsp", later)) == changed
 
 
-def test_place_and_line_endings_do_not_matter(clone, monkeypatch):
+def test_an_own_solvers_hash_follows_its_imports(clone, write, tmp_path):
+    assert changed_by(edit_of(write("helper.py", ""))) == [False, True, True, True]
+    assert not any(changed_by(edit_of(write("unused.py", ""))))
+    assert changed_by(edit_of(tmp_path / "plain.py")) == [False, True, False, False]
+    assert code_columns("plain.py:other", "qcsp") != code_columns("plain.py:solve", "qcsp")
+
+
+def test_place_and_line_endings_do_not_matter(clone, write, tmp_path, monkeypatch):
+    write("far/plain.py", (tmp_path / "plain.py").read_text().replace("\n", "\r\n"))
+    assert code_columns("far/plain.py:solve", "qcsp") == code_columns("plain.py:solve", "qcsp")
     for file in clone.rglob("*.py"):
         file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
-    there = hashes()
+    there = package_hash_on_disk()
     monkeypatch.setattr(fingerprint, "_ROOT", ROOT)
-    assert hashes() == there
-
-
-@pytest.mark.parametrize("problem", PROBLEMS)
-def test_all_that_importing_a_solver_loads_is_hashed_or_known_to_be_harmless(problem):
-    module = f"pipeline.solvers.{problem}.vns"
-    code = f"import sys, {module}, pipeline.solvers.run; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], env=environment(), text=True)
-    ours = {name for name in loaded.split() if name.startswith(("pipeline.", "kernels."))}
-    hashed = {
-        path.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
-        for path in fingerprint._our_sources([module], problem)
-    }
-    others = tuple(f"pipeline.problems.{name}" for name in PROBLEMS if name != problem)
-    harmless = (*others, "pipeline.solvers.own", *fingerprint._BYSTANDERS)
-    assert {
-        name for name in ours - hashed - {*fingerprint._INDEXES} if not name.startswith(harmless)
-    } == set()
-
-
-def test_an_own_solvers_hash_follows_its_imports(clone, write):
-    mine = write(
-        "mine.py",
-        "from pipeline.api import Outcome\n"
-        "def solve(instance):\n    import helper\ndef other(instance): pass",
-    )
-    write("polish.py", "from pipeline import api\ndef solve(instance): pass")
-    own = [("mine.py:solve", "qcsp"), ("polish.py:solve", "qcsp")]
-    assert changed_by_editing(write("helper.py", ""), own)[:2] == [True, False]
-    assert changed_by_editing(write("unused.py", ""), own)[:2] == [False, False]
-    assert changed_by_editing(mine, own)[:2] == [True, False]
-    assert changed_by_editing(clone / "kernels/qcsp/schedule.py", own)[:2] == [False, True]
-    assert changed_by_editing(clone / "pipeline/formats/plans.py", own)[:2] == [False, False]
-    assert solver_code_hash("mine.py:other", "qcsp") != solver_code_hash("mine.py:solve", "qcsp")
-
-    write("far/helper.py", "\r\nEDITED = True\r\n")
-    write("far/mine.py", mine.read_text().replace("\n", "\r\n"))
-    assert solver_code_hash("far/mine.py:solve", "qcsp") == solver_code_hash(*own[0])
+    assert package_hash_on_disk() == there
 
 
 def test_imports_are_found_wherever_they_stand():

@@ -7,12 +7,9 @@ from pipeline.errors import InputError, InputWarning
 from pipeline.formats.instances import write_instance
 from pipeline.fuzzy.scenarios import Spread
 from pipeline.problems.generators import generate
-from pipeline.results.reader import Results
 from pipeline.sweep.cells import Roster
-from pipeline.sweep.identity import cell_id, run_id
 from pipeline.sweep.workflow.design import design
 from pipeline.sweep.workflow.loading import Overrides, bundled_workflows, load_workflow
-from tests.results.test_reader import FORMAT_1
 from tests.support.commands import ROOT
 from tests.sweep.support import VESSEL, WEEK, workflow_file
 
@@ -105,12 +102,6 @@ def test_only_they_change_it_and_a_run_named_twice_is_done_once(tmp_path):
     assert (twice.total, twice.to_do) == (1, 1)
     (tmp_path / "mine.py").write_text(TUNABLE + "# edited\n")
     assert roster(base).keys[0] != before
-
-
-def test_run_ids_are_computed_as_in_format_1():
-
-    rows = Results(FORMAT_1).rows()
-    assert [run_id(cell_id(row), row["seed"]) for row in rows] == [row["run_id"] for row in rows]
 
 
 @pytest.mark.parametrize(

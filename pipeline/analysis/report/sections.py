@@ -86,6 +86,7 @@ def _solvers(study: Study) -> Table:
             "problem": cell.problem.name,
             "parameters": params_text(cell.key["params"]),
             "budget": budget_text(cell.key["time_limit"], cell.key["iteration_limit"]),
+            "revision": cell.key["revision"],
             "code": cell.key["code_hash"],
         }
         for cell, *_ in grouped(study.cells, lambda c: (c.problem.name, c.variant)).values()

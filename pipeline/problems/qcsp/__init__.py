@@ -21,6 +21,7 @@ QCSP = Problem(
     table="crane_tasks",
     decisions=("crane", "start"),
     pinned=("crane",),
+    solvers={"vns": 1, "vns-paper": 1, "vns-robust": 1, "greedy": 1, "milp": 1, "cpsat": 1},
     check=check,
     obstacles=obstacles,
     hold=hold,

@@ -86,6 +86,10 @@ class QcspInstance(Instance):
             sorted({tuple(sorted((number[i], number[j]))) for i, j in self.non_simultaneous}),
         ]
 
+    def _with_hashed_defaults(self, data: dict[str, Any]) -> dict[str, Any]:
+        cranes = [{"ready": 0} | crane for crane in data["cranes"]]
+        return {"time_step": 1, "precedence": [], "non_simultaneous": [], **data, "cranes": cranes}
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         require_distinct("cranes", (crane.name for crane in self.cranes))

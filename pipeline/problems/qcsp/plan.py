@@ -7,6 +7,8 @@ from pipeline.problems.fields import Name, Number, Whole
 
 
 class CraneTask(PlanRow):
+    hashed_when_empty = ("bay", "finish")
+
     task: Name
     crane: Name
     bay: Whole | None = None

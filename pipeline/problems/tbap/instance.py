@@ -132,6 +132,9 @@ class TbapInstance(Instance):
             sorted((number[f.source], number[f.target], f.containers) for f in self.flows),
         ]
 
+    def _with_hashed_defaults(self, data: dict[str, Any]) -> dict[str, Any]:
+        return {"steps_per_shift": 1, "step_hours": 1, "flows": [], **data}
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         require_distinct("berths", (berth.name for berth in self.berths))

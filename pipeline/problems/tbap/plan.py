@@ -7,6 +7,8 @@ from pipeline.problems.fields import Name, Number, Whole
 
 
 class Berthing(PlanRow):
+    hashed_when_empty = ("finish",)
+
     vessel: Name
     berth: Name
     profile: Whole
