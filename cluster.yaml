@@ -1,5 +1,5 @@
 # Named clusters, chosen with --cluster NAME and tried with `pipeline cluster check`.
-# Only `local` works as it stands: the others are patterns to edit. See docs/clusters.md.
+# Only `local` works as it stands: the others are patterns to edit. See docs/researchers/clusters.md.
 format_version: 1
 
 clusters:

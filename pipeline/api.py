@@ -6,18 +6,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.catalogue.find import find_instance
-from pipeline.errors import InputError, InputWarning, PipelineError
-from pipeline.formats.instances import instance_from_data
 from pipeline.formats.options import ReadOptions
 from pipeline.formats.validation import validated
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.io.instances import instance_from_data
+from pipeline.model.checking import Verdict
+from pipeline.model.errors import InputError, InputWarning, PipelineError
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Instance, Plan, Verdict
-from pipeline.solvers.contract import Outcome, Request, Solver
-from pipeline.solvers.registry import DEFAULT_SOLVER, locate_solver
-from pipeline.solvers.replan import replan
-from pipeline.solvers.run import Case, Result
-from pipeline.solvers.settings import Settings
+from pipeline.runs.registry import DEFAULT_SOLVER, locate_solver
+from pipeline.runs.replan import replan
+from pipeline.runs.run import Case, Result
+from pipeline.runs.settings import Settings
+from pipeline.solving.contract import Outcome, Request, Solver
 
 if TYPE_CHECKING:
     from pipeline.results.reader import Results

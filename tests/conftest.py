@@ -1,9 +1,15 @@
 import os
 import signal
+import warnings
 from pathlib import Path
+from textwrap import dedent
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from pipeline.formats.options import ReadOptions
+from pipeline.io.instances import read_any
+from pipeline.model.errors import InputWarning
 
 # In a background job SIGINT is ignored, and the scripts that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -26,3 +32,35 @@ def benchmark_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("needs the published vessels: set PIPELINE_TEST_DATA")
     return Path(folder)
+
+
+@pytest.fixture
+def quiet_notices():
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", InputWarning)
+        yield
+
+
+@pytest.fixture
+def read(tmp_path, quiet_notices):
+    """Save text or bytes under a name, and read the file with some options."""
+
+    def read(content, name="list.csv", **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_any(path, ReadOptions(**options))
+
+    return read
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file below the working folder, which is empty."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(path, text):
+        (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / path).write_text(dedent(text), encoding="utf-8", newline="")
+        return tmp_path / path
+
+    return write

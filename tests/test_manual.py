@@ -7,10 +7,10 @@ import sys
 
 import pytest
 
-from pipeline.formats.terminals import read_terminal
+from pipeline.terminal.reading import read_terminal
 from tests.support.commands import ROOT, environment, pipeline
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
@@ -19,7 +19,13 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/terminal.md", "docs/python.md"]
+    "page",
+    [
+        "README.md",
+        "docs/planners/tutorial.md",
+        "docs/planners/terminal.md",
+        "docs/reference/python.md",
+    ],
 )
 def test_examples_run_in_order(page, tmp_path):
     ran = 0
@@ -40,7 +46,9 @@ def test_examples_run_in_order(page, tmp_path):
 
 
 def test_the_example_terminal_is_valid(tmp_path):
-    (text,) = [text for language, _, text in blocks("docs/terminal.md") if language == "yaml"]
+    (text,) = [
+        text for language, _, text in blocks("docs/planners/terminal.md") if language == "yaml"
+    ]
     (tmp_path / "port.yaml").write_text(text, "utf-8")
     assert len(read_terminal(tmp_path / "port.yaml").vessels[0].tasks) == 3
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
+from kernels.common.rng import Rng, uniform
 from kernels.qcsp.moves import Change, random_move
 from kernels.qcsp.schedule import Schedule, append, copy_of, copy_stretch
 from kernels.qcsp.vessel import NOBODY, Records, Times, Vessel, record
-from kernels.rng import Rng, uniform
 
 # Among schedules that overshoot alike, those whose cranes finish sooner have more room to move.
 _FINISH_WEIGHT = 0.05

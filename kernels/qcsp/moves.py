@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from kernels.inner import inner
+from kernels.common.inner import inner
+from kernels.common.rng import Rng, below
 from kernels.qcsp.schedule import Schedule
 from kernels.qcsp.vessel import Ints, Vessel
-from kernels.rng import Rng, below
 
 # How many places of the order a move spans at most, and how many it samples for a good one.
 _REACH = 60

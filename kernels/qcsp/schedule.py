@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
 from kernels.qcsp.vessel import NOBODY, Ints, Times, Vessel, arrival, shifted
 
 

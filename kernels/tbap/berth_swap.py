@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kernels.inner import inner
+from kernels.common.inner import inner
 from kernels.tbap.quay import Quay, moor, place
 from kernels.tbap.week import Week, is_open
 

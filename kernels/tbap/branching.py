@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
 from kernels.tbap.placing import cheapest_stay
 from kernels.tbap.quay import Quay, assign_berth, moor, place
 from kernels.tbap.week import AT_SEA, Floats, Ints, Week, is_open

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
 from kernels.tbap.quay import Quay, moor, place
 from kernels.tbap.week import AT_SEA, Ints, Records, Week, is_open
 

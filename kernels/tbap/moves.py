@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kernels.inner import inner
-from kernels.rng import Rng, below, uniform
+from kernels.common.inner import inner
+from kernels.common.rng import Rng, below, uniform
 from kernels.tbap.placing import cheapest_stay
 from kernels.tbap.quay import Quay, place
 from kernels.tbap.trial import Trial, is_lifted, lift, wake

@@ -6,9 +6,9 @@ takes the most valuable profile that fits there, at its earliest start.
 
 import numpy as np
 
-from kernels.compile import kernel
-from kernels.inner import inner
-from kernels.rng import Rng, below
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
+from kernels.common.rng import Rng, below
 from kernels.tbap.moves import reinsert
 from kernels.tbap.placing import cheapest_stay
 from kernels.tbap.quay import Best, Quay, keep_if_best, moor, place

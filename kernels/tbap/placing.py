@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kernels.inner import inner
+from kernels.common.inner import inner
 from kernels.tbap.quay import Quay
 from kernels.tbap.week import AT_SEA, Week, is_open
 

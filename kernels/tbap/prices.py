@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
 from kernels.tbap.week import Floats, Week
 
 CRANES, BERTHS = 0, 1

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
 from kernels.tbap.week import AT_SEA, STAY, Floats, Records, Week, cost_of, record, records
 
 # The weights are the penalty for one clash at this step.

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.inner import inner
+from kernels.common.inner import inner
 from kernels.tbap.quay import Quay, moor, place
 from kernels.tbap.week import Records, Week, record, records
 

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from kernels.compile import kernel
-from kernels.inner import inner
-from kernels.rng import Rng, below, uniform
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
+from kernels.common.rng import Rng, below, uniform
 from kernels.tbap.berth_swap import swap_berths, swap_fee
 from kernels.tbap.moves import descend, shake
 from kernels.tbap.quay import Best, Quay, keep_if_best

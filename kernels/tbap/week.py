@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.inner import inner
+from kernels.common.inner import inner
 
 Ints = NDArray[np.int32]
 Floats = NDArray[np.float64]

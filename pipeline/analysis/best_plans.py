@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from pipeline.analysis.cells import Cell, grouped
-from pipeline.analysis.drawing import Clock, InvalidPlanError, Scene, plan_scene
-from pipeline.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.analysis.plan_charts import InvalidPlanError, plan_scene
+from pipeline.drawing.scene import Scene
+from pipeline.drawing.time_format import TimeFormat
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
+from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
 from pipeline.results.reader import StoredRun
 
 
@@ -31,12 +33,12 @@ def origin(run: StoredRun) -> str:
     return f"{run.row['solver']}, seed {run.row['seed']}{proved}"
 
 
-def stored_scene(run: StoredRun, clock: Clock | None = None) -> Scene:
+def stored_scene(run: StoredRun, time_format: TimeFormat | None = None) -> Scene:
     """A stored plan is checked again: files can be changed after a sweep wrote them."""
     place = f'run {run.row["run_id"]} of "{run.row["instance"]}"'
     if run.plan is None:
         raise InvalidPlanError(f"{place} has no plan: its status is {run.row['status']}.")
     try:
-        return plan_scene(run.instance.ranked(run.treatment), run.plan, clock)
+        return plan_scene(run.instance.ranked(run.treatment), run.plan, time_format)
     except InvalidPlanError as error:
         raise InvalidPlanError(f"{place}: {error}") from None

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 from pipeline.analysis.cells import budget_text, grouped
 from pipeline.analysis.study import Study
-from pipeline.analysis.text import listed, printable, shortened
-from pipeline.errors import counted
+from pipeline.model.wording import counted, listed, printable, shortened
 
 _VERSIONED = (
     ("instance", "instance_hash", "content"),

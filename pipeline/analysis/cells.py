@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, TypeVar
 
+from pipeline.model.problem import Problem, same_objective
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Problem, same_objective
 from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS
 

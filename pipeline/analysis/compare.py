@@ -8,13 +8,13 @@ from pipeline.analysis.caveats import failure_note, synthetic_note
 from pipeline.analysis.cells import RUN_AXES, VARIANT, grouped
 from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, measured
 from pipeline.analysis.study import Study, order
-from pipeline.analysis.tables import Column, Row, Table, columns_of
-from pipeline.analysis.tables.pivot import side_by_side
-from pipeline.analysis.text import listed
-from pipeline.errors import InputError, counted, unknown
-from pipeline.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
-from pipeline.problems.base import same_objective
+from pipeline.formats.tables import Column, Row, Table, columns_of
+from pipeline.formats.tables.pivot import side_by_side
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
+from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.problem import same_objective
+from pipeline.model.wording import counted, listed, unknown
 from pipeline.results.schema import CASE_COLUMNS
 
 DETAIL = ("instance", "scenario", "ranking", "rounding", "solver")
@@ -29,7 +29,7 @@ _LEFT_OUT_AT_ZERO = ("failed", "optimal")
 
 
 @dataclass(frozen=True)
-class Layout:
+class Grouping:
     by: Sequence[str] = DETAIL
     across: str | None = None  # The axis whose values stand side by side.
     show: Sequence[str] = ()  # Names of measures. By default, those that say something.
@@ -55,9 +55,9 @@ class Layout:
 class Comparison:
     """The runs of one problem in groups, each with its measures."""
 
-    def __init__(self, study: Study, layout: Layout) -> None:
-        self.study, self.layout = study, layout
-        self.axes = _axes(study, layout)
+    def __init__(self, study: Study, grouping: Grouping) -> None:
+        self.study, self.grouping = study, grouping
+        self.axes = _axes(study, grouping)
         cells = sorted(study.cells, key=lambda cell: order(cell, self.axes))
         self.groups = list(grouped(cells, lambda c: tuple(c.labels[a] for a in self.axes)).values())
         self.pooled = any(len(group) > 1 for group in self.groups)
@@ -65,7 +65,7 @@ class Comparison:
             {axis: group[0].labels[axis] for axis in self.axes} | measured(group)
             for group in self.groups
         ]
-        if self.pooled and (raw := [name for name in layout.show if name in OF_ONE_CASE]):
+        if self.pooled and (raw := [name for name in grouping.show if name in OF_ONE_CASE]):
             raise InputError(
                 f'"{raw[0]}" is in the units of one instance, but these groups pool '
                 f"{listed(self._pooled_axes())}. Show gap or behind, or add to --by."
@@ -73,9 +73,9 @@ class Comparison:
 
     def for_people(self, more: Sequence[Column] = (), explained: Sequence[Column] = ()) -> Table:
         """Labels tell variants apart, and axes that never vary move to the title."""
-        across = self.layout.across
+        across = self.grouping.across
         shown = [axis for axis in self.axes if axis not in self._in_title()]
-        names = self.layout.show or self._telling_measures()
+        names = self.grouping.show or self._telling_measures()
         new = [name for name in names if name in EXPLANATIONS and MEASURES[name] not in explained]
         key = [f"Key: {'; '.join(EXPLANATIONS[name] for name in new)}."] if new else []
         best, best_means = self._best()
@@ -94,15 +94,15 @@ class Comparison:
 
     def for_scripts(self, more: Sequence[Column] = ()) -> Table:
         """Stored names under the stored columns' keys, and every measure."""
-        if self.layout.across:
+        if self.grouping.across:
             wide = self.for_people(more)
             fixed = {"problem": self.study.problem.name} | self._in_title()
             rows = [fixed | dict(row) for row in wide.rows]
             return Table([*columns_of(fixed), *wide.columns], rows, notes=self._notes())
         stored = ["problem", *self.axes, *(c for a in self.axes for c in _STORED_WITH.get(a, ()))]
         names = [name for name in MEASURES if not (self.pooled and name in OF_ONE_CASE)]
-        keys = [MEASURES[name].key for name in self.layout.show or names]
-        keys += [] if self.layout.show else ["errors", "infeasible", "no_plan"]
+        keys = [MEASURES[name].key for name in self.grouping.show or names]
+        keys += [] if self.grouping.show else ["errors", "infeasible", "no_plan"]
         rows = [
             row | {column: group[0].key[column] for column in stored}
             for row, group in zip(self.rows, self.groups, strict=True)
@@ -110,12 +110,12 @@ class Comparison:
         return Table([*columns_of(stored + keys), *more], rows, notes=self._notes())
 
     def _telling_measures(self) -> list[str]:
-        wide = self.layout.across is not None
+        wide = self.grouping.across is not None
         if self.pooled:
             names = ["instances", "runs", "failed", "optimal", "hits", "gap", "behind"]
         else:
             names = ["runs", "failed", "optimal", "best", "mean", "std", "known", "hits", "gap"]
-        names += ["bound", "bound-gap"][self.pooled :] if self.layout.bounds else []
+        names += ["bound", "bound-gap"][self.pooled :] if self.grouping.bounds else []
         names += ["change", "to-best", "seconds"]
         left_out = {"runs", "optimal", "hits", "std", "seconds"} if wide else set()
         if all(cell.best_known is not None for cell in self.study.cells):
@@ -133,11 +133,11 @@ class Comparison:
         return name in ("best", "mean", "std") or any(value is not None for value in values)
 
     def _shared_keys(self) -> list[str]:
-        return [] if self.layout.across in CASE_COLUMNS else ["best_known", "bound"]
+        return [] if self.grouping.across in CASE_COLUMNS else ["best_known", "bound"]
 
     def _in_title(self) -> dict[str, str]:
         """Axes with one value. A wide table, which is short of room, gives up more of them."""
-        across = self.layout.across
+        across = self.grouping.across
         axes = [axis for axis in (DETAIL[1:] if across else DETAIL[2:4]) if axis != across]
         return {axis: values[0] for axis in axes if len(values := self.study.values(axis)) == 1}
 
@@ -202,13 +202,13 @@ class Comparison:
         return frozenset(marks), "Bold: the best of the solvers."
 
 
-def comparisons(study: Study, layout: Layout) -> list[Comparison]:
-    return [Comparison(part, layout) for part in study.by_problem()]
+def comparisons(study: Study, grouping: Grouping) -> list[Comparison]:
+    return [Comparison(part, grouping) for part in study.by_problem()]
 
 
-def _axes(study: Study, layout: Layout) -> list[str]:
+def _axes(study: Study, grouping: Grouping) -> list[str]:
     """Rankings and roundings are part of a scenario: they split it even if not asked for."""
-    axes = [axis for axis in layout.axes if axis != "problem"]
+    axes = [axis for axis in grouping.axes if axis != "problem"]
     if "scenario" in axes:
         more = [a for a in DETAIL[2:4] if a not in axes and len(study.values(a)) > 1]
         axes[axes.index("scenario") + 1 : axes.index("scenario") + 1] = more

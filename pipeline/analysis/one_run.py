@@ -6,19 +6,20 @@ from datetime import datetime
 from typing import Any
 
 from pipeline.analysis.synthetic import is_synthetic
-from pipeline.analysis.tables import Table, columns_of, print_table
-from pipeline.analysis.tables.model import figure
-from pipeline.analysis.text import printable
-from pipeline.errors import counted
-from pipeline.formats.clock import date_text
-from pipeline.formats.plans import plan_rows
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.formats.tables import Table, columns_of, print_table
+from pipeline.formats.tables.model import figure
+from pipeline.io.plans import plan_rows
+from pipeline.model.clock import date_text
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.hashing import whole_numbers
+from pipeline.model.instance import Instance
+from pipeline.model.problem import Problem
+from pipeline.model.wording import counted, printable
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Instance, Problem, whole_numbers
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.wording import moment
-from pipeline.solvers.replan import Changes
-from pipeline.solvers.run import Result
+from pipeline.runs.replan import Changes
+from pipeline.runs.run import Result
 
 
 def print_run(

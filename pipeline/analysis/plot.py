@@ -7,15 +7,15 @@ from pathlib import Path
 from pipeline.analysis.best_plans import best_cells, origin, stored_scene, treatment_name
 from pipeline.analysis.charts.convergence import convergence_panels
 from pipeline.analysis.charts.panels import Panel, grid
-from pipeline.analysis.charts.plan import paint_plan
 from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
-from pipeline.analysis.charts.style import Painter
 from pipeline.analysis.study import Study
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
-from pipeline.analysis.text import listed, printable
-from pipeline.errors import InputError, PipelineError
+from pipeline.drawing.paint import paint_plan
+from pipeline.drawing.style import Painter
 from pipeline.formats.escaping import safe_file_name
+from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.wording import listed, printable
 from pipeline.results.reader import Results, StoredRun
 
 PANELS: dict[str, Callable[[Study], list[Panel]]] = {

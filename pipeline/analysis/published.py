@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pipeline.analysis.compare import DETAIL, Comparison, Layout
+from pipeline.analysis.compare import DETAIL, Comparison, Grouping
 from pipeline.analysis.study import Study
-from pipeline.analysis.tables import Column, Table
-from pipeline.analysis.tables.model import distinct, snake_case
-from pipeline.analysis.tables.pivot import side_by_side
-from pipeline.analysis.text import listed
-from pipeline.errors import InputError, counted
 from pipeline.formats.files import read_text
-from pipeline.problems.base import same_objective
+from pipeline.formats.tables import Column, Table
+from pipeline.formats.tables.model import distinct, snake_case
+from pipeline.formats.tables.pivot import side_by_side
+from pipeline.model.errors import InputError
+from pipeline.model.problem import same_objective
+from pipeline.model.wording import counted, listed
 
 _REQUIRED = ("instance", "scenario", "value")
 
@@ -62,7 +62,7 @@ def read_published(path: Path | str) -> Published:
 
 def published_table(study: Study, published: Published) -> Table | None:
     """The best of each solver beside the published value, with scenarios side by side."""
-    comparison = Comparison(study, Layout(show=["best"]))
+    comparison = Comparison(study, Grouping(show=["best"]))
     published.add_to(comparison)
     rows = [row for row in comparison.rows if "published" in row]
     if not rows:

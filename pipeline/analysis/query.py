@@ -14,10 +14,10 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.analysis.tables import DATA_WRITERS, Column, Row, Table, markdown, print_table
-from pipeline.analysis.tables.model import distinct
-from pipeline.analysis.text import listed
-from pipeline.errors import InputError
+from pipeline.formats.tables import DATA_WRITERS, Column, Row, Table, markdown, print_table
+from pipeline.formats.tables.model import distinct
+from pipeline.model.errors import InputError
+from pipeline.model.wording import listed
 from pipeline.results.reader import Results
 from pipeline.results.schema import DATASETS
 
@@ -97,7 +97,7 @@ def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, Batches]]:
     connection.execute("SET enable_external_access = false; SET lock_configuration = true")
     try:
         _require_reading(connection, sql)
-        yield results.steadily(lambda: _begun(connection, sql))
+        yield results.retry_on_compaction(lambda: _begun(connection, sql))
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
     except duckdb.PermissionException:

@@ -8,8 +8,8 @@ import numpy as np
 from pipeline.analysis.caveats import synthetic_note
 from pipeline.analysis.cells import grouped
 from pipeline.analysis.study import Study
-from pipeline.analysis.tables import Column, Table, columns_of
 from pipeline.analysis.traces import read_traces
+from pipeline.formats.tables import Column, Table, columns_of
 
 _RESOLUTION = 1e-6  # Seconds. Keeps a ratio finite.
 _COLUMNS = (

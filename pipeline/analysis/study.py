@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from pipeline.analysis.cells import VARIANT, Cell, grouped, read_cells
 from pipeline.analysis.synthetic import synthetic_names
-from pipeline.analysis.text import printable
-from pipeline.errors import InputError, unknown
-from pipeline.fuzzy.scenarios import SCENARIOS
-from pipeline.problems.base import Problem
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.scenarios import SCENARIOS
+from pipeline.model.problem import Problem
+from pipeline.model.wording import printable, unknown
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS, RUNS

@@ -5,13 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.analysis.caveats import print_caveats
-from pipeline.analysis.compare import DETAIL, Comparison, Layout, comparisons
+from pipeline.analysis.compare import DETAIL, Comparison, Grouping, comparisons
 from pipeline.analysis.published import Published, published_table, read_published
 from pipeline.analysis.sooner import sooner_table
 from pipeline.analysis.study import Study
-from pipeline.analysis.tables import DATA_WRITERS, Table, print_tables
 from pipeline.analysis.verdicts import significance_table
-from pipeline.errors import InputError
+from pipeline.formats.tables import DATA_WRITERS, Table, print_tables
+from pipeline.model.errors import InputError
 from pipeline.results.keys import Keys
 from pipeline.results.reader import Results
 
@@ -32,19 +32,19 @@ def print_summary(
             return
         figures = read_published(published) if published else None
         study, brief = Study.of(results), table_format == "table"
-        print_comparison(study, Layout(bounds=bounds), table_format, figures, brief=brief)
+        print_comparison(study, Grouping(bounds=bounds), table_format, figures, brief=brief)
 
 
 def print_comparison(
     study: Study,
-    layout: Layout,
+    grouping: Grouping,
     table_format: str,
     published: Published | None = None,
     *,
     brief: bool = False,
 ) -> None:
     tables: list[Table] = []
-    for comparison in comparisons(study, layout):
+    for comparison in comparisons(study, grouping):
         if published and comparison.pooled:
             raise InputError("published values belong to single instances. Leave out --by.")
         if table_format not in DATA_WRITERS:
@@ -96,13 +96,13 @@ def _print_with_caveats(study: Study, tables: list[Table], table_format: str) ->
 def _for_people(
     comparison: Comparison, published: Published | None, brief: bool
 ) -> Iterator[Table]:
-    study, layout = comparison.study, comparison.layout
+    study, grouping = comparison.study, comparison.grouping
     table = comparison.for_people()
     shortened = brief and len(table.rows) > _MOST_ROWS
     yield _furthest_behind(table) if shortened else table
-    plain = tuple(layout.by) == DETAIL and not layout.across and not layout.show
+    plain = tuple(grouping.by) == DETAIL and not grouping.across and not grouping.show
     if plain and len(study.values("instance")) > 1:
-        overview = Comparison(study, replace(layout, by=DETAIL[1:])).for_people(
+        overview = Comparison(study, replace(grouping, by=DETAIL[1:])).for_people(
             explained=table.columns
         )
         yield replace(overview, notes=[n for n in overview.notes if n not in table.notes])

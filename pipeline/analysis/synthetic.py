@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from pipeline.problems.base import Instance
+from pipeline.model.instance import Instance
 
 SYNTHETIC = "synthetic instance"
 

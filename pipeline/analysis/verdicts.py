@@ -4,9 +4,8 @@ from typing import Any
 
 from pipeline.analysis.significance import FEWEST, LEVEL, Friedman, Pair, friedman, pairs
 from pipeline.analysis.study import Study
-from pipeline.analysis.tables import Column, Table, columns_of
-from pipeline.analysis.text import listed
-from pipeline.errors import counted
+from pipeline.formats.tables import Column, Table, columns_of
+from pipeline.model.wording import counted, listed
 
 _COLUMNS = (
     *columns_of(["solver", "against", "wins", "ties", "losses"]),

@@ -7,9 +7,10 @@ from pathlib import Path
 from typing import Self
 
 from pipeline.catalogue.bundled import bundled_folder
-from pipeline.fuzzy.scenarios import Scenario
+from pipeline.model.fuzzy.scenarios import Scenario
+from pipeline.model.hashing import digest
+from pipeline.model.instance import Instance
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Instance, digest
 
 
 def bundled_table() -> Path:
@@ -23,7 +24,7 @@ def bundled_rows() -> list[dict[str, str]]:
 
 def solved_hash(ranked: Instance) -> str:
     """The key of the tables. No name, of the instance or within it, changes it."""
-    return digest(ranked.essence())
+    return digest(ranked.canonical_data())
 
 
 class BestKnown:

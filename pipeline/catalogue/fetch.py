@@ -10,9 +10,9 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from pipeline.catalogue.published import recipes
 from pipeline.catalogue.sets import PUBLISHED, fetched_folder, instance_sets
-from pipeline.errors import InputError, PipelineError
+from pipeline.model.errors import InputError, PipelineError
+from pipeline.problems.qcsp.published import recipes
 
 _COMMIT = "c1b0121c567d8d843f499f8d3298d7baba2aae29"
 ARCHIVE_URL = f"https://raw.githubusercontent.com/cdfsun/bidQCSP/{_COMMIT}/test.zip"

@@ -7,10 +7,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pipeline.catalogue.sets import InstanceSet, instance_sets, natural_order
-from pipeline.errors import InputError, NotAnInstance, unknown
-from pipeline.formats.instances import ReadOptions, read_instance
-from pipeline.formats.notices import notify
-from pipeline.problems.base import Instance
+from pipeline.formats.options import ReadOptions
+from pipeline.io.instances import read_instance
+from pipeline.model.errors import InputError, NotAnInstance, notify
+from pipeline.model.instance import Instance
+from pipeline.model.wording import unknown
 
 _MOST_SKIPPED_SHOWN = 8
 

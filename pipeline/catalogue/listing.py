@@ -6,8 +6,8 @@ from typing import Any
 from pipeline.catalogue.best_known import BestKnown, solved_hash
 from pipeline.catalogue.fetch import set_sizes
 from pipeline.catalogue.sets import PUBLISHED, instance_sets
-from pipeline.fuzzy.treatment import Treatment
-from pipeline.problems.base import Instance
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.instance import Instance
 
 _COUNTED = ("tasks", "cranes", "vessels", "berths")
 

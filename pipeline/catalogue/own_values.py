@@ -6,23 +6,22 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from pipeline.catalogue.best_known import solved_hash
-from pipeline.errors import InputError
 from pipeline.formats.files import read_text
 from pipeline.formats.limits import MAX_ROWS
-from pipeline.formats.notices import notify
 from pipeline.formats.options import ReadOptions
-from pipeline.formats.tables.book import Book
-from pipeline.formats.tables.csv_text import csv_sheet
-from pipeline.formats.tables.headers import Layout
-from pipeline.formats.tables.names import Names
-from pipeline.formats.tables.rows import Row
-from pipeline.formats.tables.table import read_each
-from pipeline.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
-from pipeline.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, find_scenario
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.formats.spreadsheets.book import Book
+from pipeline.formats.spreadsheets.csv_text import csv_sheet
+from pipeline.formats.spreadsheets.headers import Layout
+from pipeline.formats.spreadsheets.names import Names
+from pipeline.formats.spreadsheets.rows import SheetRow
+from pipeline.formats.spreadsheets.table import read_each
+from pipeline.model.errors import InputError, notify
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
+from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, find_scenario
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.instance import Instance
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Instance
 
 _LAYOUT = Layout(
     "table of best-known values",
@@ -51,7 +50,7 @@ def read_own_values(
     exact = {row.shows("instance") for row in rows}
     others = Names("instance", (name for name in named if name not in exact))
 
-    def entry(row: Row) -> tuple[str | None, float]:
+    def entry(row: SheetRow) -> tuple[str | None, float]:
         value, name = row.amount("best_known"), row.shows("instance")
         namesakes = named.get(name) or named.get(others.find(name) or "", [])
         try:
@@ -66,7 +65,7 @@ def read_own_values(
     return values
 
 
-def _rows(path: Path) -> list[Row]:
+def _rows(path: Path) -> list[SheetRow]:
     sheet = csv_sheet(read_text(path), str(path), [_LAYOUT], least_known=2)
     table = sheet and Book(str(path), [sheet], ReadOptions()).main_table([_LAYOUT])
     if not table:
@@ -74,7 +73,7 @@ def _rows(path: Path) -> list[Row]:
     return table.rows(MAX_ROWS)
 
 
-def _given_hash(row: Row) -> str:
+def _given_hash(row: SheetRow) -> str:
     key = row.shows("hash").lower()
     if key and not re.fullmatch("[0-9a-f]{16}", key):
         raise InputError(f'hash is "{key[:40]}". Give 16 hexadecimal digits, or leave it empty.')
@@ -82,7 +81,7 @@ def _given_hash(row: Row) -> str:
 
 
 def _hash_of(
-    namesakes: list[Instance], row: Row, scenarios: Mapping[str, Scenario] | None
+    namesakes: list[Instance], row: SheetRow, scenarios: Mapping[str, Scenario] | None
 ) -> str | None:
     if not namesakes:
         return None

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 import click
 
 from pipeline import __version__
-from pipeline.errors import InputError, InputWarning, PipelineError
+from pipeline.model.errors import InputError, InputWarning, PipelineError
 
 # Each is the function ``command`` of the module of that name. Those modules import the heavy
 # libraries inside the function, which keeps --help and shell completion quick.

@@ -7,11 +7,11 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.reading import reads_instances
-from pipeline.errors import counted
+from pipeline.model.wording import counted
 
 if TYPE_CHECKING:
     from pipeline.formats.options import ReadOptions
-    from pipeline.problems.base import Verdict
+    from pipeline.model.checking import Verdict
 
 
 @click.command(epilog="Example: pipeline check week.json plan.csv --scenario S-II")
@@ -30,9 +30,9 @@ def command(
     The plan is judged under the scenario, ranking and rounding that its file states, unless an
     option says otherwise. INSTANCE may also be a terminal, with the plan.json of pipeline plan.
     """
-    from pipeline.analysis.tables import Table, columns_of, print_table
-    from pipeline.analysis.text import printable
-    from pipeline.problems.rules import MOST_VIOLATIONS
+    from pipeline.formats.tables import Table, columns_of, print_table
+    from pipeline.model.checking import MOST_VIOLATIONS
+    from pipeline.model.wording import printable
 
     verdict, scenario = _judged(instance, plan, read_options, given)
     broken = len(verdict.violations)
@@ -56,13 +56,13 @@ def _judged(
 ) -> tuple["Verdict", str]:
     """The verdict, and the name of the scenario under which it was reached."""
     from pipeline.catalogue.find import find_instance
-    from pipeline.formats.instances import read_any
-    from pipeline.formats.plan_treatment import made_for, read_treated_plan
-    from pipeline.formats.terminals import read_terminal_plan
-    from pipeline.fuzzy.treatment import Treatments
+    from pipeline.io.instances import read_any
+    from pipeline.io.plan_treatment import made_for, read_treated_plan
+    from pipeline.model.fuzzy.treatment import Treatments
     from pipeline.problems import PROBLEMS
-    from pipeline.problems.terminal.checker import check as check_terminal
-    from pipeline.problems.terminal.instance import Terminal
+    from pipeline.terminal.checker import check as check_terminal
+    from pipeline.terminal.instance import Terminal
+    from pipeline.terminal.reading import read_terminal_plan
 
     is_file = Path(spec).is_file()
     found = read_any(Path(spec), read_options) if is_file else find_instance(spec, read_options)

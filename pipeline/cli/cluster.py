@@ -27,7 +27,7 @@ def check(cluster_choice: "ClusterChoice", table_format: str) -> None:
     The cluster is started or connected to as for a sweep, and is given one small task. A queue is
     sent a job. Exits 1, and says how to put it right, if the cluster cannot run this version.
     """
-    from pipeline.analysis.tables import Table, columns_of, print_table
+    from pipeline.formats.tables import Table, columns_of, print_table
     from pipeline.sweep.clusters import open_cluster
     from pipeline.sweep.clusters.checks import machines
 

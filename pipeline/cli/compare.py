@@ -7,7 +7,7 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.selection import results_folder, selects_runs
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 
 if TYPE_CHECKING:
     from pipeline.analysis.study import Selection
@@ -72,22 +72,22 @@ def command(
 ) -> None:
     """Compare solvers and scenarios in a results folder."""
     from pipeline.analysis import summary
-    from pipeline.analysis.compare import DETAIL, Layout
+    from pipeline.analysis.compare import DETAIL, Grouping
     from pipeline.analysis.study import Study
     from pipeline.results.reader import Results
 
-    layout = Layout(by or DETAIL, across, show, bounds)
-    of_layout = across or show or bounds or published
-    if test and (sooner_than or by or of_layout):
+    grouping = Grouping(by or DETAIL, across, show, bounds)
+    of_grouping = across or show or bounds or published
+    if test and (sooner_than or by or of_grouping):
         raise InputError("--test prints a table of its own. Combine it only with filters.")
-    if sooner_than and (of_layout or layout.run_axes):
+    if sooner_than and (of_grouping or grouping.run_axes):
         raise InputError("--sooner-than takes only filters, and --by with instance or scenario.")
     with Results(folder) as results:
-        study = Study.of(results, selection, layout.run_axes)
+        study = Study.of(results, selection, grouping.run_axes)
         if test:
             summary.print_significance(study, table_format)
         elif sooner_than:
             summary.print_sooner(study, sooner_than, by, table_format)
         else:
             figures = summary.read_published(published) if published else None
-            summary.print_comparison(study, layout, table_format, figures)
+            summary.print_comparison(study, grouping, table_format, figures)

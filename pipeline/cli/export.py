@@ -38,13 +38,13 @@ def command(
 ) -> None:
     """Write the paper's MILP of an INSTANCE, for CPLEX, Gurobi or another solver."""
     from pipeline.catalogue.find import find_instance
-    from pipeline.errors import InputError
     from pipeline.formats.files import write_atomically
-    from pipeline.fuzzy.rounding import DEFAULT_ROUNDING
-    from pipeline.fuzzy.scenarios import find_scenario
-    from pipeline.fuzzy.treatment import Treatment
-    from pipeline.solvers.exact.export import SUFFIXES, model_file, model_of
-    from pipeline.solvers.run import Case
+    from pipeline.model.errors import InputError
+    from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+    from pipeline.model.fuzzy.scenarios import find_scenario
+    from pipeline.model.fuzzy.treatment import Treatment
+    from pipeline.runs.export import SUFFIXES, model_file, model_of
+    from pipeline.runs.run import Case
 
     if out.suffix.lower() not in SUFFIXES:
         raise InputError(f"{out}: a model's file must end in {' or '.join(SUFFIXES)}.")

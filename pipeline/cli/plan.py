@@ -62,12 +62,12 @@ def command(
     """
     from pipeline.analysis.one_run import print_rows
     from pipeline.analysis.report import write_report
-    from pipeline.formats.plans import plan_rows
-    from pipeline.formats.terminals import read_terminal
-    from pipeline.fuzzy.treatment import Treatments
-    from pipeline.solvers.registry import locate_solver
-    from pipeline.solvers.settings import Settings
+    from pipeline.io.plans import plan_rows
+    from pipeline.model.fuzzy.treatment import Treatments
+    from pipeline.runs.registry import locate_solver
+    from pipeline.runs.settings import Settings
     from pipeline.terminal.planning import plan_terminal
+    from pipeline.terminal.reading import read_terminal
     from pipeline.terminal.saving import require_not_overwritten, save
 
     terminal = read_terminal(terminal_file, read_options)

@@ -51,9 +51,9 @@ def command(
 ) -> None:
     """Draw stored runs, and print the name of each file written."""
     from pipeline.analysis.caveats import print_caveats
-    from pipeline.analysis.charts.style import chart_format, save_chart
     from pipeline.analysis.plot import charts, find_run
     from pipeline.analysis.study import Study
+    from pipeline.drawing.style import chart_format, save_chart
     from pipeline.results.reader import Results
 
     to_file = bool(out.suffix) and not out.is_dir()

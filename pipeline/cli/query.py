@@ -38,7 +38,7 @@ def command(
 ) -> None:
     """Ask a results folder a question in DuckDB's SQL. Nothing in it can be changed."""
     from pipeline.analysis.query import catalogue, print_query, save_query
-    from pipeline.analysis.tables import print_table
+    from pipeline.formats.tables import print_table
     from pipeline.results.reader import Results
 
     if tables and (sql or out):

@@ -33,11 +33,11 @@ def _model(kind: str) -> Any:
     from pydantic import create_model
 
     from pipeline.problems import PROBLEMS
-    from pipeline.problems.terminal.instance import Terminal
-    from pipeline.problems.terminal.plan import TerminalPlan
     from pipeline.sweep.clusters.file import ClusterFile
     from pipeline.sweep.clusters.settings import Cluster
     from pipeline.sweep.workflow.model import Workflow
+    from pipeline.terminal.instance import Terminal
+    from pipeline.terminal.plan import TerminalPlan
 
     if kind == "cluster":
         entries: Any = dict[str, Cluster | None] | None

@@ -11,7 +11,7 @@ import click
 
 from pipeline.cli import options
 from pipeline.cli.reading import reads_instances
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 
 if TYPE_CHECKING:
     from pipeline.formats.options import ReadOptions
@@ -72,14 +72,14 @@ def command(
     from pipeline.analysis.one_run import print_run
     from pipeline.catalogue.best_known import BestKnown
     from pipeline.catalogue.find import find_instance
-    from pipeline.formats.plan_treatment import read_treated_plan
-    from pipeline.formats.plans import write_plan
-    from pipeline.fuzzy.treatment import Treatment
+    from pipeline.io.plan_treatment import read_treated_plan
+    from pipeline.io.plans import write_plan
+    from pipeline.model.fuzzy.treatment import Treatment
     from pipeline.problems import PROBLEMS
-    from pipeline.solvers.registry import locate_solver, ready_solver
-    from pipeline.solvers.replan import changes, replan
-    from pipeline.solvers.run import Case
-    from pipeline.solvers.settings import Settings
+    from pipeline.runs.registry import locate_solver, ready_solver
+    from pipeline.runs.replan import changes, replan
+    from pipeline.runs.run import Case
+    from pipeline.runs.settings import Settings
 
     _require_writable(Path(instance), out, plot)
     loaded = find_instance(instance, read_options)
@@ -102,7 +102,7 @@ def command(
         made = {"instance": loaded.name, **treatment.names(), "solver": solver, "seed": seed}
         write_plan(result.plan, ranked, out, made | {"status": result.status})
     if result.plan and plot:
-        from pipeline.analysis.charts import save_plan_chart
+        from pipeline.analysis.plan_charts import save_plan_chart
 
         save_plan_chart(ranked, result.plan, plot, f"{loaded.name}, {treatment.scenario.name}")
     moves = changes(problem, start, result.plan) if start and result.plan else None
@@ -117,14 +117,14 @@ def command(
 def _require_writable(instance: Path, out: Path | None, plot: Path | None) -> None:
     """Refuse before the search what would fail, or destroy the input, after it."""
     from pipeline.formats.files import require_writable
-    from pipeline.formats.plans import require_plan_suffix
+    from pipeline.io.plans import require_plan_suffix
 
     if out:
         require_plan_suffix(out)
         if out.exists() and instance.exists() and out.samefile(instance):
             raise InputError(f"{out}: is the instance itself. Give --out another file.")
     if plot:
-        from pipeline.analysis.charts import chart_format
+        from pipeline.drawing.style import chart_format
 
         chart_format(plot)
     for path in filter(None, (out, plot)):

@@ -9,12 +9,12 @@ import click
 from pipeline.cli import options
 from pipeline.cli.cluster_options import uses_cluster
 from pipeline.cli.reading import reads_instances
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 
 if TYPE_CHECKING:
     from pipeline.formats.options import ReadOptions
-    from pipeline.fuzzy.scenarios import Scenario
-    from pipeline.stress.sampling import Sampling
+    from pipeline.model.fuzzy.scenarios import Scenario
+    from pipeline.solving.sampling import Sampling
     from pipeline.sweep.clusters import ClusterChoice
 
 _EXAMPLES = """\b
@@ -85,13 +85,13 @@ def command(
     **filters: tuple[str, ...],
 ) -> None:
     """Replay plans while times vary, and say what they risk."""
-    from pipeline.analysis.risk.tables import risk_tables
-    from pipeline.analysis.tables import DATA_WRITERS, print_tables
-    from pipeline.stress.sampling import Sampling
+    from pipeline.formats.tables import DATA_WRITERS, print_tables
+    from pipeline.risk.tables import risk_tables
+    from pipeline.solving.sampling import Sampling
 
     sampling = Sampling(samples, seed, together, deadline)
     if plot:
-        from pipeline.analysis.charts.style import chart_format
+        from pipeline.drawing.style import chart_format
         from pipeline.formats.files import require_writable
 
         chart_format(plot)
@@ -117,8 +117,8 @@ def command(
     with suppress(BrokenPipeError):  # The chart is still wanted.
         print_tables(tables, table_format)
     if plot:
-        from pipeline.analysis.charts.style import save_chart
-        from pipeline.analysis.risk.charts import risk_painter
+        from pipeline.drawing.style import save_chart
+        from pipeline.risk.charts import risk_painter
 
         save_chart(risk_painter(replays), plot)
 
@@ -141,11 +141,11 @@ def _of_folder(
     cluster_choice: "ClusterChoice",
     quiet: bool,
 ) -> list[dict[str, Any]]:
-    from pipeline.analysis.risk.replays import read_replays
     from pipeline.analysis.study import Selection, Study
     from pipeline.results.reader import Results
+    from pipeline.risk.replaying import replay_stored
+    from pipeline.risk.replays import read_replays
     from pipeline.sweep.dispatch.workers import Workers
-    from pipeline.sweep.replays import replay_stored
 
     cluster_choice.planned_workers()  # Refuses a bad choice, even if all is done.
     selection = Selection({axis: filters[option] for option, axis in _FILTERS.items()})
@@ -175,10 +175,10 @@ def _of_file(
     """One plan takes a moment, so it needs no cluster and nothing is stored."""
     from pipeline.analysis.synthetic import is_synthetic
     from pipeline.catalogue.find import find_instance
-    from pipeline.formats.plan_treatment import read_treated_plan
-    from pipeline.solvers.run import Case
-    from pipeline.stress.plans import stress_plan
-    from pipeline.stress.scenarios import named_scenarios, usual_scenarios
+    from pipeline.io.plan_treatment import read_treated_plan
+    from pipeline.risk.scenarios import named_scenarios, usual_scenarios
+    from pipeline.risk.stress import stress_plan
+    from pipeline.runs.run import Case
 
     given = {_FILTERS[option]: names for option, names in filters.items() if names}
     if given.keys() & {"instance", "solver"} or any(len(names) > 1 for names in given.values()):

@@ -9,7 +9,8 @@ import click
 from pipeline.cli import options
 from pipeline.cli.cluster_options import uses_cluster
 from pipeline.cli.reading import reads_instances
-from pipeline.errors import InputError, counted
+from pipeline.model.errors import InputError
+from pipeline.model.wording import counted
 
 if TYPE_CHECKING:
     from pipeline.formats.options import ReadOptions
@@ -77,7 +78,7 @@ def command(
             "takes one. If they are instances, repeat --instances or put the pattern in quotes."
         )
     from pipeline.analysis.summary import print_summary, read_published
-    from pipeline.analysis.text import printable
+    from pipeline.model.wording import printable
     from pipeline.sweep.sweeping import run_design
     from pipeline.sweep.workflow.design import design
     from pipeline.sweep.workflow.loading import Overrides
@@ -112,7 +113,7 @@ def command(
 
 
 def _print_forecast(forecast: "Forecast", workers: int | None, table_format: str) -> None:
-    from pipeline.analysis.tables import Table, columns_of, print_table
+    from pipeline.formats.tables import Table, columns_of, print_table
     from pipeline.sweep.dispatch.progress import duration
 
     seconds = forecast.seconds_on(workers or 1)

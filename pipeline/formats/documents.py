@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from pipeline.errors import InputError
 from pipeline.formats.files import read_text, write_atomically
 from pipeline.formats.json_text import json_text, parse_json
+from pipeline.model.errors import InputError
 
 YAML_SUFFIXES = (".yaml", ".yml")
 

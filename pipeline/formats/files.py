@@ -6,9 +6,8 @@ import secrets
 import shutil
 from pathlib import Path
 
-from pipeline.errors import InputError
 from pipeline.formats.limits import MAX_FILE_BYTES, MEGABYTE
-from pipeline.formats.notices import notify
+from pipeline.model.errors import InputError, notify
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
 _MARKS = (

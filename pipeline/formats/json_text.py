@@ -4,8 +4,8 @@ import json
 from collections import Counter
 from typing import Any
 
-from pipeline.errors import InputError
 from pipeline.formats.limits import MAX_JSON_VALUES, MAX_NESTING
+from pipeline.model.errors import InputError
 
 _WIDTH = 120
 

@@ -5,17 +5,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, NaiveDatetime, Tag, field_validator
 
-from pipeline.problems import limits
-from pipeline.problems.fields import Amount, Count, Name, Record, Time, Whole
+from pipeline.model import limits
+from pipeline.model.fields import Amount, Count, Name, Record, Time, Whole
 
 _COUNT_OR_LIST = Discriminator(lambda value: "<list>" if isinstance(value, list | tuple) else "<n>")
 
-Cranes = Annotated[
+_CountOrBays = Annotated[
     Annotated[Count, Field(ge=1, le=limits.MAX_CRANES), Tag("<n>")]
     | Annotated[tuple[Whole, ...], Field(min_length=1), Tag("<list>")],
     _COUNT_OR_LIST,
 ]
-Berths = Annotated[
+_CountOrNames = Annotated[
     Annotated[Count, Field(ge=1, le=limits.MAX_BERTHS), Tag("<n>")]
     | Annotated[tuple[Name, ...], Field(min_length=1, max_length=limits.MAX_BERTHS), Tag("<list>")],
     _COUNT_OR_LIST,
@@ -27,12 +27,12 @@ class ReadOptions(Record):
     """None means "not given": the file's own value or the default then holds."""
 
     # Work lists.
-    cranes: Cranes | None = Field(None, description="A count, or the cranes' first bays.")
+    cranes: _CountOrBays | None = Field(None, description="A count, or the cranes' first bays.")
     travel_time: Time | None = None
     safety_margin: Annotated[Count, Field(le=limits.MAX_BAY)] | None = None
 
     # Call lists.
-    berths: Berths | None = Field(None, description="A count, or the berths' names.")
+    berths: _CountOrNames | None = Field(None, description="A count, or the berths' names.")
     crane_capacity: Annotated[Count, Field(le=limits.MAX_CRANE_CAPACITY)] | None = None
     moves_per_hour: Annotated[Amount, Field(ge=0.01)] | None = None
     step_hours: Hours | None = None

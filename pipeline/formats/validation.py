@@ -8,10 +8,11 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from pipeline.errors import InputError, unknown
+from pipeline.model.errors import InputError
+from pipeline.model.wording import unknown
 
 Model = TypeVar("Model", bound=BaseModel)
-Location = tuple[int | str, ...]
+KeyPath = tuple[int | str, ...]
 
 _MOST_SHOWN = 10
 _LARGE = 20_000  # Entries.
@@ -35,7 +36,7 @@ _BOUNDS = {
 
 
 def validated(
-    model: type[Model], data: Any, place: str, rows: Callable[[Location], str | None] | None = None
+    model: type[Model], data: Any, place: str, rows: Callable[[KeyPath], str | None] | None = None
 ) -> Model:
     """The data as a model, or one InputError that lists its faults.
 
@@ -169,7 +170,7 @@ def _cause(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
     return message if message.endswith((".", "?")) else f"{message}."
 
 
-def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
+def _keys_at(model: type[BaseModel], location: KeyPath) -> list[str]:
     models = [model]
     for key in location:
         fields = [found.model_fields[key] for found in models if key in found.model_fields]

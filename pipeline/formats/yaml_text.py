@@ -10,8 +10,8 @@ from typing import Any, NoReturn, Self
 
 import yaml
 
-from pipeline.errors import InputError
 from pipeline.formats.limits import MAX_NESTING, MAX_YAML_ALIASES, MAX_YAML_VALUES
+from pipeline.model.errors import InputError
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _STANDARD_TAG = re.compile(r"!|tag:yaml\.org,2002:(str|int|float|bool|null|seq|map)")

@@ -1,6 +1,6 @@
 """The problems: their instances, plans, checkers and generators."""
 
-from pipeline.problems.base import Problem
+from pipeline.model.problem import Problem
 from pipeline.problems.qcsp import QCSP
 from pipeline.problems.tbap import TBAP
 

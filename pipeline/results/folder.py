@@ -10,9 +10,10 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from pipeline.errors import InputError, PipelineError
-from pipeline.formats.instances import instance_from_data
-from pipeline.problems.base import Instance, digest
+from pipeline.io.instances import instance_from_data
+from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.hashing import digest
+from pipeline.model.instance import Instance
 from pipeline.results.parts import require_known_version
 from pipeline.results.schema import DATASETS, FORMAT_VERSION, RUNS
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.results.dataset import Dataset
 from pipeline.results.schema import FORMAT_VERSION
 

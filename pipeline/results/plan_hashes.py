@@ -4,8 +4,8 @@ from typing import Any
 
 import pyarrow as pa
 
+from pipeline.model.hashing import digest
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import digest
 from pipeline.results.reader import Results
 
 PLAN_COLUMNS = [problem.table for problem in PROBLEMS.values()]

@@ -13,10 +13,11 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from pipeline.errors import InputError, InputWarning
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Instance, Plan
 from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
@@ -57,7 +58,9 @@ class Results:
         for dataset in DATASETS:
             # An empty table supplies every column, also those that older files lack.
             self._store(f"no_{dataset.name}", dataset.schema.empty_table())
-            self.steadily(partial(self._add_views, dataset, restricted=run_ids is not None))
+            self.retry_on_compaction(
+                partial(self._add_views, dataset, restricted=run_ids is not None)
+            )
             self.tables += [dataset.name, *dataset.nested]
 
     def __enter__(self) -> Self:
@@ -71,7 +74,9 @@ class Results:
 
     def arrow(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> pa.Table:
         """The answer to a query, for ``to_pandas()``, ``polars.from_arrow`` and the like."""
-        return self.steadily(lambda: self.connection.sql(sql, params=parameters).to_arrow_table())
+        return self.retry_on_compaction(
+            lambda: self.connection.sql(sql, params=parameters).to_arrow_table()
+        )
 
     def rows(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
         """The answer to a query, one dictionary a row."""
@@ -113,7 +118,7 @@ class Results:
         instance = self.instance(row["instance"], row["instance_hash"])
         return StoredRun(flat, instance, treatment_from(row), plan)
 
-    def steadily(self, read: Callable[[], Answer]) -> Answer:
+    def retry_on_compaction(self, read: Callable[[], Answer]) -> Answer:
         """Read again if a running sweep replaced files meanwhile."""
         while True:
             before = self._parts()

@@ -2,8 +2,8 @@
 
 import pyarrow as pa
 
+from pipeline.model.problem import Problem
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Problem
 from pipeline.results.dataset import Dataset
 from pipeline.results.first_release import REVISION_SQL
 from pipeline.results.replay_schema import REPLAYS

@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.fuzzy.scenarios import Scenario, Spread
-from pipeline.fuzzy.treatment import Treatment
-from pipeline.problems.base import hashed_fields, whole_numbers
+from pipeline.model.fuzzy.scenarios import Scenario, Spread
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.hashing import hashed_fields, whole_numbers
 
 
 def json_cell(data: Any) -> str:

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from pipeline.problems.base import Instance
+from pipeline.model.instance import Instance
 from pipeline.results.keys import Keys, among, keys_from
 from pipeline.results.treatments import json_cell, treatment_columns
-from pipeline.solvers.fingerprint import code_columns
-from pipeline.solvers.registry import find_solver
-from pipeline.solvers.run import Case
-from pipeline.solvers.settings import Settings
+from pipeline.runs.fingerprint import code_columns
+from pipeline.runs.registry import find_solver
+from pipeline.runs.run import Case
+from pipeline.runs.settings import Settings
 from pipeline.sweep.identity import cell_id, run_id
 
 Columns = dict[str, Any]
@@ -24,7 +24,7 @@ KIND_COLUMNS = ("problem", "solver", "params", "time_limit", "iteration_limit")
 _SEEDS_AT_ONCE = 50_000
 
 
-class Cell(NamedTuple):
+class Configuration(NamedTuple):
     case: Case
     settings: Settings
     seeds: Sequence[int] = (1,)
@@ -34,7 +34,7 @@ class Cell(NamedTuple):
 class Pending:
     """A cell with only the seeds that are still to do, and with its budget filled in."""
 
-    cell: Cell
+    cell: Configuration
     cell_id: str
     parts: tuple[Columns, ...]
 
@@ -51,7 +51,7 @@ class Pending:
 class Roster:
     """The runs of some cells, set against the sorted keys of those that are ``done``."""
 
-    def __init__(self, cells: Sequence[Cell], done: Keys) -> None:
+    def __init__(self, cells: Sequence[Configuration], done: Keys) -> None:
         self.keys = np.empty(sum(len(cell.seeds) for cell in cells), np.uint64)
         self.pending: list[Pending] = []
         self.instances: dict[str, Instance] = {}
@@ -69,7 +69,9 @@ class Roster:
             missing = ~among(keys, done)
             if missing.any():
                 seeds: Any = cell.seeds if missing.all() else np.asarray(cell.seeds)[missing]
-                self.pending.append(Pending(Cell(cell.case, settings, seeds), identity, parts))
+                self.pending.append(
+                    Pending(Configuration(cell.case, settings, seeds), identity, parts)
+                )
         self.pending = _without_repeats(self.pending)
 
     @property
@@ -80,7 +82,7 @@ class Roster:
     def to_do(self) -> int:
         return sum(len(pending.cell.seeds) for pending in self.pending)
 
-    def _describe(self, cell: Cell) -> tuple[Settings, tuple[Columns, ...]]:
+    def _describe(self, cell: Configuration) -> tuple[Settings, tuple[Columns, ...]]:
         problem = cell.case.problem.name
         instance = self._once(cell.case.instance, self._instance_columns)
         treatment = self._once(cell.case.treatment, treatment_columns)

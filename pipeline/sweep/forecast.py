@@ -11,9 +11,9 @@ from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
 from pipeline.results.reader import Results
 from pipeline.results.schema import RUNS
-from pipeline.solvers.registry import BUILT_IN, ready_solver
-from pipeline.solvers.run import run
-from pipeline.sweep.cells import KIND_COLUMNS, Cell, Pending, Roster
+from pipeline.runs.registry import BUILT_IN, ready_solver
+from pipeline.runs.run import run
+from pipeline.sweep.cells import KIND_COLUMNS, Configuration, Pending, Roster
 
 _SAMPLES_PER_KIND = 3
 _SAMPLE_SECONDS = 0.2
@@ -34,7 +34,7 @@ class Forecast:
         return max(self.seconds / workers, self.longest)
 
 
-def forecast(cells: Sequence[Cell], out: Path | str) -> Forecast:
+def forecast(cells: Sequence[Configuration], out: Path | str) -> Forecast:
     folder = ResultsFolder(out)
     index = Index(folder.path, RUNS)
     index.refresh()
@@ -78,7 +78,7 @@ def _stored_seconds(folder: ResultsFolder) -> dict[Hashable, float]:
     return {tuple(row[name] for name in KIND_COLUMNS): row["mean"] for row in means}
 
 
-def _trial_seconds(cell: Cell) -> float:
+def _trial_seconds(cell: Configuration) -> float:
     """Time the start of one run, and scale it to the whole iteration budget."""
     ready_solver(cell.settings.solver, cell.case.problem.name)
     began = time.perf_counter()

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from pipeline.problems.base import digest
+from pipeline.model.hashing import digest
 from pipeline.results.first_release import FIRST_SOLVERS
 from pipeline.results.treatments import json_cell
 

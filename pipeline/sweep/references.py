@@ -13,7 +13,7 @@ from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS
 from pipeline.results.treatments import treatment_from
 from pipeline.results.writer import Writer
-from pipeline.solvers.run import Case
+from pipeline.runs.run import Case
 
 
 class References:

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from pipeline import __version__
 from pipeline.catalogue.best_known import BestKnown
-from pipeline.errors import counted
+from pipeline.model.wording import counted
 from pipeline.results.keys import Keys
 from pipeline.results.schema import FORMAT_VERSION
 from pipeline.results.writer import Writer
-from pipeline.solvers.run import Case
-from pipeline.sweep.cells import Cell, Pending, Roster
+from pipeline.runs.run import Case
+from pipeline.sweep.cells import Configuration, Pending, Roster
 from pipeline.sweep.dispatch.dispatcher import dispatch
 from pipeline.sweep.dispatch.jobs import DEFAULT_TIMEOUT, Jobs
 from pipeline.sweep.dispatch.progress import say
@@ -23,7 +23,7 @@ from pipeline.sweep.solving import Solving
 
 
 def run_cells(
-    cells: Sequence[Cell],
+    cells: Sequence[Configuration],
     out: Path | str,
     workers: Workers,
     *,

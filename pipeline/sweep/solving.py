@@ -12,9 +12,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pipeline.solvers.registry import ready_solver
-from pipeline.solvers.run import Case, Result, run
-from pipeline.solvers.settings import Settings
+from pipeline.runs.registry import ready_solver
+from pipeline.runs.run import Case, Result, run
+from pipeline.runs.settings import Settings
 from pipeline.sweep.dispatch.jobs import Fault, Row
 from pipeline.sweep.identity import run_id
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pipeline.errors import counted
+from pipeline.model.wording import counted
 from pipeline.results.keys import Keys
 from pipeline.results.reader import Results
 from pipeline.sweep.clusters import ClusterChoice

@@ -5,23 +5,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
-from pipeline.errors import PipelineError, listed
-from pipeline.fuzzy.treatment import Treatments
+from pipeline.model.errors import PipelineError
+from pipeline.model.fuzzy.treatment import Treatments
+from pipeline.model.wording import clauses
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.problems.terminal.checker import check
-from pipeline.problems.terminal.instance import Terminal
-from pipeline.problems.terminal.plan import TerminalPlan
-from pipeline.problems.terminal.profiles import offers
 from pipeline.results.keys import key_text
 from pipeline.results.reader import Results, StoredRun
-from pipeline.solvers.run import Case
-from pipeline.solvers.settings import Settings
-from pipeline.sweep.cells import Cell
+from pipeline.runs.run import Case
+from pipeline.runs.settings import Settings
+from pipeline.sweep.cells import Configuration
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch.progress import say
 from pipeline.sweep.dispatch.workers import Workers
 from pipeline.sweep.running import run_cells
+from pipeline.terminal.checker import check
+from pipeline.terminal.instance import Terminal
+from pipeline.terminal.plan import TerminalPlan
+from pipeline.terminal.profiles import profile_options
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def plan_terminal(
     crane_settings = _for_cranes(settings)
     with Workers(cluster) as workers:
 
-        def solved(what: str, cells: Sequence[Cell]) -> list[StoredRun]:
+        def solved(what: str, cells: Sequence[Configuration]) -> list[StoredRun]:
             if not quiet:
                 say(what)
             keys = run_cells(cells, out, workers, sweep=terminal.name, quiet=quiet)
@@ -63,24 +64,27 @@ def plan_terminal(
 
         gangs = [(call, n) for call in terminal.vessels for n in terminal.crane_counts(call)]
         for_cranes = treatments.durations
-        cells = [Cell(Case(terminal.crane_problem(*g), for_cranes), crane_settings) for g in gangs]
+        cells = [
+            Configuration(Case(terminal.crane_problem(*g), for_cranes), crane_settings)
+            for g in gangs
+        ]
         crane_runs: dict[str, dict[int, StoredRun]] = {call.name: {} for call in terminal.vessels}
         for (call, count), run in zip(gangs, solved("Crane schedules", cells), strict=True):
             crane_runs[call.name][count] = run
 
         offered = {
-            call.name: offers(terminal, call, _schedules(crane_runs[call.name]))
+            call.name: profile_options(terminal, call, _schedules(crane_runs[call.name]))
             for call in terminal.vessels
         }
         week = terminal.berth_problem([[o.profile for o in own] for own in offered.values()])
         case = Case(week, treatments.arrivals)
-        best = _best(solved("Berth plan", [Cell(case, settings, range(1, seeds + 1))]))
+        best = _best(solved("Berth plan", [Configuration(case, settings, range(1, seeds + 1))]))
 
     berthings = cast(TbapPlan, best.plan).vessels
     visits = tuple(offered[row.vessel][row.profile].visit(terminal, row) for row in berthings)
     plan = TerminalPlan(objective=best.row["objective"], vessels=visits)
     if violations := check(terminal, treatments, plan).violations:
-        faults = listed([violation.message for violation in violations])
+        faults = clauses([violation.message for violation in violations])
         raise PipelineError(f"the two levels do not agree, so the plan is withheld: {faults}.")
     return Planned(plan, best, {v.vessel: crane_runs[v.vessel][v.crane_count] for v in visits})
 
@@ -96,7 +100,7 @@ def _for_cranes(settings: Settings) -> Settings:
 def _without_errors(runs: list[StoredRun]) -> list[StoredRun]:
     failed = [run.row for run in runs if run.row["status"] == "error"]
     if failed:
-        causes = listed([f"{row['instance']}: {row['message']}" for row in failed], most=3)
+        causes = clauses([f"{row['instance']}: {row['message']}" for row in failed], most=4)
         raise PipelineError(f"a run failed; the same command tries it again. {causes}")
     return runs
 

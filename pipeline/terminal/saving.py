@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from pipeline.errors import InputError
 from pipeline.formats.documents import write_document
-from pipeline.formats.plans import write_plan
-from pipeline.fuzzy.treatment import Treatments
-from pipeline.problems.terminal.instance import Terminal
+from pipeline.io.plans import write_plan
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.treatment import Treatments
+from pipeline.terminal.instance import Terminal
 from pipeline.terminal.planning import Planned
 
 _PLANS, _LINKS = ("plan.json", "plan.xlsx"), "terminal.json"

@@ -2,15 +2,15 @@
 
 from datetime import datetime
 
-from pipeline.fuzzy.scenarios import SCENARIOS
-from pipeline.fuzzy.treatment import Treatment
-from pipeline.problems.base import digest
-from pipeline.problems.generators import generate
+from pipeline.catalogue.generators import generate
+from pipeline.model.fuzzy.scenarios import SCENARIOS
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.hashing import digest
 from pipeline.results.schema import RUNS
 from pipeline.results.treatments import treatment_columns
 from pipeline.results.writer import Writer
-from pipeline.solvers.run import Case, run
-from pipeline.solvers.settings import Settings
+from pipeline.runs.run import Case, run
+from pipeline.runs.settings import Settings
 
 AWKWARD_NAMES = (
     "<script>alert(1)</script>",
@@ -80,8 +80,8 @@ def store(folder, rows, instances=()):
 
 def with_awkward_names(problem, name, **changes):
     """A small synthetic instance whose first tasks or vessels have the awkward names."""
-    knobs = {"tasks": 8, "bays": 8, "cranes": 2} if problem == "qcsp" else {"vessels": 8}
-    instance = generate(problem, knobs)
+    options = {"tasks": 8, "bays": 8, "cranes": 2} if problem == "qcsp" else {"vessels": 8}
+    instance = generate(problem, options)
     data = instance.to_data() | {"name": name} | changes
     items = data["tasks" if problem == "qcsp" else "vessels"]
     for item, awkward in zip(items, AWKWARD_NAMES, strict=False):

@@ -6,7 +6,7 @@ import pytest
 from pipeline.analysis.charts.convergence import curves
 from pipeline.analysis.charts.profiles import quality_profile, time_profile
 from pipeline.analysis.study import Study
-from pipeline.errors import InputError, PipelineError
+from pipeline.model.errors import InputError, PipelineError
 from pipeline.results.reader import Results
 from tests.analysis.stores import AWKWARD_NAMES, row, solved, store, with_awkward_names
 

@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from pipeline.analysis.summary import print_summary, read_published
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from tests.analysis.stores import row, store
 from tests.support.commands import pipeline
 

@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from pipeline.analysis import query
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.results.reader import Results
 from pipeline.results.writer import Writer
 from tests.results.rows import rows as run_rows
@@ -16,7 +16,7 @@ from tests.support.commands import PIPELINE, ROOT, environment, pipeline
 
 RECIPES = re.findall(
     r"```sh\n(pipeline query.*?)```\s*```python\n(.*?)```\s*```python\n(.*?)```",
-    (ROOT / "docs/analysis.md").read_text("utf-8"),
+    (ROOT / "docs/researchers/analysis.md").read_text("utf-8"),
     re.DOTALL,
 )
 

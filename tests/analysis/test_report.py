@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from pipeline.analysis.report import write_report
-from pipeline.errors import PipelineError
+from pipeline.model.errors import PipelineError
 from pipeline.results.reader import Results
 from tests.analysis.stores import AWKWARD_NAMES, row, solved, store, with_awkward_names
 

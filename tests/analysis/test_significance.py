@@ -1,7 +1,7 @@
 import pytest
 
 from pipeline.analysis.significance import holm
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from tests.analysis.stores import row, store
 
 

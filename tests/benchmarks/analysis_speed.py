@@ -12,8 +12,8 @@ import time
 from pathlib import Path
 
 from pipeline.catalogue.find import find_instances
-from pipeline.problems.base import digest
-from pipeline.problems.generators import generate
+from pipeline.catalogue.generators import generate
+from pipeline.model.hashing import digest
 from tests.analysis.stores import solved, store
 from tests.support.commands import pipeline
 
@@ -23,8 +23,8 @@ SCENARIOS = ("crisp", "S-III", "S-IV", "S-V")
 def synthetic_vessels():
     for seed in range(1, 491):
         tasks = 10 + seed % 91
-        knobs = {"tasks": tasks, "bays": min(tasks, 20), "cranes": 2 + tasks // 25}
-        yield generate("qcsp", {"seed": seed, **knobs})
+        options = {"tasks": tasks, "bays": min(tasks, 20), "cranes": 2 + tasks // 25}
+        yield generate("qcsp", {"seed": seed, **options})
 
 
 def copies(rows, seeds, solvers):

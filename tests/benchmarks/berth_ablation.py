@@ -10,12 +10,12 @@ import time
 from statistics import mean, stdev
 
 from pipeline.problems.tbap.generator import generate
-from pipeline.solvers.contract import Request
-from pipeline.solvers.registry import ready_solver
-from pipeline.solvers.run import Case
-from pipeline.solvers.tbap.layout import Layout
-from pipeline.solvers.tbap.vns import VnsSearch
-from tests.berths.weeks import small_week
+from pipeline.problems.tbap.solvers.layout import Layout
+from pipeline.problems.tbap.solvers.vns import VnsSearch
+from pipeline.runs.registry import ready_solver
+from pipeline.runs.run import Case
+from pipeline.solving.contract import Request
+from tests.problems.tbap.weeks import small_week
 
 SECONDS_A_VESSEL = 0.001
 VARIANTS = [
@@ -35,10 +35,10 @@ def generated(vessels, berths):
 
 def quiet(vessels, berths):
     """A long horizon on which few vessels meet."""
-    dice, horizon = random.Random(100), 10 * vessels
-    arrivals = [dice.randrange(horizon - 8) for _ in range(vessels)]
-    calls = [(arrival, arrival + 2, {(2,) * dice.randint(3, 6): 500}) for arrival in arrivals]
-    flows = [(*dice.sample(range(vessels), 2), dice.randint(1, 30)) for _ in range(2 * vessels)]
+    rng, horizon = random.Random(100), 10 * vessels
+    arrivals = [rng.randrange(horizon - 8) for _ in range(vessels)]
+    calls = [(arrival, arrival + 2, {(2,) * rng.randint(3, 6): 500}) for arrival in arrivals]
+    flows = [(*rng.sample(range(vessels), 2), rng.randint(1, 30)) for _ in range(2 * vessels)]
     return small_week(calls, berths, 2 * berths, horizon, flows)
 
 

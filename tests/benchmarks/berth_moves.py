@@ -8,11 +8,11 @@ import sys
 import time
 
 from pipeline.problems.tbap.generator import generate
-from pipeline.solvers.contract import Request
-from pipeline.solvers.registry import ready_solver
-from pipeline.solvers.run import Case
-from pipeline.solvers.tbap.layout import Layout
-from pipeline.solvers.tbap.vns import VnsSearch
+from pipeline.problems.tbap.solvers.layout import Layout
+from pipeline.problems.tbap.solvers.vns import VnsSearch
+from pipeline.runs.registry import ready_solver
+from pipeline.runs.run import Case
+from pipeline.solving.contract import Request
 
 ITERATIONS = 100_000
 

@@ -6,9 +6,9 @@ python -m tests.benchmarks.crane_moves
 import resource
 import time
 
-from pipeline.problems.generators import generate
-from pipeline.solvers.run import Case, run
-from pipeline.solvers.settings import Settings
+from pipeline.catalogue.generators import generate
+from pipeline.runs.run import Case, run
+from pipeline.runs.settings import Settings
 
 SIZES = [(100, 24, 8), (1_000, 240, 12)]
 SEEDS = range(1, 4)
@@ -18,8 +18,8 @@ PARTS = {"whole search": {}, "moves of tasks": {"sweeps": 0, "turns": 0}}
 def microseconds_a_move(tasks, bays, cranes, params):
     seconds = evaluations = 0
     for seed in SEEDS:
-        knobs = {"seed": seed, "tasks": tasks, "bays": bays, "cranes": cranes}
-        case = Case(generate("qcsp", knobs))
+        options = {"seed": seed, "tasks": tasks, "bays": bays, "cranes": cranes}
+        case = Case(generate("qcsp", options))
         # What a run of no iterations costs is set-up and checking, not search.
         for iterations, sign in ((0, 0), (0, -1), (1_500, 1)):
             began = time.thread_time()

@@ -9,8 +9,8 @@ import csv
 import sys
 
 from pipeline.catalogue.best_known import bundled_rows, bundled_table, solved_hash
+from pipeline.model.problem import same_objective
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import same_objective
 from pipeline.results.reader import Results
 
 CANDIDATES = (

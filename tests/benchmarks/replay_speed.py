@@ -5,12 +5,12 @@ Run: python -m tests.benchmarks.replay_speed
 
 import time
 
-from pipeline.fuzzy.scenarios import SCENARIOS
-from pipeline.problems.generators import generate
-from pipeline.solvers.run import Case, run
-from pipeline.solvers.settings import Settings
-from pipeline.stress.plans import stress_plan
-from pipeline.stress.sampling import Sampling
+from pipeline.catalogue.generators import generate
+from pipeline.model.fuzzy.scenarios import SCENARIOS
+from pipeline.risk.stress import stress_plan
+from pipeline.runs.run import Case, run
+from pipeline.runs.settings import Settings
+from pipeline.solving.sampling import Sampling
 
 SUBJECTS = (
     ("qcsp", "tasks", 50, "S-V", 500_000),

@@ -11,14 +11,14 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline.analysis.risk.outcomes import outcomes_of
-from pipeline.analysis.risk.replays import by_columns, read_replays
 from pipeline.analysis.study import Study
 from pipeline.results.reader import Results
-from pipeline.stress.sampling import Sampling
+from pipeline.risk.outcomes import outcomes_of
+from pipeline.risk.replaying import replay_stored
+from pipeline.risk.replays import by_columns, read_replays
+from pipeline.solving.sampling import Sampling
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch.workers import Workers
-from pipeline.sweep.replays import replay_stored
 from pipeline.sweep.sweeping import sweep
 
 SOLVERS = ("vns", "vns-robust")

@@ -8,12 +8,12 @@ import time
 from pathlib import Path
 from unittest.mock import patch
 
-from pipeline.problems.generators import generate
+from pipeline.catalogue.generators import generate
 from pipeline.results.parts import list_parts, open_part
 from pipeline.results.writer import Writer
-from pipeline.solvers.run import Case
-from pipeline.solvers.settings import Settings
-from pipeline.sweep.cells import Cell
+from pipeline.runs.run import Case
+from pipeline.runs.settings import Settings
+from pipeline.sweep.cells import Configuration
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch import backlog
 from pipeline.sweep.dispatch.workers import Workers
@@ -28,7 +28,9 @@ def milliseconds_per_batch(folder):
     with Workers(ClusterChoice(workers=2)) as workers, patch.object(backlog, "_MOST_JOBS", 1):
         for seeds in (20, 20 + BATCHES):
             began = time.process_time()
-            run_cells([Cell(case, settings, range(seeds))], folder, workers, sweep="", quiet=True)
+            run_cells(
+                [Configuration(case, settings, range(seeds))], folder, workers, sweep="", quiet=True
+            )
         return 1000 * (time.process_time() - began) / BATCHES
 
 

@@ -17,15 +17,15 @@ WEEK = {"vessels": 40}  # Too hard for a run to end early.
 
 @cache
 def case():
-    from pipeline.problems.generators import generate
-    from pipeline.solvers.run import Case
+    from pipeline.catalogue.generators import generate
+    from pipeline.runs.run import Case
 
     return Case(generate("tbap", WEEK))
 
 
 def one_run(seed):
-    from pipeline.solvers.run import run
-    from pipeline.solvers.settings import Settings
+    from pipeline.runs.run import run
+    from pipeline.runs.settings import Settings
 
     return run(case(), Settings(time_limit=SECONDS), seed).objective
 

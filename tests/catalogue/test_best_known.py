@@ -5,9 +5,9 @@ import pytest
 from pipeline.catalogue.best_known import BestKnown, bundled_rows, solved_hash
 from pipeline.catalogue.find import find_instance, find_instances
 from pipeline.catalogue.sets import PUBLISHED
-from pipeline.errors import InputError, InputWarning
-from pipeline.fuzzy.scenarios import SCENARIOS
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.fuzzy.scenarios import SCENARIOS
+from pipeline.model.fuzzy.treatment import Treatment
 
 CRISP = Treatment()
 

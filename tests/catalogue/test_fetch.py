@@ -12,13 +12,13 @@ from click.testing import CliRunner
 
 from pipeline.catalogue import fetch
 from pipeline.catalogue.find import find_instance
-from pipeline.catalogue.published import Recipe
 from pipeline.cli import cli
-from pipeline.errors import InputError, PipelineError
+from pipeline.model.errors import InputError, PipelineError
+from pipeline.problems.qcsp.published import PublishedVessel
 
 RECIPES = [
-    Recipe("kim-park", "k1", "test/a.txt", pairs_from=0, time_step=3),
-    Recipe("meisel-bierwirth", "G-1", "test/a.txt", 0, first_bays=(1, 4), safety_margin=2),
+    PublishedVessel("kim-park", "k1", "test/a.txt", pairs_from=0, time_step=3),
+    PublishedVessel("meisel-bierwirth", "G-1", "test/a.txt", 0, first_bays=(1, 4), safety_margin=2),
 ]
 
 

@@ -7,7 +7,7 @@ from click.testing import CliRunner
 from pipeline.catalogue.find import find_instance, find_instances
 from pipeline.catalogue.sets import PUBLISHED, instance_sets
 from pipeline.cli import cli
-from pipeline.errors import InputError, InputWarning
+from pipeline.model.errors import InputError, InputWarning
 
 VESSEL = {
     "problem": "qcsp",

@@ -1,7 +1,7 @@
 import json
 
 from pipeline.api import read_results
-from pipeline.problems.generators import generate
+from pipeline.catalogue.generators import generate
 from tests.support.commands import pipeline
 
 

@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from pipeline.errors import InputError, NotAnInstance
 from pipeline.formats import limits
-from tests.formats.samples import WORK, YAML, workbook
+from pipeline.model.errors import InputError, NotAnInstance
+from tests.support.samples import WORK, YAML, workbook
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])

@@ -3,15 +3,15 @@ from collections import Counter
 
 import pytest
 
-from pipeline.errors import InputError
-from pipeline.fuzzy.scenarios import SCENARIOS
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.catalogue.generators import generate
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.scenarios import SCENARIOS
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.generating import RandomStream
 from pipeline.problems import TBAP
-from pipeline.problems.generators import generate
-from pipeline.problems.knobs import Dice
-from pipeline.problems.tbap.generator import hidden_calls
-from pipeline.solvers.run import Case, run
-from pipeline.solvers.settings import Settings
+from pipeline.problems.tbap.generator import hidden_stays
+from pipeline.runs.run import Case, run
+from pipeline.runs.settings import Settings
 from tests.support.commands import pipeline
 
 
@@ -24,8 +24,8 @@ def test_the_seed_decides_the_instance(kind):
 
 @pytest.mark.parametrize("location", ["uni", "cl1", "cl2"])
 def test_a_vessel_holds_the_work_that_its_knobs_ask_for(location):
-    knobs = {"tasks": 60, "bays": 15, "cranes": 4, "handling_rate": 0.2, "location": location}
-    made = generate("qcsp", knobs)
+    options = {"tasks": 60, "bays": 15, "cranes": 4, "handling_rate": 0.2, "location": location}
+    made = generate("qcsp", options)
     loads = Counter()
     for task in made.tasks:
         loads[task.bay] += task.duration
@@ -42,7 +42,7 @@ def test_densities():
 
 @pytest.mark.parametrize(("vessels", "berths"), [(1, 3), (20, 5), (25, 1), (100, 13)])
 def test_hidden_stays_leave_room_to_be_late(vessels, berths):
-    calls = hidden_calls(Dice(vessels), vessels, berths)
+    calls = hidden_stays(RandomStream(vessels), vessels, berths)
     assert len(calls) == vessels
     assert all(2 <= call.start <= 84 - call.steps for call in calls)
     assert all(sum(0 <= t - c.start < c.steps for c in calls) <= berths for t in range(84))
@@ -56,7 +56,7 @@ def test_weeks_have_a_plan_under_the_latest_scenario(seed):
 
 
 @pytest.mark.parametrize(
-    ("kind", "knobs", "message"),
+    ("kind", "options", "message"),
     [
         ("qcsp", {"tasks": 0}, "tasks is 0, but must be from 1"),
         ("qcsp", {"vessels": 3}, 'unknown option "vessels"'),
@@ -66,9 +66,9 @@ def test_weeks_have_a_plan_under_the_latest_scenario(seed):
         ("tbap", {"name": " "}, "blank"),
     ],
 )
-def test_bad_knobs(kind, knobs, message):
+def test_bad_knobs(kind, options, message):
     with pytest.raises(InputError, match=message):
-        generate(kind, knobs)
+        generate(kind, options)
 
 
 def test_the_command_writes_a_file(tmp_path):

@@ -1,6 +1,6 @@
 import pytest
 
-from pipeline.errors import InputError, InputWarning
+from pipeline.model.errors import InputError, InputWarning
 from pipeline.results.merge import merge
 from pipeline.results.reader import Results
 from pipeline.results.writer import Writer

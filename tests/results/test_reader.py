@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 from pipeline.analysis.query import print_query
-from pipeline.errors import InputError
+from pipeline.catalogue.generators import generate
+from pipeline.model.errors import InputError
 from pipeline.problems import PROBLEMS
-from pipeline.problems.generators import generate
 from pipeline.results.keys import keys_from
 from pipeline.results.reader import Results
 from pipeline.results.writer import Writer

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.errors import InputError, InputWarning, PipelineError
+from pipeline.model.errors import InputError, InputWarning, PipelineError
 from pipeline.results import swap, writer
 from pipeline.results.parts import list_parts
 from pipeline.results.reader import Results

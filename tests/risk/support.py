@@ -1,9 +1,9 @@
 from hypothesis import assume
 
-from pipeline.fuzzy.scenarios import SCENARIOS
-from pipeline.fuzzy.treatment import Treatment
-from pipeline.solvers.run import Case, run
-from pipeline.solvers.settings import Settings
+from pipeline.model.fuzzy.scenarios import SCENARIOS
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.runs.run import Case, run
+from pipeline.runs.settings import Settings
 
 
 def case_of(instance, scenario="crisp"):

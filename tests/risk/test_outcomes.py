@@ -1,6 +1,6 @@
 import pytest
 
-from pipeline.analysis.risk.outcomes import outcomes_of
+from pipeline.risk.outcomes import outcomes_of
 
 
 def replay(instance, solver, **figures):

@@ -8,14 +8,14 @@ import pyarrow.parquet as pq
 import pytest
 from click.testing import CliRunner
 
-from pipeline.analysis.risk.replays import read_replays
 from pipeline.analysis.study import Study
 from pipeline.cli import cli
-from pipeline.errors import InputError, PipelineError
 from pipeline.formats.documents import write_document
+from pipeline.model.errors import InputError, PipelineError
 from pipeline.results.merge import merge
 from pipeline.results.reader import Results
 from pipeline.results.writer import Writer
+from pipeline.risk.replays import read_replays
 from tests.support.examples import berth_plan, crane_plan, vessel, week
 
 STORM = {

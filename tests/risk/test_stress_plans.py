@@ -4,16 +4,16 @@ import math
 
 import pytest
 
-from pipeline.errors import InputError, InputWarning, PipelineError
-from pipeline.fuzzy.scenarios import CRISP, SCENARIOS
+from pipeline.model.errors import InputError, InputWarning, PipelineError
+from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS
 from pipeline.problems import PROBLEMS
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.stress.plans import stress_plan
-from pipeline.stress.sampling import Sampling
-from pipeline.stress.scenarios import named_scenarios, usual_scenarios
+from pipeline.risk.scenarios import named_scenarios, usual_scenarios
+from pipeline.risk.stress import stress_plan
+from pipeline.solving.sampling import Sampling
 from tests.risk.support import case_of
 
 AS_GIVEN = SCENARIOS["as-given"]

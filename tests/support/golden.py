@@ -15,9 +15,9 @@ from importlib.metadata import version
 from pathlib import Path
 
 from pipeline import api
+from pipeline.model.hashing import digest, whole_numbers
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import digest, whole_numbers
-from pipeline.solvers.settings import Settings
+from pipeline.runs.settings import Settings
 
 # Which of several optimal plans an exact solver returns may change with its library.
 LIBRARIES = {"milp": "highspy", "cpsat": "ortools"}

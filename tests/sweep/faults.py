@@ -9,7 +9,7 @@ import psutil
 
 from tests.support.commands import pipeline
 from tests.sweep import support
-from tests.sweep.work import wait_until
+from tests.sweep.dispatch.work import wait_until
 
 VICTIMS = ("client", "worker", "runner")
 
@@ -21,7 +21,7 @@ class Ordeal:
         self.workflow = support.workflow_file(
             folder, instances=[support.VESSEL, support.WEEK], scenarios=["crisp", "S-V"]
         )
-        self.dice = random.Random(seed)
+        self.rng = random.Random(seed)
         self.more_seeds = self.seeds = seeds  # Added whenever the sweep ends too soon.
         self.longest_pause, self.patient = longest_pause, patient
         self.kills = Counter()
@@ -30,7 +30,7 @@ class Ordeal:
     def endure(self, kills):
         """Gives the number of rows, once they are shown equal to an undisturbed sweep's."""
         victims = [VICTIMS[number % len(VICTIMS)] for number in range(kills)]
-        self.dice.shuffle(victims)
+        self.rng.shuffle(victims)
         while victims:
             with support.started(*self._command(self.out), log=self.folder / "log") as client:
                 while victims and client.poll() is None:
@@ -54,10 +54,10 @@ class Ordeal:
         return ["sweep", self.workflow, *(word for pair in options.items() for word in pair)]
 
     def _pause(self, client):
-        if self.dice.random() < self.patient:
+        if self.rng.random() < self.patient:
             before = len(self.rows)
             wait_until(lambda: self._check_folder() > before or client.poll() is not None, 400)
-        time.sleep(self.dice.uniform(0, self.longest_pause))
+        time.sleep(self.rng.uniform(0, self.longest_pause))
 
     def _kill(self, victim, client):
         with suppress(psutil.Error, IndexError):
@@ -67,7 +67,7 @@ class Ordeal:
                 client.wait()
                 support.wait_until_gone(family)
                 return client.returncode == -9
-            runner = self.dice.choice(support.runners(client))
+            runner = self.rng.choice(support.runners(client))
             target = runner if victim == "runner" else runner.parent()
             if target in support.descendants(client):  # An orphan's parent is not ours to kill.
                 target.kill()

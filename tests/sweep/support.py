@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 
 from pipeline.formats.documents import write_document
 from tests.support.commands import PIPELINE, environment
-from tests.sweep.work import wait_until
+from tests.sweep.dispatch.work import wait_until
 
 VESSEL = {"generate": "qcsp", "tasks": 12, "cranes": 3}
 WEEK = {"generate": "tbap", "vessels": 6, "profiles": 3}

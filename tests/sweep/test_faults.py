@@ -12,8 +12,8 @@ import pytest
 
 from tests.support.commands import environment
 from tests.sweep import support
+from tests.sweep.dispatch.work import wait_until
 from tests.sweep.faults import Ordeal
-from tests.sweep.work import wait_until
 
 # Each seed from 50 on says that it has begun, and then never ends nor lets go of the GIL.
 STALLING = """

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from pipeline.errors import InputError, InputWarning
-from pipeline.formats.instances import write_instance
-from pipeline.fuzzy.scenarios import Spread
-from pipeline.problems.generators import generate
+from pipeline.catalogue.generators import generate
+from pipeline.io.instances import write_instance
+from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.fuzzy.scenarios import Spread
 from pipeline.sweep.cells import Roster
 from pipeline.sweep.workflow.design import design
 from pipeline.sweep.workflow.loading import Overrides, bundled_workflows, load_workflow
@@ -150,7 +150,7 @@ def test_bundled_workflows_load_by_name(name):
 
 
 def test_the_workflow_in_the_manual_is_sound(tmp_path):
-    manual = (ROOT / "docs/sweeps.md").read_text("utf-8")
+    manual = (ROOT / "docs/researchers/sweeps.md").read_text("utf-8")
     (tmp_path / "study.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
     chosen = design("study.yaml")
     assert "vessel-50-3" in {instance.name for instance in chosen.instances}

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
+from kernels.common.rng import Rng, uniform
 from kernels.qcsp.beam.fluid import Fluid, spare_time, windows_fit
 from kernels.qcsp.beam.portions import END_COST, SKIP_COST, Menu, write_menu
 from kernels.qcsp.beam.sweep import Sweep, arrival, capacity, lead, raise_wall, release
 from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record
-from kernels.rng import Rng, uniform
 
 _UNTRIED = 2**62
 

@@ -1,8 +1,8 @@
 """The shake of the beam: a random order within each bay, and random points to leave a bay."""
 
-from kernels.compile import kernel
+from kernels.common.compile import kernel
+from kernels.common.rng import Rng, below, uniform
 from kernels.qcsp.vessel import Ints, Records, Vessel
-from kernels.rng import Rng, below, uniform
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from kernels.compile import kernel
-from kernels.inner import inner
+from kernels.common.compile import kernel
+from kernels.common.inner import inner
 from kernels.qcsp.beam.sweep import Sweep
 from kernels.qcsp.beam.visits import Board, lay_out
 from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record

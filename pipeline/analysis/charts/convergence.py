@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipeline.analysis.charts.panels import Looks, Panel, log_x_axis, plain_numbers, subject
-from pipeline.analysis.charts.style import label
-from pipeline.analysis.palette import FAINT_INK
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import Traces, read_traces
+from pipeline.drawing.palette import FAINT_INK
+from pipeline.drawing.style import label
 
 _POINTS = 400
 _EARLIEST = 1e-4  # Seconds. Below this, clocks tell little.

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from pipeline.analysis.charts.style import Painter, heading, label, legend_below, series_look
 from pipeline.analysis.study import Study
-from pipeline.errors import counted
-from pipeline.solvers.registry import DEFAULT_SOLVER
+from pipeline.drawing.style import Painter, heading, label, legend_below, series_look
+from pipeline.model.wording import counted
+from pipeline.runs.registry import DEFAULT_SOLVER
 
 Looks = dict[str, dict[str, Any]]  # Line properties by solver.
 

@@ -11,7 +11,9 @@ from pipeline.analysis.charts.panels import Looks, Panel, log_x_axis, plain_numb
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import Traces, read_traces
 
-Profile = dict[str, np.ndarray]  # By solver: a figure for each case, infinite where it failed.
+PerformanceProfile = dict[
+    str, np.ndarray
+]  # By solver: a figure for each case, infinite where it failed.
 
 
 def profile_panels(study: Study) -> list[Panel]:
@@ -26,7 +28,7 @@ def profile_panels(study: Study) -> list[Panel]:
     return panels
 
 
-def quality_profile(study: Study) -> Profile:
+def quality_profile(study: Study) -> PerformanceProfile:
     """The gap of the mean objective to the best plan found. Any failed run fails the case."""
     gaps = [
         cell.gap(cell.mean, cell.best_found) if cell.plans == cell.runs else None
@@ -35,7 +37,7 @@ def quality_profile(study: Study) -> Profile:
     return _by_solver(study.cells, [np.inf if gap is None else gap for gap in gaps])
 
 
-def time_profile(study: Study) -> Profile:
+def time_profile(study: Study) -> PerformanceProfile:
     """The median time to the best median result, as a multiple of the quickest solver's."""
     traces, sign = read_traces(study), 1 if study.problem.minimise else -1
     targets = sign * _least_of_case(study, _medians(study, traces, sign * traces.objective))
@@ -62,12 +64,12 @@ def _least_of_case(study: Study, of_cells: np.ndarray) -> np.ndarray:
     return np.array([least[cell.case] for cell in study.cells])
 
 
-def _by_solver(cells: Sequence[Cell], figures: Sequence[float]) -> Profile:
+def _by_solver(cells: Sequence[Cell], figures: Sequence[float]) -> PerformanceProfile:
     groups = grouped(zip(cells, figures, strict=True), lambda pair: pair[0].labels["solver"])
     return {solver: np.sort([figure for _, figure in pairs]) for solver, pairs in groups.items()}
 
 
-def _paint_quality(profile: Profile, axes: Axes, looks: Looks) -> None:
+def _paint_quality(profile: PerformanceProfile, axes: Axes, looks: Looks) -> None:
     last = max(_largest(profile), 0.1)
     if last > 3:
         axes.set_xscale("symlog", linthresh=0.1, linscale=0.6)
@@ -75,7 +77,7 @@ def _paint_quality(profile: Profile, axes: Axes, looks: Looks) -> None:
     axes.set(xlabel="Mean gap to the best plan found (%)", ylabel="Cases within this gap (%)")
 
 
-def _paint_time(profile: Profile, axes: Axes, looks: Looks) -> None:
+def _paint_time(profile: PerformanceProfile, axes: Axes, looks: Looks) -> None:
     last = max(_largest(profile) * 1.5, 10)
     log_x_axis(axes, 1, last)
     _paint_shares(profile, axes, looks, 1, last)
@@ -83,7 +85,9 @@ def _paint_time(profile: Profile, axes: Axes, looks: Looks) -> None:
     axes.set_ylabel("Cases within this factor (%)")
 
 
-def _paint_shares(profile: Profile, axes: Axes, looks: Looks, first: float, last: float) -> None:
+def _paint_shares(
+    profile: PerformanceProfile, axes: Axes, looks: Looks, first: float, last: float
+) -> None:
     for solver, figures in profile.items():
         at = np.unique(np.r_[first, figures[np.isfinite(figures)], last])
         share = 100 * np.searchsorted(figures, at, side="right") / len(figures)
@@ -94,5 +98,5 @@ def _paint_shares(profile: Profile, axes: Axes, looks: Looks, first: float, last
     plain_numbers(axes.xaxis)
 
 
-def _largest(profile: Profile) -> float:
+def _largest(profile: PerformanceProfile) -> float:
     return max(figures[np.isfinite(figures)].max(initial=0) for figures in profile.values())

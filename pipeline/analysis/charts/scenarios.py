@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.charts.panels import Looks, Panel, plain_numbers, subject
-from pipeline.analysis.charts.style import label
-from pipeline.analysis.palette import FAINT_INK, tint
 from pipeline.analysis.study import Study
+from pipeline.drawing.palette import FAINT_INK, tint
+from pipeline.drawing.style import label
 
 _FEW_INSTANCES = 2
 

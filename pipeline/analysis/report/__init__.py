@@ -11,17 +11,17 @@ from markupsafe import Markup
 from pipeline import __version__
 from pipeline.analysis.caveats import caveats, synthetic_note
 from pipeline.analysis.charts.panels import subject
-from pipeline.analysis.charts.style import Painter, render
 from pipeline.analysis.report.plans import best_plans
-from pipeline.analysis.report.risk import risk_section
 from pipeline.analysis.report.section import Section
 from pipeline.analysis.report.sections import problem_section, results_section, setup_section
-from pipeline.analysis.report.terminal import terminal_plan
 from pipeline.analysis.study import Study
-from pipeline.analysis.text import printable
-from pipeline.errors import InputError, PipelineError, counted
+from pipeline.drawing.style import Painter, render
 from pipeline.formats.files import write_atomically
+from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.wording import counted, printable
 from pipeline.results.reader import Results
+from pipeline.risk.report import risk_section
+from pipeline.terminal.report import terminal_plan
 
 # Each gives a section, or None if the folder holds nothing for it.
 MORE_SECTIONS: list[Callable[[Results], Section | None]] = [risk_section]

@@ -6,11 +6,10 @@ from pipeline.analysis.caveats import failure_note
 from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.measures import MEASURES, measured
 from pipeline.analysis.study import Study
-from pipeline.analysis.tables import Row, Table
-from pipeline.analysis.tables.model import figure
-from pipeline.analysis.text import listed
 from pipeline.analysis.verdicts import BETTER
-from pipeline.errors import counted
+from pipeline.formats.tables import Row, Table
+from pipeline.formats.tables.model import figure
+from pipeline.model.wording import counted, listed
 
 _MOST_VERDICTS = 4
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pipeline.analysis.best_plans import best_cells, origin, stored_scene, treatment_name
-from pipeline.analysis.drawing import InvalidPlanError, Scene
+from pipeline.analysis.plan_charts import InvalidPlanError
 from pipeline.analysis.study import Study
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
-from pipeline.analysis.text import printable
+from pipeline.drawing.scene import Scene
+from pipeline.model.wording import printable
 from pipeline.results.reader import StoredRun
 
 

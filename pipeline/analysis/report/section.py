@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pipeline.analysis.charts.style import Painter
-from pipeline.analysis.tables import Table
+from pipeline.drawing.style import Painter
+from pipeline.formats.tables import Table
 
 
 class Chart(NamedTuple):

@@ -9,12 +9,12 @@ from pipeline.analysis.charts.convergence import convergence_panels
 from pipeline.analysis.charts.panels import grid
 from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
-from pipeline.analysis.compare import DETAIL, Comparison, Layout, comparisons
+from pipeline.analysis.compare import DETAIL, Comparison, Grouping, comparisons
 from pipeline.analysis.report.findings import findings
 from pipeline.analysis.report.section import Chart, Section
 from pipeline.analysis.study import Study
-from pipeline.analysis.tables import Column, Table, columns_of
 from pipeline.analysis.verdicts import significance_table
+from pipeline.formats.tables import Column, Table, columns_of
 
 _MOST_SCENARIO_CHARTS = 4
 _MOST_FAILURES = 1000
@@ -28,7 +28,7 @@ def problem_section(study: Study, all_solvers: list[str]) -> Section:
         *(by_scenario if len(by_scenario) <= _MOST_SCENARIO_CHARTS else []),
         *(profile_panels(study) if rivals else []),
     ]
-    overview = Comparison(study, Layout(DETAIL[1:]))
+    overview = Comparison(study, Grouping(DETAIL[1:]))
     significance = significance_table(study) if rivals else None
     tables = [replace(overview.for_people(), title="By scenario and solver")] * overview.pooled
     tables += [replace(significance, title="Is the difference real?")] if significance else []
@@ -44,7 +44,7 @@ def problem_section(study: Study, all_solvers: list[str]) -> Section:
 
 def results_section(study: Study, plan_numbers: Mapping[tuple[Any, ...], int]) -> Section:
     tables = []
-    for comparison in comparisons(study, Layout()):
+    for comparison in comparisons(study, Grouping()):
         for row, (cell,) in zip(comparison.rows, comparison.groups, strict=True):
             row["plan_number"] = plan_numbers.get(cell.case)
         tables.append(comparison.for_people())

@@ -41,13 +41,13 @@ import click
 )
 @click.option("--travel-time", type=float, help="qcsp: a crane's time per bay.  [default: 1]")
 @click.option("--safety-margin", type=int, help="qcsp: empty bays between cranes.  [default: 1]")
-def command(kind: str, out: Path | None, **knobs: Any) -> None:
+def command(kind: str, out: Path | None, **options: Any) -> None:
     """Make a synthetic vessel (qcsp), week (tbap) or whole terminal."""
-    from pipeline.formats.instances import write_instance
+    from pipeline.catalogue.generators import generate
     from pipeline.formats.json_text import json_text
-    from pipeline.problems.generators import generate
+    from pipeline.io.instances import write_instance
 
-    made = generate(kind, {knob: value for knob, value in knobs.items() if value is not None})
+    made = generate(kind, {option: value for option, value in options.items() if value is not None})
     if out is None:
         click.echo(json_text(made.to_data()), nl=False)
     else:

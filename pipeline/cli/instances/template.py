@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 
 _SUFFIXES = {"work-list": (".xlsx", ".csv"), "call-list": (".xlsx", ".csv"), "terminal": (".xlsx",)}
 
@@ -21,7 +21,7 @@ _SUFFIXES = {"work-list": (".xlsx", ".csv"), "call-list": (".xlsx", ".csv"), "te
 @click.option("--force", is_flag=True, help="Replace files that exist.")
 def command(kind: str | None, out: Path, force: bool) -> None:
     """Write a filled-in spreadsheet to start from, or one of each kind."""
-    from pipeline.formats.templates import write_template
+    from pipeline.io.templates import write_template
 
     if out.suffix and not out.is_dir():
         if kind is None:

@@ -1,9 +1,9 @@
 """Quay crane scheduling: how the cranes work one vessel."""
 
-from pipeline.problems.base import Problem
+from pipeline.model.problem import Problem
 from pipeline.problems.qcsp.checker import check
+from pipeline.problems.qcsp.infeasibility import infeasibility_reasons
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.obstacles import obstacles
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
 from pipeline.problems.qcsp.replanning import complete, hold
 
@@ -23,7 +23,7 @@ QCSP = Problem(
     pinned=("crane",),
     solvers={"vns": 1, "vns-paper": 1, "vns-robust": 1, "greedy": 1, "milp": 1, "cpsat": 1},
     check=check,
-    obstacles=obstacles,
+    infeasibility_reasons=infeasibility_reasons,
     hold=hold,
     complete=complete,
 )

@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.problems.base import Verdict, Violation
-from pipeline.problems.fields import mode_of
+from pipeline.model.checking import Verdict, Violation, each_planned_once, verdict
+from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.instance import QcspInstance, Task
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
-from pipeline.problems.rules import each_planned_once, verdict
 
 _PAIRS_AT_ONCE = 1_000_000
 

@@ -1,13 +1,14 @@
-"""Synthetic vessels, with the knobs of Meisel and Bierwirth's generator (2011)."""
+"""Synthetic vessels, with the options of Meisel and Bierwirth's generator (2011)."""
 
 import math
 from itertools import combinations, groupby, pairwise
 
 import numpy as np
 
-from pipeline.errors import InputError, unknown
-from pipeline.problems.knobs import Dice, require_range
-from pipeline.problems.limits import MAX_BAY, MAX_CRANES, MAX_PAIRS, MAX_TASKS, MAX_TIME
+from pipeline.model.errors import InputError
+from pipeline.model.generating import RandomStream, require_range
+from pipeline.model.limits import MAX_BAY, MAX_CRANES, MAX_PAIRS, MAX_TASKS, MAX_TIME
+from pipeline.model.wording import unknown
 from pipeline.problems.qcsp.instance import Crane, QcspInstance, Task
 
 LOCATIONS = ("uni", "cl1", "cl2")
@@ -50,9 +51,9 @@ def generate(
     if location not in LOCATIONS:
         raise InputError(unknown("location", location, LOCATIONS))
 
-    dice = Dice(seed)
-    sizes = _cut(dice, max(tasks, round(handling_rate * bays * bay_capacity)), tasks)
-    stowed = _stow(dice, sizes, _bay_weights(dice, bays, location), bay_capacity)
+    rng = RandomStream(seed)
+    sizes = _cut(rng, max(tasks, round(handling_rate * bays * bay_capacity)), tasks)
+    stowed = _stow(rng, sizes, _bay_weights(rng, bays, location), bay_capacity)
     work = [Task(name=str(i), bay=bay, duration=size) for i, (bay, size) in enumerate(stowed, 1)]
     by_bay = {bay: [t.name for t in group] for bay, group in groupby(work, lambda t: t.bay)}
     return QcspInstance(
@@ -64,22 +65,22 @@ def generate(
             Crane(name=f"QC{k + 1}", bay=1 + k * (safety_margin + 1)) for k in range(cranes)
         ),
         tasks=tuple(work),
-        precedence=_precedence(dice, by_bay, precedence_density),
-        non_simultaneous=_kept_apart(dice, by_bay, non_simultaneity_density),
+        precedence=_precedence(rng, by_bay, precedence_density),
+        non_simultaneous=_kept_apart(rng, by_bay, non_simultaneity_density),
     )
 
 
-def _cut(dice: Dice, containers: int, groups: int) -> list[int]:
+def _cut(rng: RandomStream, containers: int, groups: int) -> list[int]:
     """Cut the containers at random points into groups of at least one."""
     spare = containers - groups
-    cuts = sorted(dice.whole(0, spare) for _ in range(groups - 1))
+    cuts = sorted(rng.whole(0, spare) for _ in range(groups - 1))
     return [1 + after - before for before, after in pairwise([0, *cuts, spare])]
 
 
-def _bay_weights(dice: Dice, bays: int, location: str) -> list[float]:
+def _bay_weights(rng: RandomStream, bays: int, location: str) -> list[float]:
     if location == "uni":
         return [1.0] * bays
-    centres = [dice.between(0, bays - 1)]
+    centres = [rng.between(0, bays - 1)]
     if location == "cl2":
         centres.append((centres[0] + bays / 2) % bays)
     width = bays / (6 * len(centres))
@@ -87,37 +88,41 @@ def _bay_weights(dice: Dice, bays: int, location: str) -> list[float]:
 
 
 def _stow(
-    dice: Dice, sizes: list[int], weights: list[float], capacity: int
+    rng: RandomStream, sizes: list[int], weights: list[float], capacity: int
 ) -> list[tuple[int, int]]:
     """Largest groups first, each in a bay with room for it, or else in the emptiest."""
     room, weight = np.full(len(weights), capacity), np.array(weights)
     stowed = []
     for size in sorted(sizes, reverse=True):
         chances = np.cumsum(weight * (room >= size))
-        drawn = np.searchsorted(chances, dice.share() * chances[-1], side="right")
+        drawn = np.searchsorted(chances, rng.share() * chances[-1], side="right")
         bay = int(drawn if chances[-1] else room.argmax())
         room[bay] -= size
         stowed.append((bay + 1, size))
-    return sorted(dice.shuffled(stowed), key=lambda group: group[0])
+    return sorted(rng.shuffled(stowed), key=lambda group: group[0])
 
 
-def _precedence(dice: Dice, by_bay: dict[int, list[str]], density: float) -> tuple[Pair, ...]:
+def _precedence(
+    rng: RandomStream, by_bay: dict[int, list[str]], density: float
+) -> tuple[Pair, ...]:
     if density == 1:
         return tuple(pair for names in by_bay.values() for pair in pairwise(names))
     if density == 0:
         return ()
     _require_few_pairs(sum(math.comb(len(names), 2) for names in by_bay.values()))
     pairs = (pair for names in by_bay.values() for pair in combinations(names, 2))
-    return tuple(pair for pair in pairs if dice.share() < density)
+    return tuple(pair for pair in pairs if rng.share() < density)
 
 
-def _kept_apart(dice: Dice, by_bay: dict[int, list[str]], density: float) -> tuple[Pair, ...]:
+def _kept_apart(
+    rng: RandomStream, by_bay: dict[int, list[str]], density: float
+) -> tuple[Pair, ...]:
     if density == 0:
         return ()
     neighbours = [(by_bay[left], by_bay[right]) for left, right in pairwise(by_bay)]
     _require_few_pairs(sum(len(left) * len(right) for left, right in neighbours))
     pairs = ((i, j) for left, right in neighbours for i in left for j in right)
-    return tuple(pair for pair in pairs if dice.share() < density)
+    return tuple(pair for pair in pairs if rng.share() < density)
 
 
 def _require_few_pairs(pairs: int) -> None:

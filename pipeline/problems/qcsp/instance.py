@@ -6,14 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from pipeline.errors import unknown
-from pipeline.fuzzy.numbers import Triangle, exact
-from pipeline.fuzzy.ranking import ranking_index
-from pipeline.fuzzy.rounding import rounding_rule
-from pipeline.fuzzy.scenarios import Scenario
-from pipeline.fuzzy.treatment import Treatment
-from pipeline.problems.base import Instance
-from pipeline.problems.fields import (
+from pipeline.model.fields import (
     Count,
     Fuzzy,
     Name,
@@ -25,7 +18,14 @@ from pipeline.problems.fields import (
     require_distinct,
     triangle_of,
 )
-from pipeline.problems.limits import MAX_BAY, MAX_CRANES, MAX_PAIRS, MAX_TASKS
+from pipeline.model.fuzzy.numbers import Triangle, exact
+from pipeline.model.fuzzy.ranking import ranking_index
+from pipeline.model.fuzzy.rounding import rounding_rule
+from pipeline.model.fuzzy.scenarios import Scenario
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.instance import Instance
+from pipeline.model.limits import MAX_BAY, MAX_CRANES, MAX_PAIRS, MAX_TASKS
+from pipeline.model.wording import unknown
 
 Bay = Annotated[Whole, Field(ge=-MAX_BAY, le=MAX_BAY)]
 Pairs = Annotated[tuple[tuple[Name, Name], ...], Field(max_length=MAX_PAIRS)]
@@ -75,7 +75,7 @@ class QcspInstance(Instance):
         )
         return self.model_copy(update={"tasks": tasks})
 
-    def essence(self) -> Any:
+    def canonical_data(self) -> Any:
         number = {task.name: i for i, task in enumerate(self.tasks)}
         crane_number = {crane.name: k for k, crane in enumerate(self.cranes)}
         return [

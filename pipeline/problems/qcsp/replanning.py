@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
-from pipeline.errors import InputError, unknown
-from pipeline.problems.fields import mode_of
+from pipeline.model.errors import InputError
+from pipeline.model.fields import mode_of
+from pipeline.model.wording import unknown
 from pipeline.problems.qcsp.instance import QcspInstance, Task
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
 

@@ -1,9 +1,9 @@
 """Tactical berth allocation: which berth, start and crane profile each vessel gets."""
 
-from pipeline.problems.base import Problem
+from pipeline.model.problem import Problem
 from pipeline.problems.tbap.checker import check
+from pipeline.problems.tbap.infeasibility import infeasibility_reasons
 from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.problems.tbap.obstacles import obstacles
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.problems.tbap.replanning import complete, hold
 
@@ -23,7 +23,7 @@ TBAP = Problem(
     pinned=("berth", "profile", "start"),
     solvers={"vns": 1, "vns-paper": 1, "vns-robust": 1, "greedy": 1, "milp": 1, "cpsat": 1},
     check=check,
-    obstacles=obstacles,
+    infeasibility_reasons=infeasibility_reasons,
     hold=hold,
     complete=complete,
 )

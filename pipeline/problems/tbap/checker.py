@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from itertools import chain, groupby
 from typing import NamedTuple
 
-from pipeline.errors import quoted
-from pipeline.problems.base import Verdict, Violation
-from pipeline.problems.fields import mode_of
-from pipeline.problems.rules import each_planned_once, verdict
+from pipeline.model.checking import Verdict, Violation, each_planned_once, verdict
+from pipeline.model.fields import mode_of
+from pipeline.model.wording import quoted
 from pipeline.problems.tbap.instance import Profile, TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.problems.tbap.wording import moment, period

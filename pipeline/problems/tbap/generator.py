@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from pipeline.errors import InputError
-from pipeline.problems.knobs import Dice, require_range
-from pipeline.problems.limits import MAX_BERTHS, MAX_VESSELS
+from pipeline.model.errors import InputError
+from pipeline.model.generating import RandomStream, require_range
+from pipeline.model.limits import MAX_BERTHS, MAX_VESSELS
 from pipeline.problems.tbap.instance import Berth, Flow, Profile, TbapInstance, Vessel
 
 HORIZON, STEP_HOURS, STEPS_PER_SHIFT = 84, 2, 3
@@ -24,7 +24,7 @@ _LONGEST_STAY = 22
 _MOST_VESSELS_A_BERTH = 25
 
 
-class Call(NamedTuple):
+class HiddenStay(NamedTuple):
     """A vessel's place in the hidden plan."""
 
     name: str
@@ -32,8 +32,8 @@ class Call(NamedTuple):
     start: int
     steps: int
 
-    def window(self, dice: Dice) -> tuple[int, int]:
-        return max(0, self.start - _LATENESS - dice.whole(0, 4)), self.start + dice.whole(1, 8)
+    def window(self, rng: RandomStream) -> tuple[int, int]:
+        return max(0, self.start - _LATENESS - rng.whole(0, 4)), self.start + rng.whole(1, 8)
 
 
 def generate(
@@ -47,10 +47,10 @@ def generate(
     """One week in steps of two hours, with up to ``profiles`` shift-aligned profiles a vessel."""
     berths = berths_for(vessels, berths)
     require_range("profiles", profiles, 1, 100)
-    dice = Dice(seed)
-    calls = hidden_calls(dice, vessels, berths)
+    rng = RandomStream(seed)
+    calls = hidden_stays(rng, vessels, berths)
     in_use = [0] * HORIZON
-    fleet = [_vessel(dice, call, in_use, profiles) for call in calls]
+    fleet = [_vessel(rng, call, in_use, profiles) for call in calls]
     return TbapInstance(
         name=name or f"week-v{vessels}-b{berths}-p{profiles}-s{seed}",
         note="Synthetic: generated, not measured at a terminal.",
@@ -61,7 +61,7 @@ def generate(
         berths=quay(berths),
         housekeeping_cost=housekeeping(berths),
         vessels=tuple(fleet),
-        flows=transshipment(dice, calls),
+        flows=transshipment(rng, calls),
     )
 
 
@@ -84,52 +84,52 @@ def housekeeping(berths: int) -> tuple[tuple[float, ...], ...]:
     return tuple(tuple(2 + 5 * abs(k - w) for w in range(berths)) for k in range(berths))
 
 
-def hidden_calls(dice: Dice, vessels: int, berths: int) -> list[Call]:
+def hidden_stays(rng: RandomStream, vessels: int, berths: int) -> list[HiddenStay]:
     """Fill about three quarters of each berth's week with stays, and leave gaps between."""
     stays: list[tuple[bool, int, int]] = []
     for berth in range(min(berths, vessels)):
-        mothers = [dice.share() < _MOTHER_SHARE for _ in range(berth, vessels, berths)]
-        sizes = [dice.between(0.7, 1.3) * (1.4 if mother else 1) for mother in mothers]
-        busy = dice.between(0.7, 0.85) * (HORIZON - _LATENESS)
+        mothers = [rng.share() < _MOTHER_SHARE for _ in range(berth, vessels, berths)]
+        sizes = [rng.between(0.7, 1.3) * (1.4 if mother else 1) for mother in mothers]
+        busy = rng.between(0.7, 0.85) * (HORIZON - _LATENESS)
         lengths = [min(_LONGEST_STAY, max(1, int(busy * size / sum(sizes)))) for size in sizes]
-        idle = sorted(dice.whole(0, HORIZON - _LATENESS - sum(lengths)) for _ in lengths)
+        idle = sorted(rng.whole(0, HORIZON - _LATENESS - sum(lengths)) for _ in lengths)
         starts = map(sum, zip(idle, accumulate(lengths, initial=_LATENESS), strict=False))
         stays += zip(mothers, starts, lengths, strict=True)
     return [
-        Call(f"{'M' if mother else 'F'}{number:02}", mother, start, steps)
-        for number, (mother, start, steps) in enumerate(dice.shuffled(stays), 1)
+        HiddenStay(f"{'M' if mother else 'F'}{number:02}", mother, start, steps)
+        for number, (mother, start, steps) in enumerate(rng.shuffled(stays), 1)
     ]
 
 
-def transshipment(dice: Dice, calls: Sequence[Call]) -> tuple[Flow, ...]:
+def transshipment(rng: RandomStream, calls: Sequence[HiddenStay]) -> tuple[Flow, ...]:
     """Containers change vessel, mostly between a mother and a feeder."""
     mothers = [call for call in calls if call.mother] or calls
     containers: Counter[tuple[str, str]] = Counter()
     for call in calls:
         for _ in range(8 if call.mother else 4):
-            other = dice.pick(calls if call.mother or dice.share() < 0.4 else mothers)
+            other = rng.pick(calls if call.mother or rng.share() < 0.4 else mothers)
             if other is not call:
-                source, target = dice.shuffled([call.name, other.name])
-                containers[source, target] += dice.whole(2, 20) * min(call.steps, other.steps)
+                source, target = rng.shuffled([call.name, other.name])
+                containers[source, target] += rng.whole(2, 20) * min(call.steps, other.steps)
     return tuple(
         Flow.model_validate({"from": source, "to": target, "containers": count})
         for (source, target), count in sorted(containers.items())
     )
 
 
-def _vessel(dice: Dice, call: Call, in_use: list[int], profiles: int) -> Vessel:
+def _vessel(rng: RandomStream, call: HiddenStay, in_use: list[int], profiles: int) -> Vessel:
     fewest, most = _MOTHER_CRANES if call.mother else _FEEDER_CRANES
-    planted = _planted_cranes(dice, call, in_use, fewest, most)
+    planted = _planted_cranes(rng, call, in_use, fewest, most)
     work = sum(planted)
     shapes = {(planted, call.start % STEPS_PER_SHIFT): None}
     for attempt in range(1, 20 * profiles):
         if len(shapes) < profiles:
             offset = (call.start + attempt) % STEPS_PER_SHIFT
-            shapes[_random_cranes(dice, work, offset, fewest, most), offset] = None
+            shapes[_random_cranes(rng, work, offset, fewest, most), offset] = None
     # The work earns the same under any profile; a shorter stay earns a little more.
-    worth = 1800 * work * dice.between(0.95, 1.05)
-    per_step = dice.between(330, 400) if call.mother else dice.between(170, 230)
-    arrival, latest_start = call.window(dice)
+    worth = 1800 * work * rng.between(0.95, 1.05)
+    per_step = rng.between(330, 400) if call.mother else rng.between(170, 230)
+    arrival, latest_start = call.window(rng)
     return Vessel(
         name=call.name,
         arrival=arrival,
@@ -137,16 +137,16 @@ def _vessel(dice: Dice, call: Call, in_use: list[int], profiles: int) -> Vessel:
         profiles=tuple(
             Profile(
                 cranes=cranes,
-                value=round(worth - per_step * (len(cranes) - call.steps + dice.share() / 2)),
+                value=round(worth - per_step * (len(cranes) - call.steps + rng.share() / 2)),
                 shift_offset=offset,
             )
-            for cranes, offset in dice.shuffled(list(shapes))
+            for cranes, offset in rng.shuffled(list(shapes))
         ),
     )
 
 
 def _planted_cranes(
-    dice: Dice, call: Call, in_use: list[int], fewest: int, most: int
+    rng: RandomStream, call: HiddenStay, in_use: list[int], fewest: int, most: int
 ) -> tuple[int, ...]:
     """More cranes in quiet shifts and fewer in busy ones, which keeps the capacity tight."""
     cranes: list[int] = []
@@ -154,17 +154,19 @@ def _planted_cranes(
         if not cranes or step % STEPS_PER_SHIFT == 0:
             shift = in_use[step : step + STEPS_PER_SHIFT - step % STEPS_PER_SHIFT]
             excess = max(shift) - sum(in_use) / HORIZON
-            gang = round((fewest + most) / 2 - excess / 2 + dice.between(-0.6, 0.6))
+            gang = round((fewest + most) / 2 - excess / 2 + rng.between(-0.6, 0.6))
         cranes.append(min(most, max(fewest, gang)))
     for step, count in enumerate(cranes, call.start):
         in_use[step] += count
     return tuple(cranes)
 
 
-def _random_cranes(dice: Dice, work: int, offset: int, fewest: int, most: int) -> tuple[int, ...]:
+def _random_cranes(
+    rng: RandomStream, work: int, offset: int, fewest: int, most: int
+) -> tuple[int, ...]:
     """Enough crane-steps for the work, changing by at most one crane and only between shifts."""
-    cranes = [dice.whole(fewest, most)]
+    cranes = [rng.whole(fewest, most)]
     while sum(cranes) < work:
-        change = dice.whole(-1, 1) if (offset + len(cranes)) % STEPS_PER_SHIFT == 0 else 0
+        change = rng.whole(-1, 1) if (offset + len(cranes)) % STEPS_PER_SHIFT == 0 else 0
         cranes.append(min(most, max(fewest, cranes[-1] + change)))
     return tuple(cranes)

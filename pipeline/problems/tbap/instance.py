@@ -6,14 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, NaiveDatetime, Tag, model_validator
 
-from pipeline.errors import unknown
-from pipeline.fuzzy.numbers import Triangle
-from pipeline.fuzzy.ranking import ranking_index
-from pipeline.fuzzy.scenarios import Scenario
-from pipeline.fuzzy.treatment import Treatment
-from pipeline.problems import limits
-from pipeline.problems.base import Instance
-from pipeline.problems.fields import (
+from pipeline.model import limits
+from pipeline.model.fields import (
     Amount,
     Count,
     Name,
@@ -25,6 +19,12 @@ from pipeline.problems.fields import (
     require_distinct,
     triangle_of,
 )
+from pipeline.model.fuzzy.numbers import Triangle
+from pipeline.model.fuzzy.ranking import ranking_index
+from pipeline.model.fuzzy.scenarios import Scenario
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.instance import Instance
+from pipeline.model.wording import unknown
 
 Cranes = Annotated[Count, Field(le=limits.MAX_CRANE_CAPACITY)]
 Capacity = Annotated[
@@ -115,7 +115,7 @@ class TbapInstance(Instance):
         )
         return self.model_copy(update={"vessels": vessels})
 
-    def essence(self) -> Any:
+    def canonical_data(self) -> Any:
         number = {vessel.name: i for i, vessel in enumerate(self.vessels)}
         return [
             [self.problem, self.steps_per_shift, self.capacities(), self.housekeeping_cost],

@@ -2,8 +2,8 @@
 
 from typing import Literal
 
-from pipeline.problems.base import Plan, PlanRow
-from pipeline.problems.fields import Name, Number, Whole
+from pipeline.model.fields import Name, Number, Whole
+from pipeline.model.plan import Plan, PlanRow
 
 
 class Berthing(PlanRow):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan

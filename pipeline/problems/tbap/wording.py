@@ -1,6 +1,6 @@
 """Steps as a planner reads them: as dates and times where the instance has those."""
 
-from pipeline.problems.limits import MAX_HORIZON
+from pipeline.model.limits import MAX_HORIZON
 from pipeline.problems.tbap.instance import TbapInstance
 
 

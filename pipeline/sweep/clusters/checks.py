@@ -8,8 +8,8 @@ from typing import Any
 
 from distributed import Client
 
-from pipeline.errors import InputWarning, PipelineError
-from pipeline.solvers.fingerprint import package_hash
+from pipeline.model.errors import InputWarning, PipelineError
+from pipeline.runs.fingerprint import package_hash
 from pipeline.sweep.clusters.probe import Dismissal, Doorman, Report, faults, report
 
 INSTALL = "Copy this clone there and run `pip install .` in it."

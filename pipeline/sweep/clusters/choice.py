@@ -5,8 +5,9 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from pipeline.errors import InputError, InputWarning, unknown
 from pipeline.formats.validation import validated
+from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.wording import unknown
 from pipeline.sweep.clusters.file import FILE_NAME, find_cluster_file, read_clusters
 from pipeline.sweep.clusters.settings import Cluster, ExistingScheduler, Local, Queue, Ssh
 

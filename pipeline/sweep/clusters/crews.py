@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from distributed import Client
 
-from pipeline.errors import InputWarning, PipelineError
+from pipeline.model.errors import InputWarning, PipelineError
 from pipeline.sweep.clusters.checks import INSTALL
 from pipeline.sweep.clusters.launch import Node, Orders
 from pipeline.sweep.clusters.scheduler import orders_to_join

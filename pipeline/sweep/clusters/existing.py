@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from distributed import Client, Security
 from distributed.comm import connect, get_address_host_port
 
-from pipeline.errors import PipelineError
+from pipeline.model.errors import PipelineError
 from pipeline.sweep.clusters.scheduler import client_of, event_loop
 from pipeline.sweep.clusters.settings import ExistingScheduler
 from pipeline.sweep.clusters.tls import client_security

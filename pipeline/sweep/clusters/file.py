@@ -5,10 +5,11 @@ from typing import Any, Literal
 
 import platformdirs
 
-from pipeline.errors import InputError, unknown
 from pipeline.formats.documents import read_document
 from pipeline.formats.validation import validated
-from pipeline.problems.fields import Name, Record
+from pipeline.model.errors import InputError
+from pipeline.model.fields import Name, Record
+from pipeline.model.wording import unknown
 from pipeline.sweep.clusters.settings import KINDS, Cluster
 
 FILE_NAME = "cluster.yaml"

@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from pipeline.errors import InputError, PipelineError, import_extra
+from pipeline.model.errors import InputError, PipelineError, import_extra
 from pipeline.sweep.clusters.launch import NODE_MODULE, Orders, exports, shell_path
 from pipeline.sweep.clusters.settings import Queue
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pipeline.errors import InputError
+from pipeline.model.errors import InputError
 from pipeline.sweep.clusters.settings import Ssh
 
 LOOPBACK = "127.0.0.1"

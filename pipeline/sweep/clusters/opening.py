@@ -7,9 +7,9 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Protocol
 from weakref import WeakKeyDictionary
 
-from pipeline.errors import InputError
-from pipeline.solvers.fingerprint import package_hash
-from pipeline.solvers.own.loading import importing_a_solver
+from pipeline.model.errors import InputError
+from pipeline.runs.fingerprint import package_hash
+from pipeline.runs.own.loading import importing_a_solver
 from pipeline.sweep.clusters.choice import ClusterChoice
 from pipeline.sweep.clusters.launch import IN_WORKER, local_node, ssh_nodes
 from pipeline.sweep.clusters.settings import Cluster, ExistingScheduler, Local, Queue

@@ -17,7 +17,7 @@ from typing import Any
 from distributed import Scheduler, SchedulerPlugin, Status, Worker, WorkerPlugin
 
 from pipeline import __version__
-from pipeline.solvers.fingerprint import package_hash, package_hash_on_disk
+from pipeline.runs.fingerprint import package_hash, package_hash_on_disk
 
 Report = dict[str, Any]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import platformdirs
 from distributed import Client, Scheduler
 
-from pipeline.errors import InputError, InputWarning, PipelineError
+from pipeline.model.errors import InputError, InputWarning, PipelineError
 from pipeline.sweep.clusters.jobs import ORDERS_FILE, JobSystem
 from pipeline.sweep.clusters.scaling import Load, Scaler
 from pipeline.sweep.clusters.scheduler import orders_to_join

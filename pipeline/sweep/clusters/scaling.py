@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple, Protocol
 
-from pipeline.errors import PipelineError
+from pipeline.model.errors import PipelineError
 from pipeline.sweep.clusters.settings import Queue
 
 # A job is given up only after it has been spare for this long: a new one would have to queue.

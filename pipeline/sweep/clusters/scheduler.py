@@ -14,7 +14,7 @@ from distributed import Client, Scheduler, Security
 from distributed.utils import LoopRunner, get_ip, get_ip_interface
 from distributed.versions import VersionMismatchWarning
 
-from pipeline.errors import InputError, InputWarning, PipelineError, import_extra
+from pipeline.model.errors import InputError, InputWarning, PipelineError, import_extra
 from pipeline.sweep.clusters.launch import LOOPBACK, Orders, ssh_command
 from pipeline.sweep.clusters.settings import Local, Queue, Remote, Ssh
 from pipeline.sweep.clusters.tls import for_workers, temporary_security

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from pipeline.problems.fields import Record, Whole
+from pipeline.model.fields import Record, Whole
 
 MOST_WORKERS_ON_A_MACHINE = 1024
 

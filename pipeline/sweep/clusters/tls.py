@@ -6,7 +6,7 @@ from typing import Any
 
 from distributed import Security
 
-from pipeline.errors import InputError, import_extra
+from pipeline.model.errors import InputError, import_extra
 from pipeline.sweep.clusters.settings import ExistingScheduler
 
 

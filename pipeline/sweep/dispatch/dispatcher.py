@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from pipeline.errors import PipelineError
+from pipeline.model.errors import PipelineError
 from pipeline.results.writer import Writer
 from pipeline.sweep.dispatch.backlog import Backlog, Piece
 from pipeline.sweep.dispatch.jobs import Jobs, Row

@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 from rich.table import Column
 
-from pipeline.errors import counted
+from pipeline.model.wording import counted
 
 _LINE_SECONDS = 5
 _SLOW_START_SECONDS = 4

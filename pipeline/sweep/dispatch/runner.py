@@ -63,7 +63,7 @@ def main() -> None:
 
 
 def _messages(batch: Batch) -> Iterator[tuple[Any, ...]]:
-    from pipeline.solvers.fingerprint import package_hash
+    from pipeline.runs.fingerprint import package_hash
 
     if package_hash() != batch.code:
         yield ("other code",)

@@ -18,7 +18,7 @@ import psutil
 import pyarrow as pa
 from distributed import get_worker
 
-from pipeline.errors import PipelineError
+from pipeline.model.errors import PipelineError
 from pipeline.sweep.clusters.launch import WORKER_ENVIRONMENT
 from pipeline.sweep.dispatch.jobs import Batch, Fault, Report
 from pipeline.sweep.dispatch.wire import table_from

@@ -10,8 +10,8 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
-from pipeline.errors import PipelineError
-from pipeline.solvers.fingerprint import package_hash
+from pipeline.model.errors import PipelineError
+from pipeline.runs.fingerprint import package_hash
 from pipeline.sweep.clusters import ClusterChoice, capacity, open_cluster, waits_in_queue
 from pipeline.sweep.dispatch.jobs import Batch, Order
 

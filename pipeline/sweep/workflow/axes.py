@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.catalogue.find import find_instances
-from pipeline.errors import InputError
+from pipeline.catalogue.generators import generate
 from pipeline.formats.options import ReadOptions
-from pipeline.fuzzy.scenarios import Scenario, find_scenario
-from pipeline.problems.base import Instance
-from pipeline.problems.generators import generate
-from pipeline.solvers.settings import Settings
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.scenarios import Scenario, find_scenario
+from pipeline.model.instance import Instance
+from pipeline.runs.settings import Settings
 from pipeline.sweep.workflow.model import Recipe, ScenarioEntry, SolverEntry, Workflow
 
 MAX_COMBINATIONS = 100_000
@@ -73,12 +73,12 @@ def _budgets(entry: SolverEntry) -> list[tuple[float | None, int | None]]:
 
 
 def _generated(recipe: Recipe) -> Iterator[Instance]:
-    for knobs in _combinations(recipe.model_extra or {}):
+    for options in _combinations(recipe.model_extra or {}):
         if name := recipe.name:
-            for knob, value in knobs.items():
-                name = name.replace(f"{{{knob}}}", str(value))
-            knobs["name"] = name
-        yield generate(recipe.generate, knobs)
+            for option, value in options.items():
+                name = name.replace(f"{{{option}}}", str(value))
+            options["name"] = name
+        yield generate(recipe.generate, options)
 
 
 def _axes(options: Mapping[str, Any]) -> list[Sequence[Any]]:

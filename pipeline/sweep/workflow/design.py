@@ -8,20 +8,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.catalogue.best_known import BestKnown
-from pipeline.errors import InputError, InputWarning, quoted
-from pipeline.fuzzy.scenarios import Scenario
-from pipeline.fuzzy.treatment import Treatment
+from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.fuzzy.scenarios import Scenario
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.instance import Instance
+from pipeline.model.wording import quoted
 from pipeline.problems import PROBLEMS
-from pipeline.problems.base import Instance
-from pipeline.solvers.registry import locate_solver
-from pipeline.solvers.run import Case
-from pipeline.solvers.settings import Settings
-from pipeline.sweep.cells import Cell
+from pipeline.runs.registry import locate_solver
+from pipeline.runs.run import Case
+from pipeline.runs.settings import Settings
+from pipeline.sweep.cells import Configuration
 from pipeline.sweep.workflow import axes
 from pipeline.sweep.workflow.loading import (
     DEMO,
     Overrides,
-    Source,
+    WorkflowSource,
     WorkflowSpec,
     load_workflow,
     overridden,
@@ -34,7 +35,7 @@ class Design:
     name: str
     workflow: Workflow  # With the overrides.
     instances: list[Instance]
-    cells: list[Cell]
+    cells: list[Configuration]
     best_known: BestKnown
     has_own_best_known: bool
     published: Path | None
@@ -66,7 +67,9 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
     _mention_idle(cell_counts, treatments, scenarios)
 
     cases = (Case(i, treatment) for i in instances for treatment in treatments[i.problem])
-    cells = [Cell(case, each, seeds) for case in cases for each in settings[case.problem.name]]
+    cells = [
+        Configuration(case, each, seeds) for case in cases for each in settings[case.problem.name]
+    ]
     tables = [*(source.folder / name for name in workflow.best_known or ()), *overrides.best_known]
     return Design(
         name=source.name,
@@ -87,7 +90,7 @@ def _blaming(place: str) -> Iterator[None]:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
 
 
-def _instances(workflow: Workflow, source: Source, overrides: Overrides) -> list[Instance]:
+def _instances(workflow: Workflow, source: WorkflowSource, overrides: Overrides) -> list[Instance]:
     if overrides.instances:
         return axes.instances_of(overrides.instances, workflow.reading, Path())
     with _blaming(source.place):
@@ -97,7 +100,7 @@ def _instances(workflow: Workflow, source: Source, overrides: Overrides) -> list
     return instances
 
 
-def _solvers(workflow: Workflow, source: Source) -> list[tuple[SolverEntry, str]]:
+def _solvers(workflow: Workflow, source: WorkflowSource) -> list[tuple[SolverEntry, str]]:
     own = {getattr(entry, "name", entry) for entry in source.workflow.solvers}
     return [
         (entry, locate_solver(entry.name, source.folder if entry.name in own else None))

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.catalogue.bundled import bundled_folder
-from pipeline.errors import InputError, unknown
 from pipeline.formats.documents import YAML_SUFFIXES, read_document
 from pipeline.formats.options import ReadOptions, flag
 from pipeline.formats.validation import validated
-from pipeline.problems.base import Instance
+from pipeline.model.errors import InputError
+from pipeline.model.instance import Instance
+from pipeline.model.wording import unknown
 from pipeline.sweep.workflow.model import SolverEntry, Workflow
 
 WorkflowSpec = str | Path | Mapping[str, Any] | None
@@ -44,7 +45,7 @@ class Overrides:
 
 
 @dataclass(frozen=True)
-class Source:
+class WorkflowSource:
     workflow: Workflow
     name: str
     place: str  # For messages.
@@ -55,11 +56,13 @@ def bundled_workflows() -> dict[str, Path]:
     return {path.stem: path for path in sorted(bundled_folder("workflows").glob("*.yaml"))}
 
 
-def load_workflow(spec: WorkflowSpec) -> Source:
+def load_workflow(spec: WorkflowSpec) -> WorkflowSource:
     """From a file, a bundled name or its data. None gives every key its default."""
     if spec is None or isinstance(spec, Mapping):
         workflow = validated(Workflow, dict(spec or {}), "workflow")
-        return Source(workflow, workflow.name or "sweep", "workflow" if spec else "", Path())
+        return WorkflowSource(
+            workflow, workflow.name or "sweep", "workflow" if spec else "", Path()
+        )
     path = _path_of(str(spec))
     hint = f"To run it as an instance, give: --instances {spec}"
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".txt"):
@@ -70,7 +73,7 @@ def load_workflow(spec: WorkflowSpec) -> Source:
     if isinstance(data, dict) and "problem" in data and "instances" not in data:
         raise InputError(f"{path}: is an instance, not a workflow. {hint}")
     workflow = validated(Workflow, data, str(path))
-    return Source(workflow, workflow.name or path.stem, str(path), path.parent)
+    return WorkflowSource(workflow, workflow.name or path.stem, str(path), path.parent)
 
 
 def overridden(workflow: Workflow, overrides: Overrides) -> Workflow:

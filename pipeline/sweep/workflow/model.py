@@ -13,15 +13,16 @@ from pydantic import (
     model_validator,
 )
 
-from pipeline.errors import InputError, unknown
 from pipeline.formats.options import ReadOptions
-from pipeline.fuzzy.ranking import DEFAULT_RANKING, ranking_index
-from pipeline.fuzzy.rounding import DEFAULT_ROUNDING, rounding_rule
-from pipeline.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, Spread
+from pipeline.model.errors import InputError
+from pipeline.model.fields import NUMERIC, Name, Number, Record, SignedTime
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, ranking_index
+from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING, rounding_rule
+from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, Spread
+from pipeline.model.limits import MAX_TIME
+from pipeline.model.wording import unknown
 from pipeline.problems import PROBLEMS
-from pipeline.problems.fields import NUMERIC, Name, Number, Record, SignedTime
-from pipeline.problems.limits import MAX_TIME
-from pipeline.solvers.registry import DEFAULT_SOLVER
+from pipeline.runs.registry import DEFAULT_SOLVER
 
 MAX_RUNS = 20_000_000
 

@@ -1,7 +1,7 @@
 """The copy of a workflow that a results folder keeps."""
 
 from pipeline.formats.yaml_text import yaml_text
-from pipeline.problems.base import digest
+from pipeline.model.hashing import digest
 from pipeline.results.folder import instance_file, plain_name
 from pipeline.sweep.workflow.design import Design
 

@@ -1,0 +1,1 @@
+"""The search of ``vns-robust`` for cranes."""

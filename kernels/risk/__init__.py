@@ -1,1 +1,0 @@
-"""Replays of plans under sampled times, and the searches that are guided by them."""

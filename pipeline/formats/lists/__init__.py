@@ -1,1 +1,0 @@
-"""What planners keep in spreadsheets: work lists, call lists, and whole terminals."""

@@ -1,0 +1,1 @@
+"""Spreadsheets as people save them: from CSV text or a workbook to typed rows, and back."""

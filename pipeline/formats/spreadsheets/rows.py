@@ -1,0 +1,161 @@
+"""One row of a table, whose cells are read as names, numbers or moments."""
+
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+
+from pipeline.formats.spreadsheets.dates import from_excel_serial, to_the_second
+from pipeline.formats.spreadsheets.headers import SECONDS_IN
+from pipeline.formats.spreadsheets.numbers import Ambiguous, parse_number
+from pipeline.formats.spreadsheets.sheets import CellValue, Sheet, cell_text
+from pipeline.formats.spreadsheets.spelling import Spelling
+from pipeline.formats.spreadsheets.workbook_parts import UNCALCULATED
+from pipeline.formats.validation import KeyPath, shown
+from pipeline.model.clock import Clock
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.numbers import exact
+from pipeline.model.limits import MAX_AMOUNT
+
+_NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "none", "null"}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#{3,})")
+_LABELLED_BAY = re.compile(r"(?:bay|b) ?([0-9]{1,9})", re.IGNORECASE)
+
+NumberWithUnit = tuple[float, str | None]  # A number and its unit.
+Moment = datetime | NumberWithUnit
+
+
+class AmbiguousCell(InputError):
+    """One option settles all such cells, so only the first is reported."""
+
+
+@dataclass(frozen=True, slots=True)
+class SheetRow:
+    sheet: Sheet
+    number: int
+    cells: Mapping[str, CellValue]
+    units: Mapping[str, str | None]
+    spelling: Spelling
+
+    @property
+    def place(self) -> str:
+        return f"{self.sheet.place}, row {self.number}"
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"{self.place}: {cause}")
+
+    def shows(self, column: str) -> str:
+        """The cell as text, empty if there is none."""
+        return cell_text(self.cells.get(column, ""))
+
+    def has(self, column: str) -> bool:
+        return self.shows(column).lower() not in _NOTHING
+
+    def text(self, column: str) -> str:
+        text = self.shows(column)
+        if not text:
+            raise self.fault(f"{column} is empty. Fill it in, or delete the row.")
+        if text == UNCALCULATED:
+            raise self.fault(f"{column} is a formula without a result. Open the file and save it.")
+        if _SPREADSHEET_ERROR.fullmatch(text):
+            raise self.fault(f"{column} shows the spreadsheet error {text}. Correct that cell.")
+        return text
+
+    def quantity(self, column: str, whole: bool = False) -> NumberWithUnit:
+        """A number with the unit of its cell, or else of its column."""
+        cell, text = self.cells.get(column), self.text(column)
+        unit = None
+        if isinstance(cell, time):
+            cell = timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+        if isinstance(cell, timedelta):
+            value, unit = round(cell.total_seconds()) / 60, "minutes"
+        elif isinstance(cell, int | float) and not isinstance(cell, bool):
+            value = float(cell)
+        elif column == "bay" and (labelled := _LABELLED_BAY.fullmatch(text)):
+            value = float(labelled[1])
+        else:
+            try:
+                value, unit = parse_number(text, lambda: self._decimal_mark(text, whole))
+            except ValueError as error:
+                raise self._unreadable(column, error) from None
+        if not math.isfinite(value) or abs(value) > MAX_AMOUNT:
+            raise self.fault(f"{column} is {shown(text)}, which is too large.")
+        return value, unit or self.units.get(column)
+
+    def amount(self, column: str) -> float:
+        return self.quantity(column)[0]
+
+    def count(self, column: str) -> float:
+        """A number that is seldom a fraction, so that 1.400 is in doubt even between commas."""
+        return self.quantity(column, whole=True)[0]
+
+    def whole(self, column: str) -> int:
+        value = self.count(column)
+        if not value.is_integer() or isinstance(self.cells[column], time | timedelta):
+            raise self._unreadable(column, ValueError("but must be a whole number."))
+        return int(value)
+
+    def moment(self, column: str) -> Moment:
+        """A date and time, or a number that counts from the start of the horizon."""
+        cell, text = self.cells.get(column), self.text(column)
+        if isinstance(cell, date):
+            if not 1900 < cell.year < 9000:
+                raise self.fault(f"{column} lies in the year {cell.year}. Correct its date.")
+            full = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+            return to_the_second(full)
+        try:
+            if isinstance(cell, str) and (found := self.spelling.date(text)):
+                return found
+        except ValueError as error:
+            raise self._unreadable(column, error) from None
+        time_of_day = isinstance(cell, time | timedelta) or re.search(r":|[hH] ?\d\d$", text)
+        if time_of_day or not re.match(r"[-+]?[\d.,]", text):
+            raise self._no_date(column)
+        try:
+            value, unit = self.quantity(column)
+        except AmbiguousCell:
+            raise
+        except InputError:
+            raise self._no_date(column) from None
+        return from_excel_serial(value) or (value, unit)
+
+    def step(self, column: str, clock: Clock) -> Fraction:
+        """The step, perhaps between two whole ones, that a cell names."""
+        moment = self.moment(column)
+        if not isinstance(moment, datetime):
+            value, unit = moment
+            seconds = SECONDS_IN.get(unit or "", clock.step_seconds)
+            return exact(value) * seconds / clock.step_seconds
+        if clock.starts_at is None:
+            raise self.fault(
+                f"{column} is a date, but the arrivals are step numbers. Write a step number, "
+                "or tell the time of step 0 with --starts-at."
+            )
+        return clock.step_at(moment)
+
+    def _no_date(self, column: str) -> InputError:
+        cure = "Write a date and time such as 2027-01-18 06:00, or a step number."
+        return self._unreadable(column, ValueError(f"which is no date. {cure}"))
+
+    def _decimal_mark(self, text: str, whole: bool) -> str | None:
+        """Between commas 1.125 is a fraction, unless a count is wanted."""
+        plain_csv = self.sheet.separator == "," and "," not in text and not whole
+        return self.spelling.decimal_mark() or ("." if plain_csv else None)
+
+    def _unreadable(self, column: str, error: ValueError) -> InputError:
+        kind = AmbiguousCell if isinstance(error, Ambiguous) else InputError
+        return kind(f"{self.place}: {column} is {shown(self.shows(column))}, {error}")
+
+
+def places(rows: Mapping[str, Sequence[SheetRow]]) -> Callable[[KeyPath], str | None]:
+    """Tells ``validated`` from which row each entry of these lists came."""
+
+    def place(location: KeyPath) -> str | None:
+        if len(location) < 2 or not isinstance(location[1], int):
+            return None
+        own = rows.get(str(location[0]), ())
+        return own[location[1]].place if location[1] < len(own) else None
+
+    return place

@@ -1,0 +1,89 @@
+"""The ``settings`` sheet, which lets a workbook carry its own options."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from pipeline.formats.options import ReadOptions, flag
+from pipeline.formats.spreadsheets import layouts
+from pipeline.formats.spreadsheets.book import Book
+from pipeline.formats.spreadsheets.headers import key
+from pipeline.formats.spreadsheets.rows import SheetRow
+from pipeline.formats.validation import validated
+from pipeline.model.errors import InputError
+from pipeline.model.fields import Amount, Count, Name, Time
+from pipeline.model.limits import MAX_HORIZON
+from pipeline.model.wording import unknown
+from pipeline.terminal.instance import Prices
+
+_TEXTS = {"name", "note", "cranes", "berths", "date_order", "decimal"}
+_ONLY_OPTIONS = {"encoding", "sheet", "pairs_from"}
+
+DEFAULT_TRAVEL_TIME = 1
+DEFAULT_SAFETY_MARGIN = 1
+
+
+class SheetSettings(ReadOptions):
+    """The reading options, and what only a workbook can say."""
+
+    name: Name | None = None
+    note: str | None = None
+    horizon: Annotated[Count, Field(ge=1, le=MAX_HORIZON)] | None = None
+    unit_minutes: Annotated[Time, Field(gt=0)] | None = None
+    work_hour: Amount | None = None
+    berth_hour: Amount | None = None
+    crane_hour: Amount | None = None
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(**self.model_dump(include=set(Prices.model_fields), exclude_none=True))
+
+    @property
+    def crane_rules(self) -> dict[str, Any]:
+        given = self.model_dump(include={"travel_time", "safety_margin"}, exclude_none=True)
+        return {"travel_time": DEFAULT_TRAVEL_TIME, "safety_margin": DEFAULT_SAFETY_MARGIN} | given
+
+    def require(self, place: str, what: str, needs: dict[str, str]) -> None:
+        """Name every option that is needed and not given, each with an example."""
+        lacking = [f"{flag(f)} ({hint})" for f, hint in needs.items() if getattr(self, f) is None]
+        if lacking:
+            raise InputError(f"{place}: a {what} also needs {', '.join(lacking)}.")
+
+
+def read_settings(book: Book) -> SheetSettings:
+    """The sheet's settings, overridden by the options given."""
+    fields = {
+        key(field): field for field in SheetSettings.model_fields if field not in _ONLY_OPTIONS
+    }
+    table = book.named_table(layouts.SETTINGS)
+    rows: dict[str, SheetRow] = {}
+    for row in table.rows(100) if table else []:
+        field = fields.get(key(row.text("setting")))
+        if field is None:
+            raise row.fault(unknown("setting", row.text("setting"), fields.values()))
+        if rows.setdefault(field, row) is not row:
+            raise row.fault(f"{field} is set in row {rows[field].number} too. Keep one.")
+
+    def some(chosen: set[str]) -> SheetSettings:
+        given = {f: _value(f, row) for f, row in rows.items() if f in chosen and row.shows("value")}
+        found = validated(
+            SheetSettings, given, book.place, lambda at: f"{rows[str(at[0])].place}: {at[0]}"
+        )
+        return found.overridden_by(book.options)
+
+    book.spelling.options = some({"date_order", "decimal"})
+    return some(set(rows))
+
+
+def _value(field: str, row: SheetRow) -> Any:
+    if field == "note":
+        return str(row.cells["value"])
+    if field in _TEXTS:
+        return row.text("value")
+    if field != "starts_at":
+        return row.amount("value")
+    moment = row.moment("value")
+    if not isinstance(moment, datetime):
+        raise row.fault("starts_at must be a date and time such as 2027-01-18 06:00.")
+    return moment.replace(tzinfo=None)

@@ -1,0 +1,71 @@
+"""XLSX workbooks, read by calamine and written by XlsxWriter."""
+
+import io
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from pipeline.formats.limits import MAX_SHEETS
+from pipeline.formats.spreadsheets.sheets import Grid, Sheet
+from pipeline.formats.spreadsheets.workbook_parts import damaged, vetted
+from pipeline.model.errors import InputError
+
+
+def workbook_sheets(content: bytes, place: str, also_hidden: str | None = None) -> list[Sheet]:
+    """The visible sheets. Row numbers are those that the spreadsheet shows."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    archive = vetted(content, place)
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(archive))
+        names = [
+            sheet.name
+            for sheet in book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+            and (sheet.visible == SheetVisibleEnum.Visible or sheet.name == also_hidden)
+        ]
+        if len(names) > MAX_SHEETS:
+            raise InputError(f"{place}: has more sheets than the limit of {MAX_SHEETS}.")
+        return [
+            Sheet(f'{place}, sheet "{name}"', name, _cells(book.get_sheet_by_name(name)))
+            for name in dict.fromkeys(names)
+        ]
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # A panic in calamine is no Exception.
+        raise damaged(place, error) from None
+
+
+def _cells(sheet: Any) -> Any:
+    return sheet.to_python(skip_empty_area=False)
+
+
+def workbook_bytes(grids: Mapping[str, Grid]) -> bytes:
+    """One sheet for each grid. Text is always stored as text, never as a formula or a link."""
+    import xlsxwriter
+
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        heading = book.add_format({"bold": True, "bottom": 1})
+        text = book.add_format({"num_format": "@"})
+        moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        exact_moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+        for name, grid in grids.items():
+            sheet = book.add_worksheet(name)
+            sheet.freeze_panes(1, 0)
+            for column, values in enumerate(zip(*grid, strict=True)):
+                sheet.set_column(column, column, min(50, 3 + max(map(_width, values))))
+                for row, value in enumerate(values):
+                    if isinstance(value, str):
+                        sheet.write_string(row, column, value, text if row else heading)
+                    elif isinstance(value, datetime):
+                        sheet.write_datetime(
+                            row, column, value, exact_moment if value.second else moment
+                        )
+                    elif value is not None:
+                        sheet.write_number(row, column, value)
+    return out.getvalue()
+
+
+def _width(value: Any) -> int:
+    return len(f"{value:.8g}" if isinstance(value, float) else str(value))

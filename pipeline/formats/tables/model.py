@@ -1,0 +1,98 @@
+"""A table apart from any format: raw values, and how people should see them."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from itertools import chain, count
+from typing import Any
+
+from pipeline.model.wording import printable
+
+Row = Mapping[str, Any]
+_NUMBER = (float, int, Decimal)
+MISSING = "-"
+FITTED = "fitted"  # As a spec: the decimals that the column needs, up to two or three.
+
+
+@dataclass(frozen=True)
+class Column:
+    """``key`` is what scripts see; the rest is for people."""
+
+    key: str
+    title: str = ""
+    spec: str = ""  # A format specification for numbers, such as ".2f". Default: all that matters.
+    group: str = ""  # A heading that spans neighbouring columns.
+
+    @property
+    def heading(self) -> str:
+        return printable(self.title or self.key.replace("_", " "))
+
+    def show(self, value: Any) -> str:
+        if value is None:
+            return MISSING
+        if not is_number(value):
+            return printable(str(value))
+        if not self.spec or not math.isfinite(value):
+            return figure(value)
+        text = format(value, self.spec)
+        return text if text.strip("+-0.%") else text.lstrip("+-")  # Never "-0.00".
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    title: str = ""
+    notes: Sequence[str] = ()
+    best: frozenset[tuple[int, str]] = field(default_factory=frozenset)  # Row number and key.
+    best_means: str = ""  # A note that appears only where ``best`` can be shown, in bold.
+    labels: int = 1  # The leading columns that name a row; repeated when a wide table is split.
+
+    def cells(self) -> list[list[str]]:
+        columns = [self._fitted(c) if c.spec == FITTED else c for c in self.columns]
+        return [[column.show(row.get(column.key)) for column in columns] for row in self.rows]
+
+    def footnotes(self, *, bold: bool = True) -> list[str]:
+        explained = bold and self.best and self.best_means
+        return [*self.notes, self.best_means] if explained else list(self.notes)
+
+    def numeric(self) -> list[bool]:
+        """For each column, whether it is aligned to the right."""
+        return [
+            bool(column.spec) or any(is_number(row.get(column.key)) for row in self.rows)
+            for column in self.columns
+        ]
+
+    def _fitted(self, column: Column) -> Column:
+        values = {value for row in self.rows if is_number(value := row.get(column.key, ""))}
+        most = 2 if min(map(abs, values), default=0) >= 10 else 3
+        exact = (d for d in range(most) if all(abs(v - round(v, d)) < 1e-6 for v in values))
+        return replace(column, spec=f".{next(exact, most)}f")
+
+
+def columns_of(keys: Iterable[str]) -> list[Column]:
+    return [Column(key) for key in keys]
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, _NUMBER) and not isinstance(value, bool)
+
+
+def figure(value: float) -> str:
+    """A number without the noise of floating-point sums, and without a needless ".0"."""
+    return format(value + 0.0, ".12g") if isinstance(value, float) else str(value)
+
+
+def distinct(keys: Iterable[str]) -> list[str]:
+    """Number the repeats, since a row is a mapping."""
+    found: dict[str, None] = {}
+    for key in keys:
+        numbered = chain([key], (f"{key}_{number}" for number in count(2)))
+        found[next(name for name in numbered if name not in found)] = None
+    return list(found)
+
+
+def snake_case(name: object) -> str:
+    return re.sub(r"\W+", "_", str(name)).strip("_").lower() or "other"

@@ -1,0 +1,1 @@
+"""Reads and writes the instances and plans of any problem, in any format."""

@@ -1,0 +1,100 @@
+"""Reads and writes plans: as JSON or YAML for scripts, as CSV or XLSX for people."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pipeline.formats.documents import parse_document, write_document
+from pipeline.formats.options import ReadOptions
+from pipeline.formats.validation import validated
+from pipeline.io.plan_sheets import plan_rows, plan_sheets
+from pipeline.io.sources import DOCUMENT_SUFFIXES, is_document, open_source
+from pipeline.model.errors import InputError
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
+from pipeline.problems import PROBLEMS
+from pipeline.problems.tbap.formats.plan_dates import DATE_KEYS, on_clock_of, with_dates
+from pipeline.problems.tbap.instance import TbapInstance
+from pipeline.problems.tbap.plan import TbapPlan
+from pipeline.terminal.instance import Terminal
+
+__all__ = [
+    "plan_data",
+    "plan_rows",
+    "read_plan",
+    "read_plan_extra",
+    "require_plan_suffix",
+    "write_plan",
+]
+
+_TABLE_SUFFIXES = (".csv", ".xlsx")
+_OWN_KEYS = {key for p in PROBLEMS.values() for key in p.plan_type.model_fields} | set(DATE_KEYS)
+
+
+def read_plan(path: Path, instance: Instance, options: ReadOptions | None = None) -> Plan:
+    """The plan in a file. Give the instance ranked, because finishes follow from its times."""
+    source = open_source(path, options or ReadOptions())
+    if not isinstance(source, str):
+        from pipeline.io.plan_books import plan_in_book
+
+        return plan_in_book(source, instance)
+    data, problem = _document(source, path), PROBLEMS[instance.problem]
+    if data.get("problem", problem.name) != problem.name:
+        stated = str(data["problem"])[:60]
+        raise InputError(f"{path}: is a {stated} plan, but the instance is of {problem.name}.")
+    if isinstance(data.get("cranes", data.get("berths")), list) and "objective" not in data:
+        raise InputError(f"{path}: is an instance, not a plan.")
+    plan = validated(problem.plan_type, data, str(path))
+    if isinstance(plan, TbapPlan) and isinstance(instance, TbapInstance):
+        return on_clock_of(instance, plan, data, str(path))
+    return plan
+
+
+def read_plan_extra(path: Path, options: ReadOptions | None = None) -> dict[str, Any]:
+    """What else a plan's file says, such as the scenario that the plan was made for."""
+    source = open_source(path, options or ReadOptions())
+    if isinstance(source, str):
+        data = _document(source, path)
+    else:
+        from pipeline.io.plan_books import extra_in_book
+
+        data = extra_in_book(source)
+    return {key: value for key, value in data.items() if key not in _OWN_KEYS}
+
+
+def _document(text: str, path: Path) -> dict[str, Any]:
+    readable = is_document(text) or path.suffix.lower() in DOCUMENT_SUFFIXES
+    data = parse_document(text, str(path)) if readable else None
+    if not isinstance(data, dict):
+        raise InputError(
+            f"{path}: is not a plan. As a table, it needs the columns task, crane and start, or "
+            "vessel, berth, profile and start."
+        )
+    return data
+
+
+def require_plan_suffix(path: Path) -> None:
+    """Refuse a name that promises another format, best before the search is run."""
+    if path.suffix.lower() not in ("", ".txt", *DOCUMENT_SUFFIXES, *_TABLE_SUFFIXES):
+        raise InputError(f"{path}: a plan is written as .json, .yaml, .csv or .xlsx.")
+
+
+def write_plan(
+    plan: Plan, instance: Instance | Terminal, path: Path, extra: Mapping[str, Any] | None = None
+) -> None:
+    """Write the format that the name asks for. ``read_plan_extra`` gives ``extra`` back."""
+    require_plan_suffix(path)
+    extra = {key: value for key, value in (extra or {}).items() if key not in _OWN_KEYS}
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        from pipeline.formats.spreadsheets.book import write_tables
+
+        write_tables(path, plan_sheets(plan, instance, extra, path.suffix.lower() == ".csv"))
+    else:
+        data = plan_data(plan, instance)
+        rows = {key: data.pop(key) for key in list(data) if isinstance(data[key], list)}
+        write_document({**data, **extra, **rows}, path)
+
+
+def plan_data(plan: Plan, instance: Instance | Terminal) -> dict[str, Any]:
+    """The plan as its JSON file holds it, with dates beside the steps if the instance has any."""
+    return with_dates(plan.to_data(), instance)

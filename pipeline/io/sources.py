@@ -1,0 +1,65 @@
+"""Opens a file as what its content shows it to be: a document, a table or plain text."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pipeline.formats.documents import YAML_SUFFIXES
+from pipeline.formats.files import NotText, decode, read_bytes
+from pipeline.formats.options import ReadOptions
+from pipeline.model.errors import InputError, NotAnInstance
+
+if TYPE_CHECKING:
+    from pipeline.formats.spreadsheets.book import Book
+
+DOCUMENT_SUFFIXES = (".json", *YAML_SUFFIXES)
+TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
+
+_ZIP = b"PK\x03\x04"
+_OFFICE_CONTAINER = b"\xd0\xcf\x11\xe0"
+_DOCUMENT = re.compile(
+    r"""\A\s*\{|^["']?(problem|tasks|vessels)["']?\s?:(\s*$|\s+[\[&#]|\s+["']?[a-z]+["']?\s*(#|$))""",
+    re.MULTILINE,
+)
+
+
+def open_source(path: Path, options: ReadOptions) -> "str | Book":
+    """The sheets of a workbook or of a CSV file with a header that we know, or else the text."""
+    content, place = read_bytes(path), str(path)
+    if content.startswith(_ZIP):
+        from pipeline.formats.spreadsheets.book import Book
+        from pipeline.formats.spreadsheets.workbooks import workbook_sheets
+
+        return Book(place, workbook_sheets(content, place, options.sheet), options)
+    if content.startswith(_OFFICE_CONTAINER):
+        cure = "Save it as XLSX without a password, or as CSV."
+        raise unrecognised(path, f"is an old or a protected Office file. {cure}")
+    try:
+        text = decode(content, place, options.encoding)
+    except NotText:
+        raise unrecognised(path, "holds binary data, not text or a workbook.") from None
+    if not text.strip():
+        raise unrecognised(path, "is empty.")
+    return text if is_document(text) else _as_table(text, path, options) or text
+
+
+def is_document(text: str) -> bool:
+    """Whether the text looks like JSON, or like YAML of ours."""
+    return bool(_DOCUMENT.search(text))
+
+
+def _as_table(text: str, path: Path, options: ReadOptions) -> "Book | None":
+    from pipeline.formats.spreadsheets import layouts
+    from pipeline.formats.spreadsheets.book import Book
+    from pipeline.formats.spreadsheets.csv_text import csv_sheet
+
+    # Prose may hold two of our words between commas, so it takes more to prove a table there.
+    least_known = 2 if path.suffix.lower() in TABLE_SUFFIXES else 3
+    sheet = csv_sheet(text, str(path), layouts.WHOLE_FILES, least_known)
+    return Book(str(path), [sheet], options) if sheet else None
+
+
+def unrecognised(path: Path, cause: str) -> InputError:
+    """A file that is named like one of ours is broken. Any other is just something else."""
+    ours = path.suffix.lower() in (*DOCUMENT_SUFFIXES, *TABLE_SUFFIXES)
+    return (InputError if ours else NotAnInstance)(f"{path}: {cause}")

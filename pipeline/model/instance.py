@@ -1,0 +1,49 @@
+"""What every instance provides."""
+
+from abc import abstractmethod
+from typing import Any, Literal, Self
+
+from pipeline.model.fields import Name, Record
+from pipeline.model.fuzzy.numbers import Triangle
+from pipeline.model.fuzzy.scenarios import Scenario
+from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.hashing import digest, whole_numbers
+
+
+class Instance(Record):
+    """The data of one problem, validated."""
+
+    format_version: Literal[1] = 1
+    problem: str
+    name: Name = "instance"
+    note: str | None = None
+
+    @abstractmethod
+    def triangles(self, scenario: Scenario) -> list[Triangle]:
+        """The vague time of each task or vessel under a scenario."""
+
+    @abstractmethod
+    def ranked(self, treatment: Treatment) -> Self:
+        """The crisp instance that is solved."""
+
+    @abstractmethod
+    def canonical_data(self) -> Any:
+        """All that decides the optimum of a ranked instance, and no name, as JSON data."""
+
+    def to_data(self) -> dict[str, Any]:
+        """The instance as its JSON file holds it."""
+        return whole_numbers(self.model_dump(mode="json", by_alias=True, exclude_none=True))
+
+    def content_hash(self) -> str:
+        """Changes with anything that a plan depends on, but not with the instance's name.
+
+        Fields at their default are left out, so a new optional field keeps stored runs valid.
+        """
+        data = self.model_dump(
+            mode="json", by_alias=True, exclude_defaults=True, exclude={"name", "note"}
+        )
+        return digest(self._with_hashed_defaults(data | {"problem": self.problem}))
+
+    def _with_hashed_defaults(self, data: dict[str, Any]) -> dict[str, Any]:
+        """Put back the defaults that the first release hashed. Never add to them."""
+        return data

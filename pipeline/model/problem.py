@@ -1,0 +1,55 @@
+"""What every problem provides, so that nothing above this package asks which one it is."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pipeline.model.checking import Verdict
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.scenarios import Quantity
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan, PlanRow
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    title: str
+    objective_name: str
+    minimise: bool
+    vague: Quantity
+    instance_type: type[Instance]
+    plan_type: type[Plan]
+    row_type: type[PlanRow]
+    rows_key: str  # Under which key instances and plans list their tasks or vessels.
+    row_key: str  # The field of a plan's row that holds the task's or vessel's name.
+    table: str  # The SQL table of plan rows.
+    decisions: tuple[str, ...]  # The fields of a row that are chosen; the others follow from them.
+    pinned: tuple[str, ...]  # Those that a pin holds.
+    # The revision of each built-in solver. Stored runs count as done while it stays the same.
+    solvers: Mapping[str, int]
+    # Each of these takes a ranked instance first.
+    check: Callable[[Any, Any], Verdict]  # Of a plan.
+    infeasibility_reasons: Callable[[Any], list[str]]  # Reasons that prove that no plan exists.
+    hold: Callable[[Any, Any], Any]  # The instance narrowed to the pinned rows, given by name.
+    complete: Callable[[Any, Any], Any]  # The plan with the fields that follow from its decisions.
+    # Raise it when ranking or the checker give another answer, to renew users' own solvers' runs.
+    revision: int = 1
+
+    def require_own(self, plan: Plan) -> None:
+        if plan.problem != self.name:
+            raise InputError(f"the plan is for {plan.problem}, but the instance is {self.name}.")
+
+    def shortfall(self, objective: float, reference: float) -> float:
+        """By how much an objective is worse than a reference; negative when it is better."""
+        return objective - reference if self.minimise else reference - objective
+
+    def gap_percent(self, objective: float, reference: float) -> float | None:
+        if same_objective(objective, reference):
+            return 0.0
+        return 100 * self.shortfall(objective, reference) / abs(reference) if reference else None
+
+
+def same_objective(first: float, second: float) -> bool:
+    """Equal but for the rounding of floating-point sums."""
+    return abs(first - second) <= max(1e-6, 1e-11 * abs(second))

@@ -1,0 +1,1 @@
+"""Work lists, crane plans as tables, and the literature's files."""

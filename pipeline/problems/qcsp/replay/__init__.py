@@ -1,0 +1,1 @@
+"""What becomes of a crane plan when durations vary."""

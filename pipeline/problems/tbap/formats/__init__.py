@@ -1,0 +1,1 @@
+"""Call lists, and berth plans as tables and with dates."""

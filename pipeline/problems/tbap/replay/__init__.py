@@ -1,0 +1,1 @@
+"""What becomes of a berth plan when arrivals vary."""

@@ -1,0 +1,90 @@
+"""The complete model: a schedule, a berth for every vessel, and the housekeeping."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from pipeline.problems.tbap.plan import TbapPlan
+from pipeline.problems.tbap.solvers.cpsat.schedule import Schedule, weighted_sum
+from pipeline.problems.tbap.solvers.stays import Choice, Stays
+from pipeline.solving.exact.grid import Grid
+from pipeline.solving.exact.sat import Value
+
+
+class Allocation(Schedule):
+    def __init__(self, stays: Stays, grid: Grid, keep_going: Callable[[], None]) -> None:
+        super().__init__(stays, grid)
+        model = self.model
+        self.at = [{k: model.new_bool_var("") for k in berths} for berths in stays.berths_for]
+        self.present: list[dict[int, Any]] = []
+        for i in stays.vessels:
+            keep_going()
+            model.add_exactly_one(self.at[i].values())
+            self._within_opening_times(i)
+            self.present.append(self._presence(i))
+        self._one_vessel_a_berth(keep_going)
+        housekeeping = []
+        for i, j in sorted({(min(pair), max(pair)) for pair in stays.flows}):
+            keep_going()
+            housekeeping.append(self._own_boxes(i) if i == j else self._exchange(i, j))
+        model.minimize(self.lost_value + sum(housekeeping))
+
+    def plan(self, value: Value) -> TbapPlan:
+        berths = [next(k for k, there in own.items() if value(there)) for own in self.at]
+        return self.stays.plan(list(zip(berths, self.taken(value), strict=True)))
+
+    def hint(self, choices: Mapping[int, Choice]) -> None:
+        for i, (berth, stay) in choices.items():
+            for k, there in self.at[i].items():
+                self.model.add_hint(there, k == berth)
+            for option, taken in self.takes[i].items():
+                self.model.add_hint(taken, option == stay)
+
+    def _within_opening_times(self, i: int) -> None:
+        for k, there in self.at[i].items():
+            misfits = [taken for s, taken in self.takes[i].items() if not self.stays.fits(k, s)]
+            if misfits:
+                self.model.add_at_most_one([there, *misfits])
+
+    def _presence(self, i: int) -> dict[int, Any]:
+        """For each step, whether the vessel lies at the quay."""
+        covering = defaultdict(list)
+        for stay, taken in self.takes[i].items():
+            for step in range(stay.start, stay.finish):
+                covering[step].append(taken)
+        return {step: self.one_of(stays) for step, stays in covering.items()}
+
+    def _one_vessel_a_berth(self, keep_going: Callable[[], None]) -> None:
+        """Two stays overlap only if they do at the start of one of them."""
+        model = self.model
+        for step in sorted({stay.start for own in self.stays.of for stay in own}):
+            keep_going()
+            near = [i for i in self.stays.vessels if step in self.present[i]]
+            for k in self.stays.berths if len(near) > 1 else ():
+                occupies = {i: model.new_bool_var("") for i in near if k in self.at[i]}
+                for i, literal in occupies.items():
+                    model.add_bool_or([~self.at[i][k], ~self.present[i][step], literal])
+                    model.add_bool_and([self.at[i][k], self.present[i][step]]).only_enforce_if(
+                        literal
+                    )
+                model.add_at_most_one(occupies.values())
+
+    def _own_boxes(self, i: int) -> Any:
+        costs = [self.grid.down(self.stays.housekeeping(i, k, i, k)) for k in self.at[i]]
+        return weighted_sum(list(self.at[i].values()), costs)
+
+    def _exchange(self, i: int, j: int) -> Any:
+        """A Boolean for each pair of berths. Summed over one vessel's, they give the other's."""
+        model, cost, down = self.model, self.stays.housekeeping, self.grid.down
+        both = {(k, w): model.new_bool_var("") for k in self.at[i] for w in self.at[j]}
+        for k, there in self.at[i].items():
+            model.add_exactly_one([~there, *(both[k, w] for w in self.at[j])])
+        for w, there in self.at[j].items():
+            model.add_exactly_one([~there, *(both[k, w] for k in self.at[i])])
+        # Implied, but it tells the relaxation that vessels which meet cannot share a berth.
+        if steps := sorted(self.present[i].keys() & self.present[j].keys()):
+            together = self.one_of([literal for (k, w), literal in both.items() if k == w])
+            for step in steps:
+                model.add_bool_or([~together, ~self.present[i][step], ~self.present[j][step]])
+        costs = [down(cost(i, k, j, w)) + down(cost(j, w, i, k)) for k, w in both]
+        return weighted_sum(list(both.values()), costs)

@@ -1,0 +1,128 @@
+"""A week by numbers, as the exact solvers model it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
+from itertools import chain
+from typing import NamedTuple, Self, TypeVar
+
+from pipeline.model.fields import mode_of
+from pipeline.problems.tbap.instance import TbapInstance, Vessel
+from pipeline.problems.tbap.plan import Berthing, TbapPlan
+from pipeline.solving.exact.attempt import TooLarge
+from pipeline.solving.exact.grid import Grid, grid_of
+
+# The lengths of all legal stays together. Each step is a coefficient in either model.
+_MOST_STEPS = 3_000_000
+
+T = TypeVar("T")
+
+
+class Stay(NamedTuple):
+    profile: int
+    start: int
+    finish: int
+
+
+Choice = tuple[int, Stay]  # A berth, and the stay there.
+
+
+class Stays:
+    """Each vessel's legal stays and berths, and the boxes that vessels exchange."""
+
+    def __init__(self, instance: TbapInstance, keep_going: Callable[[], None]) -> None:
+        self.instance = instance
+        self.vessels, self.berths = range(len(instance.vessels)), range(len(instance.berths))
+        self.berths_for = [
+            [k for k in self.berths if not v.berths or instance.berths[k].name in v.berths]
+            for v in instance.vessels
+        ]
+        self.of: list[list[Stay]] = [[] for _ in self.vessels]
+        steps = 0
+        for i, vessel in enumerate(instance.vessels):
+            keep_going()
+            for stay in self._in_window(vessel):
+                if any(self.fits(berth, stay) for berth in self.berths_for[i]):
+                    self.of[i].append(stay)
+                    steps += stay.finish - stay.start
+                if steps > _MOST_STEPS:
+                    raise TooLarge(f"The vessels' possible stays cover over {_MOST_STEPS:,} steps.")
+        number = {vessel.name: i for i, vessel in enumerate(instance.vessels)}
+        self.flows: dict[tuple[int, int], float] = defaultdict(float)
+        for flow in instance.flows:
+            if flow.containers:
+                self.flows[number[flow.source], number[flow.target]] += flow.containers
+
+    def holding(self, choices: Mapping[int, Choice]) -> Self:
+        """With no other choice left for some vessels."""
+        held = copy(self)
+        held.of, held.berths_for = list(self.of), list(self.berths_for)
+        for i, (berth, stay) in choices.items():
+            held.of[i], held.berths_for[i] = [stay], [berth]
+        return held
+
+    def scheduled(self, stays: Sequence[Stay]) -> Self:
+        """With only the berths left to choose."""
+        held = copy(self)
+        held.of = [[stay] for stay in stays]
+        return held
+
+    def closes(self, berth: int) -> int:
+        return min(self.instance.berths[berth].closes, self.instance.horizon)
+
+    def fits(self, berth: int, stay: Stay) -> bool:
+        return self.instance.berths[berth].opens <= stay.start and stay.finish <= self.closes(berth)
+
+    def value(self, vessel: int, profile: int) -> float:
+        return self.instance.vessels[vessel].profiles[profile].value
+
+    def by_step(self, variables: Sequence[Mapping[Stay, T]]) -> dict[int, list[tuple[int, T]]]:
+        """For each step, the variables of the stays that cover it, and their cranes then."""
+        covering: dict[int, list[tuple[int, T]]] = defaultdict(list)
+        for vessel, own in zip(self.instance.vessels, variables, strict=True):
+            for stay, variable in own.items():
+                for step, cranes in enumerate(vessel.profiles[stay.profile].cranes, stay.start):
+                    covering[step].append((cranes, variable))
+        return dict(sorted(covering.items()))
+
+    def housekeeping(self, i: int, k: int, j: int, w: int) -> float:
+        """What the boxes from vessel i at berth k to vessel j at berth w cost."""
+        return self.flows.get((i, j), 0) * self.instance.housekeeping_cost[k][w] / 2
+
+    def grid(self, most_units: float) -> Grid:
+        values = [[p.value for p in vessel.profiles] for vessel in self.instance.vessels]
+        prices = {cost / 2 for row in self.instance.housekeeping_cost for cost in row}
+        costs = (boxes * price for boxes in set(self.flows.values()) for price in prices)
+        total = sum(max(map(abs, own)) for own in values) + sum(self.flows.values()) * max(prices)
+        return grid_of(chain(*values, costs), total, most_units)
+
+    def choices(self, plan: TbapPlan) -> dict[int, Choice]:
+        """Those rows of a plan that would be legal if the vessel had the quay to itself."""
+        rows = {row.vessel: row for row in plan.vessels}
+        return {
+            i: (k, stay)
+            for i, vessel in enumerate(self.instance.vessels)
+            if (row := rows.get(vessel.name))
+            for k in self.berths_for[i]
+            if self.instance.berths[k].name == row.berth
+            for stay in self.of[i]
+            if (stay.profile, stay.start) == (row.profile, row.start) and self.fits(k, stay)
+        }
+
+    def plan(self, choices: Sequence[Choice]) -> TbapPlan:
+        berths, vessels = self.instance.berths, self.instance.vessels
+        rows = tuple(
+            Berthing(vessel=vessels[i].name, berth=berths[k].name, **stay._asdict())
+            for i, (k, stay) in enumerate(choices)
+        )
+        values = (self.value(i, stay.profile) for i, (_, stay) in enumerate(choices))
+        costs = (self.housekeeping(i, choices[i][0], j, choices[j][0]) for i, j in self.flows)
+        return TbapPlan(vessels=rows, objective=math.fsum(values) - math.fsum(costs))
+
+    def _in_window(self, vessel: Vessel) -> Iterator[Stay]:
+        end = min(vessel.latest_start + 1, self.instance.horizon)
+        for start in range(math.ceil(mode_of(vessel.arrival)), end):
+            for number, profile in enumerate(vessel.profiles):
+                if profile.shift_offset in (None, start % self.instance.steps_per_shift):
+                    yield Stay(number, start, start + len(profile.cranes))

@@ -1,1 +1,0 @@
-"""A whole terminal: the berth problem, with each vessel's crane problem beneath it."""

@@ -1,0 +1,1 @@
+"""Replays plans while times vary, and shows what they risk."""

@@ -1,0 +1,177 @@
+"""Replays stored plans on a cluster, leaving out the replays that the folder already holds."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+import pyarrow as pa
+
+from pipeline import __version__
+from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.fuzzy.scenarios import Scenario
+from pipeline.model.hashing import digest, hashed_fields
+from pipeline.model.wording import counted
+from pipeline.problems import PROBLEMS
+from pipeline.results.keys import among, keys_from
+from pipeline.results.plan_hashes import PLAN_COLUMNS, plan_hashes
+from pipeline.results.reader import Results
+from pipeline.results.replay_schema import REPLAYS
+from pipeline.results.treatments import scenario_definition, scenario_from, treatment_from
+from pipeline.results.writer import Writer
+from pipeline.risk.scenarios import named_scenarios, usual_scenarios
+from pipeline.risk.stress import METHOD, stress_plan
+from pipeline.runs.run import Case
+from pipeline.solving.sampling import Sampling
+from pipeline.sweep.dispatch.dispatcher import dispatch
+from pipeline.sweep.dispatch.jobs import Fault, Jobs, Row
+from pipeline.sweep.dispatch.progress import say
+from pipeline.sweep.dispatch.workers import Workers
+
+_CASE = ("problem", "instance", "instance_hash", "scenario", "scenario_definition")
+_TREATMENT = ("ranking", "rounding")
+_PLANS_SENT_TOGETHER = 50
+# The first release hashed these by their order, even at their defaults. Never add to them.
+_FIRST_SAMPLING = ("samples", "seed", "together", "deadline")
+
+# A replay's id, its run's place among those that are sent along, and its scenario.
+Item = tuple[str, int, Scenario]
+
+
+@dataclass(frozen=True)
+class Replaying:
+    """The work on some plans of one case."""
+
+    case: Case
+    runs: list[Row]
+    sampling: Sampling
+
+    def prepare(self) -> None:
+        """Replays are not timed, so the first one may compile."""
+
+    def rows(self, item: Item) -> list[Row]:
+        replay_id, place, under = item
+        problem, run = self.case.problem, self.runs[place]
+        plan = problem.plan_type.model_validate({problem.rows_key: run[problem.table]})
+        return [
+            stress_plan(self.case, plan, under, self.sampling)
+            | {column: run[column] for column in ("run_id", "plan_hash", "solver", "seed")}
+            | {"replay_id": replay_id, "version": __version__}
+            | {"replayed_at": datetime.now(UTC).replace(tzinfo=None)}
+        ]
+
+    def failure(self, item: Item, fault: Fault) -> list[Row]:
+        _, place, under = item
+        raise PipelineError(
+            f'run {self.runs[place]["run_id"]} of instance "{self.case.instance.name}" could not '
+            f"be replayed under {under.name} ({fault.message}). Finished replays are kept."
+        )
+
+
+def replay_stored(
+    folder: Path | str,
+    scenarios: Sequence[str],
+    sampling: Sampling,
+    workers: Workers,
+    *,
+    run_ids: Sequence[str] | None = None,
+    defined: Mapping[str, Scenario] | None = None,
+    quiet: bool = False,
+) -> list[str]:
+    """Gives the id of every replay that was asked for. No scenarios means the usual ones."""
+    with Results(folder) as results:
+        known = {**_stored_scenarios(results), **(defined or {})}
+        runs = _runs_with_plans(results, run_ids)
+        cases = _places_by_case(runs)
+        under = _scenarios_by_problem(results, runs, cases, scenarios, known)
+        writer = Writer(folder, REPLAYS)
+        done, replay_ids, jobs = writer.index.done(), [], []
+        for some in _portions(runs, cases):
+            problem = some["problem"][0].as_py()
+            own = sampling.for_problem(PROBLEMS[problem])
+            items = [
+                (_replay_id(plan, scenario, own), place, scenario)
+                for place, plan in enumerate(some.select(["run_id", "plan_hash"]).to_pylist())
+                for scenario in under[problem]
+            ]
+            replay_ids += [item[0] for item in items]
+            stored = among(keys_from(item[0] for item in items), done)
+            if to_do := [item for item, is_done in zip(items, stored, strict=True) if not is_done]:
+                jobs.append(Jobs(partial(_work_on, results, some, own), to_do, problem))
+        if not quiet:
+            total, left = len(replay_ids), sum(len(job.items) for job in jobs)
+            say(f"{counted(total, 'replay')}: {total - left:,} done, {left:,} to do")
+        dispatch(jobs, writer, workers, "replay", quiet=quiet)
+    return replay_ids
+
+
+def _replay_id(plan: Row, under: Scenario, sampling: Sampling) -> str:
+    later = hashed_fields(sampling, _FIRST_SAMPLING)
+    first = [later.pop(name) for name in _FIRST_SAMPLING]
+    return digest([plan, under.name, scenario_definition(under), [*first, *later.items()], METHOD])
+
+
+def _stored_scenarios(results: Results) -> dict[str, Scenario]:
+    """Of those that share a name, the newest."""
+    rows = results.rows(
+        "SELECT scenario, arg_max(scenario_definition, started_at) AS definition "
+        "FROM runs GROUP BY scenario"
+    )
+    return {row["scenario"]: scenario_from(row["scenario"], row["definition"]) for row in rows}
+
+
+def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Table:
+    columns = ", ".join(["run_id", "solver", "seed", *_CASE, *_TREATMENT, *PLAN_COLUMNS])
+    chosen = "" if run_ids is None else "AND run_id IN (SELECT unnest(?::VARCHAR[]))"
+    runs = results.arrow(
+        f"SELECT {columns} FROM stored.runs WHERE objective IS NOT NULL {chosen} "
+        f"ORDER BY {', '.join(_CASE + _TREATMENT)}",
+        [] if run_ids is None else [list(run_ids)],
+    )
+    if not len(runs):
+        raise InputError(f"{results.folder} holds no plan to replay: none of these runs found one.")
+    return runs.append_column("plan_hash", pa.array(list(plan_hashes(runs).values())))
+
+
+def _places_by_case(runs: pa.Table) -> list[range]:
+    columns = (runs[column].to_pylist() for column in _CASE + _TREATMENT)
+    places = defaultdict(list)
+    for place, case in enumerate(zip(*columns, strict=True)):
+        places[case].append(place)
+    return [range(own[0], own[-1] + 1) for own in places.values()]
+
+
+def _portions(runs: pa.Table, cases: list[range]) -> Iterator[pa.Table]:
+    for case in cases:
+        for first in case[::_PLANS_SENT_TOGETHER]:
+            yield runs.slice(first, min(_PLANS_SENT_TOGETHER, case.stop - first))
+
+
+def _scenarios_by_problem(
+    results: Results,
+    runs: pa.Table,
+    cases: list[range],
+    names: Sequence[str],
+    known: Mapping[str, Scenario],
+) -> dict[str, list[Scenario]]:
+    rows = runs.select(_CASE).take([case.start for case in cases]).to_pylist()
+    problems = [
+        problem for name, problem in PROBLEMS.items() if name in {r["problem"] for r in rows}
+    ]
+    asked, chosen = named_scenarios(names, known, problems), {}
+    for problem in problems:
+        own = [row for row in rows if row["problem"] == problem.name]
+        scenarios = asked or usual_scenarios(
+            (known[row["scenario"]] for row in own),
+            (results.instance(row["instance"], row["instance_hash"]) for row in own),
+        )
+        chosen[problem.name] = [s for s in scenarios if s.applies_to(problem.vague)]
+    return chosen
+
+
+def _work_on(results: Results, runs: pa.Table, sampling: Sampling) -> Replaying:
+    rows = runs.to_pylist()
+    instance = results.instance(rows[0]["instance"], rows[0]["instance_hash"])
+    return Replaying(Case(instance, treatment_from(rows[0])), rows, sampling)

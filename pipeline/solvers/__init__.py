@@ -1,1 +1,0 @@
-"""One signature over the kernels, HiGHS, CP-SAT and users' own functions."""

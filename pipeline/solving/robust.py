@@ -1,0 +1,166 @@
+"""The frame of ``vns-robust``: ``vns`` finds a good plan, and annealing on samples hardens it."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from pydantic import Field
+
+from kernels.common.annealing import Race
+from kernels.common.lanes import LANES
+from pipeline.model.fields import Record
+from pipeline.model.fuzzy.scenarios import CRISP
+from pipeline.model.instance import Instance
+from pipeline.model.plan import Plan
+from pipeline.solving.contract import Improvement, Outcome, Request, Solver
+from pipeline.solving.sampling import Sampler
+from pipeline.solving.slices import Progress, compile_once, run_in_slices
+
+# Huge instances get fewer samples, or drawing them would take all the time.
+_MOST_SAMPLED_TIMES = 500_000
+# With less time for each task or vessel, the preparation alone might overrun the limit.
+_LEAST_SECONDS_A_ROW = 0.0004
+_GROWTH, _LAST_GROWING_CYCLE = 1.3, 15
+
+
+class RobustParams(Record):
+    together: bool = Field(False, description="All times vary together, not independently.")
+    samples: int = Field(1024, ge=1, le=100_000, description="Samples that judge each plan.")
+    vns_share: float = Field(0.3, gt=0, le=1, description="The part of the budget for vns.")
+
+
+def blocks_for(params: RobustParams, rows: int) -> int:
+    return max(1, min(math.ceil(params.samples / LANES), _MOST_SAMPLED_TIMES // (rows * LANES)))
+
+
+class Round(NamedTuple):
+    moves: int
+    first_temperature: float
+    last_temperature: float
+
+
+class Cooling(NamedTuple):
+    moves_per_row: int  # In the first cycle, for each task or vessel.
+    hot: float
+    cold: float
+
+    def round(self, cycle: int, rows: int, unit: float) -> Round:
+        """Short at first, so that a small budget sees a round end; longer ones search deeper."""
+        moves = self.moves_per_row * rows * _GROWTH ** min(cycle, _LAST_GROWING_CYCLE)
+        return Round(math.ceil(moves), self.hot * unit, self.cold * unit)
+
+
+class Hardening(ABC):
+    """Rounds of annealing whose lengths do not depend on the budget."""
+
+    race: Race
+    # Set so that an iteration takes about as long as one of vns.
+    moves_per_iteration: float
+    message = ""
+
+    def __init__(self) -> None:
+        self._rounds, self._left_in_round, self._iterations = self.rounds(), 0, 0
+
+    @abstractmethod
+    def rounds(self) -> Iterator[Round]:
+        """Prepare each round in turn."""
+
+    @abstractmethod
+    def anneal(self, moves: int) -> None: ...
+
+    @abstractmethod
+    def plan(self) -> Plan | None:
+        """The best plan with its ordinary objective, or None if the first is as good."""
+
+    def advance(self, iterations: int) -> Progress:
+        done = int(self._iterations * self.moves_per_iteration)
+        self._iterations += iterations
+        wanted = int(self._iterations * self.moves_per_iteration) - done
+        while wanted:
+            if not self._left_in_round:
+                self._left_in_round, hot, cold = next(self._rounds)
+                self.race.temperature[0] = hot
+                self.race.cooling[0] = (cold / hot) ** (1 / self._left_in_round) if hot else 1
+            moves = min(wanted, self._left_in_round)
+            self.anneal(moves)
+            wanted, self._left_in_round = wanted - moves, self._left_in_round - moves
+        return Progress(self._iterations, int(self.race.replayed_blocks[0]) * LANES, None)
+
+
+# Begins a hardening from an instance, its plan, a sampler, the parameters and a seed.
+Harden = Callable[[Any, Any, Sampler, Any, int], Hardening]
+
+
+def robust_solver(
+    vns: Solver,
+    params: type[RobustParams],
+    harden: Harden,
+    toy: Callable[[], tuple[Instance, Plan]],
+) -> Solver:
+    """``toy`` gives an instance and a plan on which to compile."""
+
+    def solve(instance: Instance, request: Request) -> Outcome:
+        return _solve(instance, request, params.model_validate(request.params), vns, harden)
+
+    def warm_up() -> None:
+        vns.warm_up()
+        instance, plan = toy()
+        sampler = Sampler(instance.triangles(CRISP))
+        compile_once(
+            instance.problem, lambda: harden(instance, plan, sampler, params(), 1).advance(4)
+        )
+
+    return Solver(solve, params, warm_up, default_iterations=vns.default_iterations)
+
+
+def _solve(
+    instance: Instance, request: Request, params: RobustParams, vns: Solver, harden: Harden
+) -> Outcome:
+    def by_vns(budget: Request) -> Outcome:
+        return vns.solve(instance, replace(budget, params=_defaults(vns)))
+
+    triangles = request.triangles()
+    if all(number.low == number.high for number in triangles):
+        return by_vns(request)
+    spare = (request.time_limit or math.inf) * (1 - params.vns_share)
+    if spare < _LEAST_SECONDS_A_ROW * len(triangles):
+        outcome = by_vns(request)
+        return replace(outcome, message=outcome.message or "no time to sample: this is vns's plan")
+    first = by_vns(_part(request, params.vns_share))
+    if first.plan is None and not first.infeasible and not request.stop.is_set():
+        # Any plan is better than none, so vns gets the whole count, or the rest of the time.
+        timed = request.iterations is None and first.closest
+        return by_vns(replace(request, start=first.closest) if timed else request)
+    left = None if request.iterations is None else request.iterations - first.iterations
+    began = request.elapsed()
+    if first.plan is None or request.stop.is_set() or began >= (request.time_limit or math.inf):
+        return first
+    search = harden(instance, first.plan, Sampler(triangles, params.together), params, request.seed)
+    # The last comparison and the writing of the plan take about as long as the preparation.
+    limit = request.time_limit and request.time_limit - (request.elapsed() - began)
+    second = run_in_slices(search, replace(request, time_limit=limit, iterations=left))
+    outcome = replace(
+        first,
+        iterations=first.iterations + second.iterations,
+        evaluations=first.evaluations + second.evaluations,
+        stop_reason=second.stop_reason,
+        message=search.message,
+    )
+    if second.plan is None or second.plan.objective is None:
+        return outcome
+    found = Improvement(request.elapsed(), outcome.iterations, second.plan.objective)
+    return replace(outcome, plan=second.plan, improvements=[found])
+
+
+def _defaults(solver: Solver) -> dict[str, Any]:
+    return solver.params().model_dump() if solver.params else {}
+
+
+def _part(request: Request, share: float) -> Request:
+    return replace(
+        request,
+        time_limit=request.time_limit and share * request.time_limit,
+        iterations=request.iterations and math.ceil(share * request.iterations),
+    )

@@ -1,0 +1,78 @@
+"""Draws times from triangular distributions, in the blocks that the replay kernels take."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from kernels.common.lanes import LANES, Numbers
+from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.numbers import Triangle
+from pipeline.model.problem import Problem
+
+# A search and a stress test never share samples, even when they share a seed.
+_STRESS_STREAM, _SEARCH_STREAM = 0, 1
+
+
+DEFAULT_SAMPLES = 10_000
+MOST_SAMPLES = 10_000_000
+
+
+@dataclass(frozen=True)
+class Sampling:
+    samples: int = DEFAULT_SAMPLES
+    seed: int = 1
+    together: bool = False
+    deadline: float | None = None  # For the makespan.
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.samples <= MOST_SAMPLES:
+            raise InputError(f"samples is {self.samples}. Give 1 to {MOST_SAMPLES:,}.")
+        if not 0 <= self.seed < 2**63:
+            raise InputError(f"the seed is {self.seed}. Give a whole number from 0 to 2^63 - 1.")
+        if self.deadline is not None and not 0 <= self.deadline < math.inf:
+            raise InputError(f"the deadline is {self.deadline:g}. Give a makespan of 0 or more.")
+
+    def for_problem(self, problem: Problem) -> Self:
+        """Without a deadline where there is no makespan, so that it does not force a new replay."""
+        return self if problem.objective_name == "makespan" else replace(self, deadline=None)
+
+
+class Sampler:
+    """With ``together``, all times of a sample lie at the same quantile, as in bad weather."""
+
+    def __init__(self, triangles: Sequence[Triangle], together: bool = False) -> None:
+        self.low, self.mode, self.high = np.array(triangles, dtype=float).T[:, :, None]
+        self._streams = 1 if together else len(triangles)
+
+    def quantiles(self, chance: Numbers) -> Numbers:
+        """The times, one row a task or vessel, that are undercut with the given chances."""
+        width, rise = self.high - self.low, self.mode - self.low
+        below_mode = chance * width < rise
+        area = np.where(below_mode, chance * rise, (1 - chance) * (self.high - self.mode))
+        distance = np.sqrt(area * width)
+        times = np.where(below_mode, self.low + distance, self.high - distance)
+        return np.ascontiguousarray(np.clip(times, self.low, self.high))
+
+    def blocks(self, samples: int, seed: int) -> Iterator[tuple[Numbers, int]]:
+        """Plain random samples: each block, and how many of its lanes count.
+
+        They depend on no plan, so all plans of an instance meet the same times.
+        """
+        random = _generator(seed, _STRESS_STREAM)
+        for done in range(0, samples, LANES):
+            yield self.quantiles(random.random((self._streams, LANES))), min(LANES, samples - done)
+
+    def stratified(self, blocks: int, seed: int) -> Numbers:
+        """Samples for a search. Each block is a Latin hypercube, and so stands for the whole."""
+        random = _generator(seed, _SEARCH_STREAM)
+        strata = np.broadcast_to(np.arange(LANES), (blocks, self._streams, LANES))
+        within = (np.arange(blocks)[:, None, None] + random.random(strata.shape)) / blocks
+        within = random.permuted(within, axis=0)
+        return self.quantiles(random.permuted((strata + within) / LANES, axis=2))
+
+
+def _generator(seed: int, stream: int) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64([stream, seed % 2**64]))

@@ -1,1 +1,0 @@
-"""What a plan risks: its replays under a scenario, summed up in one row."""

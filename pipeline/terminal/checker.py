@@ -1,0 +1,100 @@
+"""Checks both levels of a terminal's plan, and that they agree.
+
+It shares no code with the solvers, nor with the making of profiles.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from pipeline.model.checking import Verdict, Violation, each_planned_once
+from pipeline.model.fields import mode_of
+from pipeline.model.fuzzy.treatment import Treatment, Treatments
+from pipeline.problems.qcsp import checker as crane_checker
+from pipeline.problems.qcsp.plan import QcspPlan
+from pipeline.problems.tbap import checker as berth_checker
+from pipeline.problems.tbap.instance import Profile
+from pipeline.problems.tbap.plan import Berthing, TbapPlan
+from pipeline.terminal.instance import Call, Terminal
+from pipeline.terminal.plan import TerminalPlan, Visit
+
+_TOLERANCE = 1e-7  # In steps.
+
+
+def check(terminal: Terminal, treatments: Treatments, plan: TerminalPlan) -> Verdict:
+    calls = {call.name: call for call in terminal.vessels}
+    if faults := tuple(each_planned_once("vessel", (v.vessel for v in plan.vessels), calls)):
+        return Verdict(None, faults)
+    visits = {visit.vessel: visit for visit in plan.vessels}
+    week = terminal.berth_problem([[_priced(terminal, c, visits[c.name])] for c in calls.values()])
+    berthings = tuple(
+        Berthing(vessel=v.vessel, berth=v.berth, profile=0, start=v.start, finish=v.finish)
+        for v in plan.vessels
+    )
+    berths = berth_checker.check(
+        week.ranked(treatments.arrivals), TbapPlan(objective=plan.objective, vessels=berthings)
+    )
+    cranes = (
+        replace(fault, message=f'vessel "{call.name}": {fault.message}', names=(call.name,))
+        for call in calls.values()
+        for fault in _vessel_rules(terminal, treatments.durations, call, visits[call.name])
+    )
+    return Verdict(berths.objective, (*berths.violations, *cranes))
+
+
+def _priced(terminal: Terminal, call: Call, visit: Visit) -> Profile:
+    prices = terminal.prices
+    minutes = math.fsum(mode_of(task.duration) * terminal.unit_minutes for task in call.tasks)
+    paid = sum(
+        terminal.step_hours * (prices.berth_hour + n * prices.crane_hour) for n in visit.cranes
+    )
+    return Profile(cranes=visit.cranes, value=prices.work_hour * minutes / 60 - paid)
+
+
+def _vessel_rules(
+    terminal: Terminal, treatment: Treatment, call: Call, visit: Visit
+) -> Iterator[Violation]:
+    if not call.min_cranes <= visit.crane_count <= call.max_cranes:
+        limits = f"{call.min_cranes} to {call.max_cranes}"
+        yield Violation("cranes", f"is scheduled for {visit.crane_count} cranes, not {limits}")
+        return
+    vessel = terminal.crane_problem(call, visit.crane_count).ranked(treatment)
+
+    def since_berthing(step: float | None) -> float | None:
+        return None if step is None else (step - visit.start) * terminal.units_per_step
+
+    rows = tuple(
+        row.model_copy(
+            update={"start": since_berthing(row.start), "finish": since_berthing(row.finish)}
+        )
+        for row in visit.tasks
+    )
+    schedule = crane_checker.check(vessel, QcspPlan(tasks=rows))
+    yield from schedule.violations
+    if schedule.objective is None:
+        return
+    needed = schedule.objective / terminal.units_per_step
+    if needed > len(visit.cranes) + _TOLERANCE:
+        message = f"its schedule takes {needed:.6g} steps, but its stay has {len(visit.cranes)}"
+        yield Violation("stay", message)
+    steps = {t.name: mode_of(t.duration) / terminal.units_per_step for t in vessel.tasks}
+    yield from _profile_rules(terminal, visit, steps)
+
+
+def _profile_rules(
+    terminal: Terminal, visit: Visit, steps: dict[str, float]
+) -> Iterator[Violation]:
+    """A crane is in use from its first task's start to its last task's finish."""
+    in_use: dict[str, tuple[float, float]] = {}
+    for row in visit.tasks:
+        first, last = in_use.get(row.crane, (math.inf, -math.inf))
+        in_use[row.crane] = min(first, row.start), max(last, row.start + steps[row.task])
+    for place, allowed in enumerate(visit.cranes):
+        step = visit.start + place
+        used = sum(a < step + 1 - _TOLERANCE and b > step + _TOLERANCE for a, b in in_use.values())
+        if used > allowed:
+            message = f"its schedule uses {used} cranes at step {step:g}, but its profile has"
+            yield Violation("profile", f"{message} {allowed}")
+        shift = terminal.steps_per_shift
+        if place and shift > 1 and step % shift and allowed != visit.cranes[place - 1]:
+            yield Violation("shift", f"its cranes change at step {step:g}, within a shift")

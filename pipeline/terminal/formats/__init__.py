@@ -1,0 +1,1 @@
+"""A terminal and its plan as workbooks."""

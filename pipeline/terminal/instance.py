@@ -1,0 +1,127 @@
+"""Berths, cranes, flows, and vessels with their work lists."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, NaiveDatetime, ValidationError, model_validator
+
+from pipeline.model import limits
+from pipeline.model.fields import Amount, Count, Name, Record, Time, VagueTime
+from pipeline.model.hashing import whole_numbers
+from pipeline.problems.qcsp.instance import Crane, Pairs, QcspInstance, Task
+from pipeline.problems.tbap.instance import Berth, Capacity, Flow, Profile, TbapInstance, Vessel
+
+CraneCount = Annotated[Count, Field(ge=1, le=limits.MAX_CRANES)]
+
+
+class Prices(Record):
+    """A profile's value is what the work earns, less the berth and crane hours that it takes."""
+
+    work_hour: Amount = Field(1000, description="Earned per hour of the tasks' durations.")
+    berth_hour: Amount = Field(150, description="Paid per hour of the stay.")
+    crane_hour: Amount = Field(50, description="Paid per hour and crane of the profile.")
+
+
+class Call(Record):
+    """One vessel's visit. Its window is in steps, and its durations are in crane time units."""
+
+    name: Annotated[Name, Field(max_length=limits.MAX_NAME_LENGTH - 20)]
+    arrival: VagueTime
+    latest_start: Count
+    min_cranes: CraneCount = 1
+    max_cranes: CraneCount
+    berths: tuple[Name, ...] | None = Field(None, min_length=1)
+    tasks: tuple[Task, ...] = Field(min_length=1, max_length=limits.MAX_TASKS)
+    precedence: Pairs = ()
+    non_simultaneous: Pairs = ()
+
+    @model_validator(mode="after")
+    def _cranes_are_open(self) -> Self:
+        if self.min_cranes > self.max_cranes:
+            raise ValueError(f"min_cranes {self.min_cranes} is above max_cranes {self.max_cranes}")
+        for task in self.tasks:
+            if task.crane is not None:
+                raise ValueError(f'task "{task.name}" names a crane, but the plan chooses those')
+        return self
+
+
+class Terminal(Record):
+    """All that ``pipeline plan`` needs."""
+
+    format_version: Literal[1] = 1
+    problem: Literal["terminal"] = "terminal"
+    name: Name = "terminal"
+    note: str | None = None
+    horizon: Count
+    steps_per_shift: Count = 1
+    step_hours: Time = 1
+    starts_at: NaiveDatetime | None = Field(None, description="The local time of step 0.")
+    crane_capacity: Capacity
+    unit_minutes: Annotated[Time, Field(gt=0)] = Field(
+        1, description="Minutes in one unit of task durations and of travel_time."
+    )
+    travel_time: Time = 1
+    safety_margin: Annotated[Count, Field(le=50)] = 1
+    prices: Prices = Field(default_factory=Prices)
+    berths: tuple[Berth, ...]
+    housekeeping_cost: tuple[tuple[Amount, ...], ...]
+    vessels: tuple[Call, ...] = Field(min_length=1, max_length=limits.MAX_VESSELS)
+    flows: tuple[Flow, ...] = ()
+
+    @property
+    def units_per_step(self) -> float:
+        return 60 * self.step_hours / self.unit_minutes
+
+    def crane_counts(self, call: Call) -> range:
+        """The counts worth scheduling. The least is kept even if it cannot fit, to be named."""
+        capacity = self.crane_capacity
+        most = max(capacity, default=0) if isinstance(capacity, tuple) else capacity
+        return range(call.min_cranes, max(call.min_cranes, min(call.max_cranes, most)) + 1)
+
+    def crane_problem(self, call: Call, cranes: int) -> QcspInstance:
+        """The vessel with that many cranes, spread evenly from its first bay."""
+        first, last = min(t.bay for t in call.tasks), max(t.bay for t in call.tasks)
+        spacing = max(self.safety_margin + 1, (last - first + 1) // cranes)
+        return QcspInstance(
+            name=f"{call.name} ({cranes} {'crane' if cranes == 1 else 'cranes'})",
+            note=self.note,
+            travel_time=self.travel_time,
+            safety_margin=self.safety_margin,
+            cranes=tuple(Crane(name=f"QC{k + 1}", bay=first + k * spacing) for k in range(cranes)),
+            tasks=call.tasks,
+            precedence=call.precedence,
+            non_simultaneous=call.non_simultaneous,
+        )
+
+    def berth_problem(self, profiles: Sequence[Sequence[Profile]]) -> TbapInstance:
+        """The week, given each vessel's profiles."""
+        vessels = [
+            {**_shared_fields(call, Vessel), "profiles": own}
+            for call, own in zip(self.vessels, profiles, strict=True)
+        ]
+        week = _shared_fields(self, TbapInstance) | {"problem": "tbap", "vessels": vessels}
+        return TbapInstance.model_validate(week)
+
+    def to_data(self) -> dict[str, Any]:
+        """The terminal as its JSON file holds it."""
+        return whole_numbers(self.model_dump(mode="json", by_alias=True, exclude_none=True))
+
+    @model_validator(mode="after")
+    def _both_levels_are_valid(self) -> Self:
+        """The two problems already know every rule, so build them once."""
+        place = ""
+        try:
+            self.berth_problem([[Profile(cranes=(1,), value=0)]] * len(self.vessels))
+            for number, call in enumerate(self.vessels):
+                place = f'vessels[{number}] ("{call.name}"): '
+                self.crane_problem(call, call.max_cranes)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            path = "".join(f"[{p}]" if isinstance(p, int) else f".{p}" for p in fault["loc"])
+            cause = fault["msg"].removeprefix("Value error, ")
+            raise ValueError(f"{place}{path[1:]}{': ' if path else ''}{cause}") from None
+        return self
+
+
+def _shared_fields(record: Record, other: type[Record]) -> dict[str, Any]:
+    return {key: value for key, value in record if key in other.model_fields}

@@ -1,0 +1,185 @@
+"""`dask scheduler` and `dask worker` as separate processes, each in a folder of its own."""
+
+import asyncio
+import shutil
+import socket
+import ssl
+from contextlib import contextmanager
+from types import SimpleNamespace
+
+import pytest
+from distributed.comm import connect
+
+from pipeline.model.errors import InputError, PipelineError
+from pipeline.runs.registry import locate_solver
+from pipeline.runs.run import Case, run
+from pipeline.runs.settings import Settings
+from pipeline.sweep.clusters import ClusterChoice, open_cluster
+from tests.support.commands import pipeline
+from tests.support.examples import vessel
+from tests.sweep.clusters.certificates import make_authority
+from tests.sweep.clusters.support import (
+    assert_all_solved,
+    copy_of_package,
+    eventually,
+    free_port,
+    running_dask,
+    running_pipeline,
+    stored_runs,
+    sweep_arguments,
+    write_clusters,
+)
+
+
+@contextmanager
+def worker(address, home, *arguments):
+    with running_dask("worker", address, "--nthreads=1", "--no-nanny", *arguments, home=home) as it:
+        yield it
+
+
+@contextmanager
+def scheduler(home, *arguments):
+    with running_dask("scheduler", "--port=0", *arguments, home=home) as process:
+        eventually(lambda: "dashboard at" in process.said())
+        process.address = process.said().partition("Scheduler at:")[2].split()[0]
+        yield process
+
+
+@pytest.fixture(scope="module")
+def department(tmp_path_factory):
+    """A scheduler with TLS, and a worker whose files have Windows line endings."""
+    folder = tmp_path_factory.mktemp("department")
+    tls = make_authority(folder / "tls")
+    flags = [f"--tls-ca-file={tls['ca']}", f"--tls-cert={tls['cert']}", f"--tls-key={tls['key']}"]
+    home = copy_of_package(folder / "worker")
+    for file in home.rglob("*.py"):
+        file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
+    with (
+        scheduler(copy_of_package(folder / "scheduler"), "--protocol=tls", *flags) as head,
+        worker(head.address, home, *flags) as first,
+    ):
+        eventually(lambda: "Registered to" in first.said())
+        yield SimpleNamespace(address=head.address, tls=tls, flags=flags, home=home)
+
+
+def choice(folder, address, **more):
+    entry = {"kind": "scheduler", "address": address, **more}
+    return ClusterChoice("there", file=write_clusters(folder, there=entry))
+
+
+def refusal(chosen, error=PipelineError):
+    with pytest.raises(error) as caught, open_cluster(chosen):
+        pass
+    return str(caught.value)
+
+
+def test_late_workers_with_other_code_or_none_contribute_no_row(department, tmp_path):
+    choice(tmp_path, department.address, tls=department.tls)
+    edited = copy_of_package(tmp_path / "edited", edit="kernels/common/rng.py")
+    bare = copy_of_package(tmp_path / "bare")
+    shutil.rmtree(bare / "pipeline" / "sweep")
+    arguments = [*sweep_arguments(tmp_path, 8, free=1), "--cluster=there"]
+    with running_pipeline(arguments, tmp_path) as sweep:
+        eventually((tmp_path / "began-2").exists)
+        with (
+            worker(department.address, edited, "--nanny", *department.flags) as late,
+            worker(department.address, bare, "--nanny", *department.flags) as later,
+        ):
+            late.wait(120)
+            eventually(lambda: "Stopping worker" in later.said())
+            (tmp_path / "go-on").touch()
+            assert sweep.wait(120) == 0, sweep.said()
+    assert "turned away: it has other code" in late.said()
+    assert "turned away: it has other code" in sweep.said()
+    assert_all_solved(tmp_path, 8, by=department.home)
+
+
+def test_a_solver_reaches_a_worker_that_cannot_read_its_files(department, tmp_path):
+    folder = tmp_path / "laptop"
+    folder.mkdir()
+    (folder / "words.py").write_text("GREETING = 'hello'")
+    (folder / "mine.py").write_text(
+        "from pipeline.api import Outcome\n"
+        "def solve(instance):\n    import words\n    return Outcome(None, message=words.GREETING)"
+    )
+    settings = Settings(locate_solver("mine.py:solve", folder))
+    shutil.rmtree(folder)
+    with open_cluster(choice(tmp_path, department.address, tls=department.tls)) as client:
+        assert client.submit(run, Case(vessel()), settings).result().message.endswith("hello")
+
+
+def test_nothing_of_ours_stays_on_a_shared_scheduler(department, tmp_path):
+    chosen = choice(tmp_path, department.address, tls=department.tls)
+    with open_cluster(chosen):
+        pass
+    with open_cluster(chosen) as client:
+
+        def plugins(dask_scheduler):
+            return [*dask_scheduler.plugins, *dask_scheduler.worker_plugins]
+
+        def ours():
+            return [name for name in client.run_on_scheduler(plugins) if "seaside" in name]
+
+        eventually(lambda: ours() == 2 * [f"seaside-doorman-{client.id}"])
+
+
+def test_the_scheduler_refuses_a_client_without_a_certificate(department):
+    context = ssl.create_default_context(cafile=department.tls["ca"])
+    context.check_hostname = False
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    with pytest.raises(OSError):
+        asyncio.run(connect(department.address, 5, ssl_context=context))
+    message = refusal(ClusterChoice(scheduler=department.address), InputError)
+    assert "needs a certificate" in message
+
+
+def test_faults_of_tls_are_told_apart(department, tmp_path):
+    foreign = make_authority(tmp_path / "foreign")
+    plain = department.address.replace("tls", "tcp")
+    assert "If it uses TLS" in refusal(choice(tmp_path, plain, wait=3))
+    assert "authority" in refusal(choice(tmp_path, department.address, tls=foreign, wait=3))
+    unsigned = foreign | {"ca": department.tls["ca"]}
+    assert "authority" in refusal(choice(tmp_path, department.address, tls=unsigned, wait=3))
+    wrong_key = department.tls | {"key": foreign["key"]}
+    message = refusal(choice(tmp_path, department.address, tls=wrong_key), InputError)
+    assert "key that belongs to the certificate" in message
+    missing = department.tls | {"cert": "lost.pem"}
+    message = refusal(choice(tmp_path, department.address, tls=missing), InputError)
+    assert f"no file {tmp_path / 'lost.pem'}" in message
+
+
+def test_an_unreachable_scheduler_is_named(tmp_path):
+    address = f"tcp://127.0.0.1:{free_port()}"
+    message = refusal(choice(tmp_path, address, wait=1))
+    assert f"cannot reach the scheduler at {address}" in message
+    assert "Connection refused" in message
+
+
+def test_a_port_that_says_nothing_is_given_up(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        message = refusal(choice(tmp_path, f"127.0.0.1:{silent.getsockname()[1]}", wait=1))
+    assert "does not answer as a Dask scheduler" in message
+
+
+def test_no_workers_then_other_code_then_a_lost_scheduler(tmp_path):
+    with scheduler(copy_of_package(tmp_path / "head")) as head:
+        assert "has no workers" in refusal(choice(tmp_path, head.address, wait=2))
+        there = f"--scheduler={head.address}"
+        arguments = [*sweep_arguments(tmp_path, 6, free=2), there]
+
+        edited = copy_of_package(tmp_path / "edited", edit="pipeline/runs/run.py")
+        with worker(head.address, edited) as other:
+            eventually(lambda: "Registered to" in other.said())
+            message = pipeline("cluster", "check", there, cwd=tmp_path, status=1).stderr
+            assert "it has other code" in message and "pip install" in message
+            assert other.poll() is None
+
+        home = copy_of_package(tmp_path / "same", edit="pipeline/drawing/palette.py")
+        with worker(head.address, home) as same:
+            eventually(lambda: "Registered to" in same.said())
+            with running_pipeline(arguments, tmp_path) as sweep:
+                eventually(lambda: list(tmp_path.glob("results/runs/*.parquet")))
+                head.kill()
+                assert sweep.wait(120) == 1
+    assert "scheduler was lost" in sweep.said() and "Traceback" not in sweep.said()
+    assert {run["status"] for run in stored_runs(tmp_path)} == {"feasible"}
