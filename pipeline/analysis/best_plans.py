@@ -1,13 +1,19 @@
 """The best stored plan of each case, and how a chart of a stored run is headed."""
 
+import base64
+import json
+import zlib
 from collections.abc import Sequence
 
+from pipeline import parts
 from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.plan_charts import InvalidPlanError, plan_scene
+from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
 from pipeline.drawing.scene import Scene
 from pipeline.drawing.time_format import TimeFormat
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.wording import printable
 from pipeline.results.reader import StoredRun
 
 
@@ -18,6 +24,12 @@ def best_cells(cells: Sequence[Cell]) -> list[Cell]:
         min(case, key=lambda c: (round(c.problem.shortfall(c.best or 0, 0), 6), not c.optimal))
         for case in grouped(planned, lambda cell: cell.case).values()
     ]
+
+
+def without_charts(cells: Sequence[Cell]) -> dict[str, str]:
+    """The problems among these cells whose plans cannot be drawn, each with the reason."""
+    problems = {cell.problem.name: cell.problem for cell in cells}
+    return {name: parts.CHART.missing(p) for name, p in problems.items() if not parts.CHART.of(p)}
 
 
 def treatment_name(row: dict[str, str]) -> str:
@@ -42,3 +54,13 @@ def stored_scene(run: StoredRun, time_format: TimeFormat | None = None) -> Scene
         return plan_scene(run.instance.ranked(run.treatment), run.plan, time_format)
     except InvalidPlanError as error:
         raise InvalidPlanError(f"{place}: {error}") from None
+
+
+def packed_scene(scene: Scene, run: StoredRun, title: str) -> str:
+    """Compressed, for a page's script to paint on demand."""
+    remarks = [origin(run), f"run {run.row['run_id']}", *[SYNTHETIC] * is_synthetic(run.instance)]
+    caption = printable(" · ".join([scene.caption, *remarks]))
+    data = vars(scene) | {"title": printable(title), "caption": caption}
+    return base64.b64encode(
+        zlib.compress(json.dumps(data, separators=(",", ":")).encode())
+    ).decode()

@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.analysis.synthetic import is_synthetic
 from pipeline.formats.tables import Table, columns_of, print_table
 from pipeline.formats.tables.model import figure
-from pipeline.io.plans import plan_rows
+from pipeline.io.plan_sheets import plan_format, plan_rows
 from pipeline.model.clock import date_text
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.hashing import whole_numbers
@@ -16,8 +16,6 @@ from pipeline.model.instance import Instance
 from pipeline.model.problem import Problem
 from pipeline.model.wording import counted, printable
 from pipeline.problems import PROBLEMS
-from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.problems.tbap.wording import moment
 from pipeline.runs.replan import Changes
 from pipeline.runs.run import Result
 
@@ -83,10 +81,6 @@ def _quality(
 
 
 def _told(ranked: Instance, move: Mapping[str, tuple[Any, Any]]) -> str:
-    def shown(key: str, value: Any) -> str:
-        if key == "start" and isinstance(ranked, TbapInstance):
-            return moment(ranked, value).removeprefix("step ")
-        return figure(value)
-
-    moved = (f"{key} was {shown(key, old)}" for key, (old, _) in move.items())
+    shown = plan_format(ranked).decision_text
+    moved = (f"{key} was {shown(ranked, key, old)}" for key, (old, _) in move.items())
     return ", ".join(moved) or "new"

@@ -4,7 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from pipeline.analysis.best_plans import best_cells, origin, stored_scene, treatment_name
+from pipeline.analysis.best_plans import (
+    best_cells,
+    origin,
+    stored_scene,
+    treatment_name,
+    without_charts,
+)
 from pipeline.analysis.charts.convergence import convergence_panels
 from pipeline.analysis.charts.panels import Panel, grid
 from pipeline.analysis.charts.profiles import profile_panels
@@ -14,8 +20,9 @@ from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
 from pipeline.drawing.paint import paint_plan
 from pipeline.drawing.style import Painter
 from pipeline.formats.escaping import safe_file_name
-from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.errors import InputError, PipelineError, notify
 from pipeline.model.wording import listed, printable
+from pipeline.parts import MissingPart
 from pipeline.results.reader import Results, StoredRun
 
 PANELS: dict[str, Callable[[Study], list[Panel]]] = {
@@ -57,7 +64,13 @@ def charts(study: Study, kind: str, *, just_one: bool) -> Iterator[tuple[str, Pa
 
 
 def _plan_charts(study: Study, just_one: bool) -> Iterator[tuple[str, Painter]]:
-    cells = {cell.best_run: cell for cell in best_cells(study.cells) if cell.best_run}
+    no_chart = without_charts(study.cells)
+    drawn = [cell for cell in study.cells if cell.problem.name not in no_chart]
+    for why in no_chart.values():
+        if not drawn:
+            raise MissingPart(why)
+        notify(f"some plans are not drawn: {why}")
+    cells = {cell.best_run: cell for cell in best_cells(drawn) if cell.best_run}
     if not cells:
         raise PipelineError("none of these runs has a plan. pipeline compare tells why.")
     titles = {

@@ -8,7 +8,6 @@ from typing import Self
 
 from pipeline.catalogue.bundled import bundled_folder
 from pipeline.model.fuzzy.scenarios import Scenario
-from pipeline.model.hashing import digest
 from pipeline.model.instance import Instance
 from pipeline.problems import PROBLEMS
 
@@ -20,11 +19,6 @@ def bundled_table() -> Path:
 def bundled_rows() -> list[dict[str, str]]:
     with bundled_table().open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
-
-
-def solved_hash(ranked: Instance) -> str:
-    """The key of the tables. No name, of the instance or within it, changes it."""
-    return digest(ranked.canonical_data())
 
 
 class BestKnown:
@@ -47,6 +41,7 @@ class BestKnown:
         """
         values = [(row["hash"], float(row["best_known"])) for row in bundled_rows()]
         for path in extra_files:
+            # Imported late, to spare most commands the readers of spreadsheets.
             from pipeline.catalogue.own_values import read_own_values
 
             values += read_own_values(Path(path), instances, scenarios)
@@ -55,4 +50,4 @@ class BestKnown:
     def value(self, ranked: Instance) -> float | None:
         """The best value that any table has for a ranked instance."""
         best = min if PROBLEMS[ranked.problem].minimise else max
-        return best(self._values.get(solved_hash(ranked), ()), default=None)
+        return best(self._values.get(ranked.canonical_hash(), ()), default=None)

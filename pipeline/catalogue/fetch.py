@@ -4,33 +4,28 @@ import hashlib
 import json
 import logging
 import tempfile
-import zipfile
 from collections import Counter
 from pathlib import Path
 
 from filelock import FileLock
 
-from pipeline.catalogue.sets import PUBLISHED, fetched_folder, instance_sets
+from pipeline.catalogue.sets import archives, fetched_folder, instance_sets
 from pipeline.model.errors import InputError, PipelineError
-from pipeline.problems.qcsp.published import recipes
-
-_COMMIT = "c1b0121c567d8d843f499f8d3298d7baba2aae29"
-ARCHIVE_URL = f"https://raw.githubusercontent.com/cdfsun/bidQCSP/{_COMMIT}/test.zip"
-ARCHIVE_SHA256 = "e3eddeb9b88ae8881361ce51162bab510c995dc2f99e4635db1ea732f4eadb4b"
+from pipeline.parts import PublishedPart
 
 _OFFLINE_CURE = "get the file another way and run: pipeline instances fetch --archive test.zip"
 
 
-def set_sizes() -> Counter[str]:
-    return Counter(recipe.set_name for recipe in recipes())
+def set_sizes(published: PublishedPart) -> Counter[str]:
+    return Counter(set_name for set_name, _ in published.members())
 
 
-def is_installed() -> bool:
-    members = {name: instance_sets()[name].members() for name in PUBLISHED}
-    return all(recipe.name in members[recipe.set_name] for recipe in recipes())
+def is_installed(published: PublishedPart) -> bool:
+    present = {name: instance_sets()[name].members() for name in published.SETS}
+    return all(name in present[set_name] for set_name, name in published.members())
 
 
-def install_from_url(url: str) -> None:
+def install_from_url(url: str) -> PublishedPart:
     import pooch
 
     pooch.get_logger().setLevel(logging.WARNING)
@@ -44,21 +39,25 @@ def install_from_url(url: str) -> None:
                 f"cannot download {url} ({_root_cause(error)}). Nothing was installed. "
                 f"Try again, or {_OFFLINE_CURE}"
             ) from None
-        if fault := _wrong_hash(Path(archive)):
+        published, fault = _recognised(Path(archive))
+        if published is None:
             raise PipelineError(
                 f"the download from {url} is damaged or is another file: {fault} "
                 f"Nothing was installed. Try again, or {_OFFLINE_CURE}"
             )
-        _install(Path(archive))
+        _install(Path(archive), published)
+        return published
 
 
-def install_from_file(archive: Path) -> None:
-    if fault := _wrong_hash(archive):
+def install_from_file(archive: Path) -> PublishedPart:
+    published, fault = _recognised(archive)
+    if published is None:
         raise InputError(
             f"{archive}: is damaged or is another file: {fault} Nothing was installed. "
-            f"Download it from {ARCHIVE_URL}"
+            f"Download it from {' or '.join(known.URL for known in archives())}"
         )
-    _install(archive)
+    _install(archive, published)
+    return published
 
 
 def _root_cause(error: BaseException) -> BaseException:
@@ -68,22 +67,27 @@ def _root_cause(error: BaseException) -> BaseException:
     return error
 
 
-def _wrong_hash(archive: Path) -> str:
+def _recognised(archive: Path) -> tuple[PublishedPart | None, str]:
+    """Whose archive it is, going by its hash, and what to say if it is nobody's."""
     with archive.open("rb") as file:
         found = hashlib.file_digest(file, "sha256").hexdigest()
-    return "" if found == ARCHIVE_SHA256 else f"its SHA-256 is {found}, not {ARCHIVE_SHA256}."
+    known = {published.SHA256: published for published in archives()}
+    return known.get(found), f"its SHA-256 is {found}, not {' or '.join(known)}."
 
 
-def _install(archive: Path) -> None:
+def _install(archive: Path, published: PublishedPart) -> None:
     """Each set appears whole, by a rename, or not at all."""
     home = fetched_folder()
     try:
         home.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".fetch-", dir=home) as name:
             staging = Path(name)
-            _unpack(archive, staging)
+            for set_name, data in published.unpack(archive):
+                path = staging / set_name / f"{data['name']}.json"
+                path.parent.mkdir(exist_ok=True)
+                path.write_text(json.dumps(data, separators=(",", ":")), "utf-8")
             with FileLock(home / ".lock"):
-                for set_name in PUBLISHED:
+                for set_name in published.SETS:
                     if (home / set_name).exists():
                         (home / set_name).rename(staging / f"old-{set_name}")
                     (staging / set_name).rename(home / set_name)
@@ -92,12 +96,3 @@ def _install(archive: Path) -> None:
             f"cannot write to {home} ({error.strerror}). "
             "Set PIPELINE_CACHE_DIR to a folder that you can write to."
         ) from None
-
-
-def _unpack(archive: Path, target: Path) -> None:
-    with zipfile.ZipFile(archive, metadata_encoding="gbk") as files:
-        for recipe in recipes():
-            data = recipe.instance_data(files.read(recipe.member).decode("ascii"))
-            path = target / recipe.set_name / f"{recipe.name}.json"
-            path.parent.mkdir(exist_ok=True)
-            path.write_text(json.dumps(data, separators=(",", ":")), "utf-8")

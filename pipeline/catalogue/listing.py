@@ -3,29 +3,29 @@
 from collections.abc import Iterable
 from typing import Any
 
-from pipeline.catalogue.best_known import BestKnown, solved_hash
+from pipeline.catalogue.best_known import BestKnown
 from pipeline.catalogue.fetch import set_sizes
-from pipeline.catalogue.sets import PUBLISHED, instance_sets
+from pipeline.catalogue.sets import archives, instance_sets
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Instance
-
-_COUNTED = ("tasks", "cranes", "vessels", "berths")
+from pipeline.problems import PROBLEMS
 
 
 def set_rows() -> list[dict[str, Any]]:
-    published_sizes = set_sizes()
+    published_sizes = {name: n for archive in archives() for name, n in set_sizes(archive).items()}
     rows = []
     for name, each in instance_sets().items():
         present = len(each.members())
         size = published_sizes.get(name, present)
         installed = "installed" if present >= size else "not installed"
-        status = installed if name in PUBLISHED else "bundled"
+        status = installed if each.published else "bundled"
         rows.append({"set": name, "instances": size, "status": status, "source": each.source})
     return rows
 
 
 def instance_rows(instances: Iterable[Instance]) -> list[dict[str, Any]]:
     best_known = BestKnown.load()
+    counted = [key for p in PROBLEMS.values() for key in (p.rows_key, p.resources_key) if key]
     rows = []
     for instance in instances:
         crisp = instance.ranked(Treatment())
@@ -33,9 +33,9 @@ def instance_rows(instances: Iterable[Instance]) -> list[dict[str, Any]]:
             {
                 "instance": instance.name,
                 "problem": instance.problem,
-                **{key: len(getattr(instance, key, ())) or None for key in _COUNTED},
+                **{key: len(getattr(instance, key, ())) or None for key in counted},
                 "best_known": best_known.value(crisp),
-                "hash": solved_hash(crisp),
+                "hash": crisp.canonical_hash(),
             }
         )
     return rows

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from pipeline.catalogue.best_known import solved_hash
 from pipeline.formats.files import read_text
 from pipeline.formats.limits import MAX_ROWS
 from pipeline.formats.options import ReadOptions
@@ -93,7 +92,7 @@ def _hash_of(
         row.shows("ranking").lower() or DEFAULT_RANKING,
         row.shows("rounding").lower() or DEFAULT_ROUNDING,
     )
-    keys = {solved_hash(instance.ranked(treatment)) for instance in namesakes}
+    keys = {instance.ranked(treatment).canonical_hash() for instance in namesakes}
     if len(keys) > 1:
         raise InputError(f'{len(keys)} different instances are named "{name}". Give its hash.')
     if not treatment.scenario.applies_to(PROBLEMS[namesakes[0].problem].vague):

@@ -7,18 +7,16 @@ from typing import NamedTuple
 
 import platformdirs
 
+from pipeline import parts
 from pipeline.catalogue.bundled import bundled_folder
-
-PUBLISHED = {
-    "kim-park": "Kim and Park (2004), as corrected by Bierwirth and Meisel (2009)",
-    "meisel-bierwirth": "Meisel and Bierwirth (2011), sets A to G",
-}
+from pipeline.problems import PROBLEMS
 
 
 class InstanceSet(NamedTuple):
     name: str
     folder: Path
     source: str
+    published: bool = False
 
     def members(self) -> dict[str, Path]:
         """Each file by its stem. A published set has none until it is fetched."""
@@ -31,10 +29,15 @@ def fetched_folder() -> Path:
     return Path(base) / "instances"
 
 
+def archives() -> list[parts.PublishedPart]:
+    return list(parts.PUBLISHED.of_all(PROBLEMS.values()).values())
+
+
 def instance_sets() -> dict[str, InstanceSet]:
     folders = sorted(path for path in bundled_folder("instances").iterdir() if path.is_dir())
     sets = [InstanceSet(folder.name, folder, "ours, synthetic") for folder in folders]
-    sets += [InstanceSet(name, fetched_folder() / name, by) for name, by in PUBLISHED.items()]
+    credits = (credit for archive in archives() for credit in archive.SETS.items())
+    sets += [InstanceSet(name, fetched_folder() / name, by, True) for name, by in credits]
     return {each.name: each for each in sets}
 
 

@@ -57,18 +57,16 @@ def _judged(
     """The verdict, and the name of the scenario under which it was reached."""
     from pipeline.catalogue.find import find_instance
     from pipeline.io.instances import read_any
-    from pipeline.io.plan_treatment import made_for, read_treated_plan
-    from pipeline.model.fuzzy.treatment import Treatments
+    from pipeline.io.plan_treatment import read_treated_plan
+    from pipeline.model.instance import Instance
     from pipeline.problems import PROBLEMS
-    from pipeline.terminal.checker import check as check_terminal
     from pipeline.terminal.instance import Terminal
-    from pipeline.terminal.reading import read_terminal_plan
+    from pipeline.terminal.reading import check_plan_file
 
     is_file = Path(spec).is_file()
     found = read_any(Path(spec), read_options) if is_file else find_instance(spec, read_options)
     if isinstance(found, Terminal):
-        whole, names = read_terminal_plan(path), made_for(path, read_options, **given)
-        treatments = Treatments.named(names.pop("scenario", "as-given").split(","), **names)
-        return check_terminal(found, treatments, whole), treatments.names()["scenario"]
+        return check_plan_file(found, path, read_options, **given)
+    assert isinstance(found, Instance)
     plan, treatment = read_treated_plan(path, found, read_options, **given)
     return PROBLEMS[found.problem].check(found.ranked(treatment), plan), treatment.scenario.name

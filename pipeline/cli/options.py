@@ -1,9 +1,23 @@
 """Options that several commands share."""
 
+from collections.abc import Callable, Iterable
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import click
+
+
+class LazyChoice(click.Choice):
+    """Choices that the problems supply. Importing those takes too long for ``pipeline --help``."""
+
+    def __init__(self, load: Callable[[], Iterable[str]]) -> None:
+        self._load, self.case_sensitive = load, True
+
+    @cached_property
+    def choices(self) -> tuple[str, ...]:  # type: ignore[override]
+        return tuple(self._load())
+
 
 table_format = click.option(
     "--format",

@@ -61,9 +61,9 @@ def command(
     every run, so that after a change to one vessel only it and the berth plan are solved again.
     """
     from pipeline.analysis.one_run import print_rows
-    from pipeline.analysis.report import write_report
-    from pipeline.io.plans import plan_rows
+    from pipeline.io.plan_sheets import plan_rows
     from pipeline.model.fuzzy.treatment import Treatments
+    from pipeline.report import write_report
     from pipeline.runs.registry import locate_solver
     from pipeline.runs.settings import Settings
     from pipeline.terminal.planning import plan_terminal

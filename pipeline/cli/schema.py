@@ -5,11 +5,17 @@ from typing import Any
 
 import click
 
-KINDS = ("instance", "qcsp", "tbap", "terminal", "plan", "workflow", "cluster")
+from pipeline.cli.options import LazyChoice
+
+
+def _names() -> list[str]:
+    from pipeline.io.kinds import kinds
+
+    return ["instance", *kinds(), "plan", "workflow", "cluster"]
 
 
 @click.command("schema", epilog="Example: pipeline schema workflow --out workflow.schema.json")
-@click.argument("kind", type=click.Choice(KINDS))
+@click.argument("kind", type=LazyChoice(_names))
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="[default: standard output]"
 )
@@ -32,17 +38,15 @@ def _model(kind: str) -> Any:
 
     from pydantic import create_model
 
-    from pipeline.problems import PROBLEMS
+    from pipeline.io.kinds import kinds
     from pipeline.sweep.clusters.file import ClusterFile
     from pipeline.sweep.clusters.settings import Cluster
     from pipeline.sweep.workflow.model import Workflow
-    from pipeline.terminal.instance import Terminal
-    from pipeline.terminal.plan import TerminalPlan
 
     if kind == "cluster":
         entries: Any = dict[str, Cluster | None] | None
         return create_model("Clusters", __base__=ClusterFile, clusters=(entries, None))
-    instances = {name: p.instance_type for name, p in PROBLEMS.items()} | {"terminal": Terminal}
-    plans = [*(problem.plan_type for problem in PROBLEMS.values()), TerminalPlan]
+    instances = {name: each.instance_type for name, each in kinds().items()}
+    plans = [each.plan_type for each in kinds().values()]
     unions = {"instance": reduce(or_, instances.values()), "plan": reduce(or_, plans)}
     return {**instances, **unions, "workflow": Workflow}[kind]

@@ -69,6 +69,7 @@ def command(
     INSTANCE is a file, or a member of a set such as kim-park/k13. Ctrl-C ends the search early
     and keeps the best plan so far.
     """
+    from pipeline import parts
     from pipeline.analysis.one_run import print_run
     from pipeline.catalogue.best_known import BestKnown
     from pipeline.catalogue.find import find_instance
@@ -84,6 +85,8 @@ def command(
     _require_writable(Path(instance), out, plot)
     loaded = find_instance(instance, read_options)
     problem = PROBLEMS[loaded.problem]
+    if plot:
+        parts.CHART.required(problem)
     start, treatment = (
         read_treated_plan(start_from, loaded, read_options, **given)
         if start_from

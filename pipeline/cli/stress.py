@@ -30,6 +30,12 @@ _FILTERS = {
 }
 
 
+def _table_names() -> list[str]:
+    from pipeline.results.replay_schema import replay_details
+
+    return ["plans", *(own.name for own in replay_details()), "summary"]
+
+
 @click.command("stress", epilog=_EXAMPLES)
 @click.argument("paths", nargs=-1, metavar="[DIR | INSTANCE PLAN]")
 @click.option(
@@ -48,7 +54,7 @@ _FILTERS = {
 @click.option(
     "--show",
     multiple=True,
-    type=click.Choice(["plans", "cuts", "vessels", "summary"]),
+    type=options.LazyChoice(_table_names),
     help="Tables to print. Repeatable.  [default: plans for csv and json, else what tells most]",
 )
 @click.option(
@@ -86,6 +92,7 @@ def command(
 ) -> None:
     """Replay plans while times vary, and say what they risk."""
     from pipeline.formats.tables import DATA_WRITERS, print_tables
+    from pipeline.results.replay_schema import replay_details
     from pipeline.risk.tables import risk_tables
     from pipeline.solving.sampling import Sampling
 
@@ -111,9 +118,7 @@ def command(
         click.echo("Note: --deadline is for a makespan, and these plans have none.", err=True)
     tables = risk_tables(replays, list(dict.fromkeys(show)), table_format not in DATA_WRITERS)
     if not tables:
-        click.echo(
-            "Note: only crane plans have cuts, and only berth plans vessels at risk.", err=True
-        )
+        click.echo(f"Note: {', and '.join(own.only_for for own in replay_details())}.", err=True)
     with suppress(BrokenPipeError):  # The chart is still wanted.
         print_tables(tables, table_format)
     if plot:
@@ -143,8 +148,8 @@ def _of_folder(
 ) -> list[dict[str, Any]]:
     from pipeline.analysis.study import Selection, Study
     from pipeline.results.reader import Results
+    from pipeline.risk.reading import read_replays
     from pipeline.risk.replaying import replay_stored
-    from pipeline.risk.replays import read_replays
     from pipeline.sweep.dispatch.workers import Workers
 
     cluster_choice.planned_workers()  # Refuses a bad choice, even if all is done.

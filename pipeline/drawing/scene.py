@@ -47,11 +47,12 @@ class LegendEntry(NamedTuple):
 
 
 class Load(NamedTuple):
-    """Cranes in use and available at each step."""
+    """How much of a resource is in use and available at each step."""
 
     used: Sequence[int]
     capacity: Sequence[int]
     colour: str
+    label: str
 
 
 @dataclass(frozen=True)

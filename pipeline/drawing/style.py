@@ -97,13 +97,14 @@ def render(paint: Painter, file_format: str) -> bytes:
     return buffer.getvalue()
 
 
-def series_look(number: int) -> dict[str, Any]:
+def series_look(number: int, **changes: Any) -> dict[str, Any]:
     """Colour, dash and marker all differ, so that a grey print still tells series apart."""
     return {
         "color": colour(number),
         "linestyle": _DASHES[number % len(_DASHES)],
         "marker": _MARKERS[number % len(_MARKERS)],
         "markersize": 4.5,
+        **changes,
     }
 
 

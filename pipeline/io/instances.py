@@ -1,22 +1,22 @@
 """Reads an instance from any format that we know, and writes it in ours."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from pipeline import parts
 from pipeline.formats.documents import parse_document, write_document
 from pipeline.formats.options import LIST_OPTIONS, ReadOptions, flag
 from pipeline.formats.validation import validated
+from pipeline.io.kinds import kinds
 from pipeline.io.sources import DOCUMENT_SUFFIXES, TABLE_SUFFIXES, is_document, open_source
 from pipeline.model.errors import InputError, NotAnInstance, notify
-from pipeline.model.instance import Instance
+from pipeline.model.instance import Document, Instance
 from pipeline.model.limits import MAX_NAME_LENGTH
+from pipeline.model.problem import Kind
 from pipeline.model.wording import unknown
 from pipeline.problems import PROBLEMS
-from pipeline.problems.qcsp.formats.literature import read_literature
-from pipeline.terminal.instance import Terminal
-
-__all__ = ["ReadOptions", "instance_from_data", "read_any", "read_instance", "write_instance"]
 
 # Such files may quote an instance or be of any size, so their content is no guide.
 _NEVER_AN_INSTANCE = re.compile(
@@ -28,12 +28,12 @@ _NEVER_AN_INSTANCE = re.compile(
 
 def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
     found = read_any(path, options)
-    if isinstance(found, Terminal):
+    if not isinstance(found, Instance):
         raise NotAnInstance(f"{path}: is a whole terminal. Plan it with: pipeline plan {path}")
     return found
 
 
-def read_any(path: Path, options: ReadOptions | None = None) -> Instance | Terminal:
+def read_any(path: Path, options: ReadOptions | None = None) -> Document:
     """The instance or the terminal in a file, whose format is recognised by its content."""
     options, place, name = options or ReadOptions(), str(path), _name_of(path)
     if _NEVER_AN_INSTANCE.fullmatch(path.name) and path.exists():
@@ -43,7 +43,7 @@ def read_any(path: Path, options: ReadOptions | None = None) -> Instance | Termi
         from pipeline.io.books import read_book
 
         return read_book(source, name)
-    found = _from_data(_data(source, path, options), place, name)
+    found = _from_data(_data(source, path, options), place, name, kinds())
     if unused := [flag(field) for field in LIST_OPTIONS if getattr(options, field) is not None]:
         # The same words for every file, so that a sweep says them once.
         notify(f"only spreadsheets take {', '.join(unused)}. Other files keep their own values.")
@@ -58,35 +58,38 @@ def _name_of(path: Path) -> str:
 def _data(text: str, path: Path, options: ReadOptions) -> Any:
     place = str(path)
     if not is_document(text):
-        if data := read_literature(text, place, options.pairs_from):
+        if data := _from_literature(text, place, options):
             return data
         if path.suffix.lower() not in DOCUMENT_SUFFIXES:
+            from pipeline.io.books import list_layouts
+
+            headers = " or ".join(layout.example for layout in list_layouts())
             raise NotAnInstance(
-                f"{place}: is in no format that we read. A table needs a header such as "
-                "task,bay,duration or vessel,arrival,latest_start,moves,min_cranes,max_cranes. "
+                f"{place}: is in no format that we read. A table needs a header such as {headers}. "
                 "For examples, run: pipeline instances template"
             )
     data = parse_document(text, place)
     if isinstance(data, dict) and "problem" not in data:
-        return read_literature(data, place, options.pairs_from) or data
+        return _from_literature(data, place, options) or data
     return data
 
 
-def _from_data(data: Any, place: str, name: str) -> Instance | Terminal:
-    if isinstance(data, dict) and data.get("problem") == "terminal":
-        if "berths" not in data and "objective" in data:
-            raise NotAnInstance(f"{place}: is a plan, not an instance.")
-        return validated(Terminal, _named(data, name), place)
-    return instance_from_data(data, place, name)
+def _from_literature(content: object, place: str, options: ReadOptions) -> dict[str, Any] | None:
+    readers = parts.LITERATURE.of_all(PROBLEMS.values()).values()
+    return next(filter(None, (reader.read(content, place, options) for reader in readers)), None)
 
 
 def instance_from_data(data: Any, place: str, name: str) -> Instance:
     """Validate the data of our own format. ``name`` holds unless the data has one."""
+    return cast(Instance, _from_data(data, place, name, PROBLEMS))
+
+
+def _from_data(data: Any, place: str, name: str, known: Mapping[str, Kind]) -> Document:
     if not isinstance(data, dict):
         raise NotAnInstance(f'{place}: is not an instance, which has keys such as "problem".')
-    rows = next((data[p.rows_key] for p in PROBLEMS.values() if p.rows_key in data), None)
+    rows = next((data[kind.rows_key] for kind in known.values() if kind.rows_key in data), None)
     first = rows[0] if isinstance(rows, list) and rows else None
-    has_resources = "cranes" in data or "berths" in data
+    has_resources = any(kind.resources_key in data for kind in known.values())
     if not has_resources and (
         "objective" in data or (isinstance(first, dict) and "start" in first)
     ):
@@ -98,9 +101,9 @@ def instance_from_data(data: Any, place: str, name: str) -> Instance:
             f"{place}: problem: is missing. An instance says {cure}."
         )
     problem = str(data["problem"])[:60]
-    if problem not in PROBLEMS:
+    if problem not in known:
         raise InputError(f"{place}: problem: {unknown('problem', problem, PROBLEMS)}")
-    return validated(PROBLEMS[problem].instance_type, _named(data, name), place)
+    return validated(known[problem].instance_type, _named(data, name), place)
 
 
 def _named(data: dict[str, Any], name: str) -> dict[str, Any]:
@@ -109,16 +112,15 @@ def _named(data: dict[str, Any], name: str) -> dict[str, Any]:
     return {"name": name} | given
 
 
-def write_instance(instance: Instance | Terminal, path: Path) -> None:
-    """Write YAML if the name asks for it, and else JSON. A terminal may also be a workbook."""
+def write_instance(instance: Document, path: Path) -> None:
+    """Write YAML or a workbook if the name asks for it, and else JSON."""
     suffix = path.suffix.lower()
-    if isinstance(instance, Terminal) and suffix == ".xlsx":
-        from pipeline.formats.spreadsheets.book import write_tables
-        from pipeline.terminal.formats.sheets import terminal_sheets
-
-        write_tables(path, terminal_sheets(instance))
-    elif suffix in (*TABLE_SUFFIXES, ".xls", ".ods"):
-        others = ".json, .yaml or .xlsx" if isinstance(instance, Terminal) else ".json or .yaml"
+    if suffix not in (*TABLE_SUFFIXES, ".xls", ".ods"):
+        return write_document(instance.to_data(), path)
+    workbook = parts.WORKBOOK.of(kinds()[instance.problem])
+    if not workbook or suffix != ".xlsx":
+        others = ".json, .yaml or .xlsx" if workbook else ".json or .yaml"
         raise InputError(f"{path}: such a file cannot hold it all. Use {others}.")
-    else:
-        write_document(instance.to_data(), path)
+    from pipeline.formats.spreadsheets.book import write_tables
+
+    return write_tables(path, workbook.sheets_of(instance))

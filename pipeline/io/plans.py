@@ -7,28 +7,17 @@ from typing import Any
 from pipeline.formats.documents import parse_document, write_document
 from pipeline.formats.options import ReadOptions
 from pipeline.formats.validation import validated
-from pipeline.io.plan_sheets import plan_rows, plan_sheets
+from pipeline.io.plan_sheets import plan_format, plan_sheets
 from pipeline.io.sources import DOCUMENT_SUFFIXES, is_document, open_source
+from pipeline.model.clock import CLOCK_KEYS
 from pipeline.model.errors import InputError
-from pipeline.model.instance import Instance
+from pipeline.model.instance import Document, Instance
 from pipeline.model.plan import Plan
+from pipeline.model.wording import listed
 from pipeline.problems import PROBLEMS
-from pipeline.problems.tbap.formats.plan_dates import DATE_KEYS, on_clock_of, with_dates
-from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.terminal.instance import Terminal
-
-__all__ = [
-    "plan_data",
-    "plan_rows",
-    "read_plan",
-    "read_plan_extra",
-    "require_plan_suffix",
-    "write_plan",
-]
 
 _TABLE_SUFFIXES = (".csv", ".xlsx")
-_OWN_KEYS = {key for p in PROBLEMS.values() for key in p.plan_type.model_fields} | set(DATE_KEYS)
+_OWN_KEYS = {key for p in PROBLEMS.values() for key in p.plan_type.model_fields} | set(CLOCK_KEYS)
 
 
 def read_plan(path: Path, instance: Instance, options: ReadOptions | None = None) -> Plan:
@@ -42,12 +31,11 @@ def read_plan(path: Path, instance: Instance, options: ReadOptions | None = None
     if data.get("problem", problem.name) != problem.name:
         stated = str(data["problem"])[:60]
         raise InputError(f"{path}: is a {stated} plan, but the instance is of {problem.name}.")
-    if isinstance(data.get("cranes", data.get("berths")), list) and "objective" not in data:
+    has_resources = any(isinstance(data.get(p.resources_key), list) for p in PROBLEMS.values())
+    if has_resources and "objective" not in data:
         raise InputError(f"{path}: is an instance, not a plan.")
     plan = validated(problem.plan_type, data, str(path))
-    if isinstance(plan, TbapPlan) and isinstance(instance, TbapInstance):
-        return on_clock_of(instance, plan, data, str(path))
-    return plan
+    return plan_format(instance).as_read(plan, data, instance, str(path))
 
 
 def read_plan_extra(path: Path, options: ReadOptions | None = None) -> dict[str, Any]:
@@ -66,10 +54,10 @@ def _document(text: str, path: Path) -> dict[str, Any]:
     readable = is_document(text) or path.suffix.lower() in DOCUMENT_SUFFIXES
     data = parse_document(text, str(path)) if readable else None
     if not isinstance(data, dict):
-        raise InputError(
-            f"{path}: is not a plan. As a table, it needs the columns task, crane and start, or "
-            "vessel, berth, profile and start."
-        )
+        from pipeline.io.plan_books import plan_layouts
+
+        columns = ", or ".join(listed(layout.example.split(",")) for layout in plan_layouts())
+        raise InputError(f"{path}: is not a plan. As a table, it needs the columns {columns}.")
     return data
 
 
@@ -80,7 +68,7 @@ def require_plan_suffix(path: Path) -> None:
 
 
 def write_plan(
-    plan: Plan, instance: Instance | Terminal, path: Path, extra: Mapping[str, Any] | None = None
+    plan: Plan, instance: Document, path: Path, extra: Mapping[str, Any] | None = None
 ) -> None:
     """Write the format that the name asks for. ``read_plan_extra`` gives ``extra`` back."""
     require_plan_suffix(path)
@@ -90,11 +78,6 @@ def write_plan(
 
         write_tables(path, plan_sheets(plan, instance, extra, path.suffix.lower() == ".csv"))
     else:
-        data = plan_data(plan, instance)
+        data = plan_format(instance).to_data(plan, instance)
         rows = {key: data.pop(key) for key in list(data) if isinstance(data[key], list)}
         write_document({**data, **extra, **rows}, path)
-
-
-def plan_data(plan: Plan, instance: Instance | Terminal) -> dict[str, Any]:
-    """The plan as its JSON file holds it, with dates beside the steps if the instance has any."""
-    return with_dates(plan.to_data(), instance)

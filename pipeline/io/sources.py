@@ -8,6 +8,7 @@ from pipeline.formats.documents import YAML_SUFFIXES
 from pipeline.formats.files import NotText, decode, read_bytes
 from pipeline.formats.options import ReadOptions
 from pipeline.model.errors import InputError, NotAnInstance
+from pipeline.problems import PROBLEMS
 
 if TYPE_CHECKING:
     from pipeline.formats.spreadsheets.book import Book
@@ -18,7 +19,9 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
 _ZIP = b"PK\x03\x04"
 _OFFICE_CONTAINER = b"\xd0\xcf\x11\xe0"
 _DOCUMENT = re.compile(
-    r"""\A\s*\{|^["']?(problem|tasks|vessels)["']?\s?:(\s*$|\s+[\[&#]|\s+["']?[a-z]+["']?\s*(#|$))""",
+    r"""\A\s*\{|^["']?(KEY)["']?\s?:(\s*$|\s+[\[&#]|\s+["']?[a-z]+["']?\s*(#|$))""".replace(
+        "KEY", "|".join(["problem", *(problem.rows_key for problem in PROBLEMS.values())])
+    ),
     re.MULTILINE,
 )
 
@@ -49,13 +52,13 @@ def is_document(text: str) -> bool:
 
 
 def _as_table(text: str, path: Path, options: ReadOptions) -> "Book | None":
-    from pipeline.formats.spreadsheets import layouts
     from pipeline.formats.spreadsheets.book import Book
     from pipeline.formats.spreadsheets.csv_text import csv_sheet
+    from pipeline.io.books import list_layouts, other_layouts
 
     # Prose may hold two of our words between commas, so it takes more to prove a table there.
     least_known = 2 if path.suffix.lower() in TABLE_SUFFIXES else 3
-    sheet = csv_sheet(text, str(path), layouts.WHOLE_FILES, least_known)
+    sheet = csv_sheet(text, str(path), [*list_layouts(), *other_layouts()], least_known)
     return Book(str(path), [sheet], options) if sheet else None
 
 

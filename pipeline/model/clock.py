@@ -7,6 +7,9 @@ from functools import cached_property
 
 from pipeline.model.fuzzy.numbers import exact
 
+# The keys under which a plan file says what its steps mean.
+CLOCK_KEYS = ("starts_at", "step_hours")
+
 
 @dataclass(frozen=True)
 class Clock:

@@ -10,17 +10,25 @@ from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.hashing import digest, whole_numbers
 
 
-class Instance(Record):
-    """The data of one problem, validated."""
+class Document(Record):
+    """A validated input file: an instance, or a whole terminal."""
 
     format_version: Literal[1] = 1
     problem: str
     name: Name = "instance"
     note: str | None = None
 
+    def to_data(self) -> dict[str, Any]:
+        """As its JSON file holds it."""
+        return whole_numbers(self.model_dump(mode="json", by_alias=True, exclude_none=True))
+
+
+class Instance(Document):
+    """The data of one problem, validated."""
+
     @abstractmethod
     def triangles(self, scenario: Scenario) -> list[Triangle]:
-        """The vague time of each task or vessel under a scenario."""
+        """The vague time of each row, such as a task or vessel, under a scenario."""
 
     @abstractmethod
     def ranked(self, treatment: Treatment) -> Self:
@@ -30,9 +38,9 @@ class Instance(Record):
     def canonical_data(self) -> Any:
         """All that decides the optimum of a ranked instance, and no name, as JSON data."""
 
-    def to_data(self) -> dict[str, Any]:
-        """The instance as its JSON file holds it."""
-        return whole_numbers(self.model_dump(mode="json", by_alias=True, exclude_none=True))
+    def canonical_hash(self) -> str:
+        """Of a ranked instance: the key of best-known values. No name changes it."""
+        return digest(self.canonical_data())
 
     def content_hash(self) -> str:
         """Changes with anything that a plan depends on, but not with the instance's name.

@@ -1,4 +1,4 @@
-"""What every problem provides, so that nothing above this package asks which one it is."""
+"""What every problem provides, so that no other code asks which one it is."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -7,22 +7,31 @@ from typing import Any
 from pipeline.model.checking import Verdict
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.scenarios import Quantity
-from pipeline.model.instance import Instance
+from pipeline.model.instance import Document, Instance
 from pipeline.model.plan import Plan, PlanRow
 
 
-@dataclass(frozen=True)
-class Problem:
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    """What the key "problem" of a file can name: a problem, or a terminal, which joins two."""
+
     name: str
+    package: str  # Where its optional parts are looked for; see ``pipeline.parts``.
+    instance_type: type[Document]
+    plan_type: type[Plan]
+    rows_key: str  # Under which key instances and plans list what is planned, such as "tasks".
+    resources_key: str = ""  # A list that instances have and plans lack, such as "cranes".
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem(Kind):
+    instance_type: type[Instance]
     title: str
     objective_name: str
     minimise: bool
     vague: Quantity
-    instance_type: type[Instance]
-    plan_type: type[Plan]
     row_type: type[PlanRow]
-    rows_key: str  # Under which key instances and plans list their tasks or vessels.
-    row_key: str  # The field of a plan's row that holds the task's or vessel's name.
+    row_key: str  # The field of a plan's row that holds the name of what it plans.
     table: str  # The SQL table of plan rows.
     decisions: tuple[str, ...]  # The fields of a row that are chosen; the others follow from them.
     pinned: tuple[str, ...]  # Those that a pin holds.
@@ -30,7 +39,7 @@ class Problem:
     solvers: Mapping[str, int]
     # Each of these takes a ranked instance first.
     check: Callable[[Any, Any], Verdict]  # Of a plan.
-    infeasibility_reasons: Callable[[Any], list[str]]  # Reasons that prove that no plan exists.
+    infeasibility_reasons: Callable[[Any], list[str]]  # Each proves that no plan exists.
     hold: Callable[[Any, Any], Any]  # The instance narrowed to the pinned rows, given by name.
     complete: Callable[[Any, Any], Any]  # The plan with the fields that follow from its decisions.
     # Raise it when ranking or the checker give another answer, to renew users' own solvers' runs.

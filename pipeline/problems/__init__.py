@@ -1,4 +1,4 @@
-"""The problems: their instances, plans, checkers and generators."""
+"""The problems, one folder each. This list is the only place that names them all."""
 
 from pipeline.model.problem import Problem
 from pipeline.problems.qcsp import QCSP

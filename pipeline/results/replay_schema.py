@@ -2,20 +2,13 @@
 
 import pyarrow as pa
 
+from pipeline import parts
+from pipeline.parts.risk import Detail
+from pipeline.problems import PROBLEMS
 from pipeline.results.dataset import Dataset
 
-_NUMBER = pa.float64()
-_CUT = pa.struct({"alpha": _NUMBER, "low": _NUMBER, "high": _NUMBER})
-_VESSEL_RISK = pa.struct(
-    {
-        "vessel": pa.string(),
-        "berth": pa.string(),
-        "start": pa.int64(),
-        "delay": _NUMBER,
-        "avoidable_chance": _NUMBER,
-        "unavoidable_chance": _NUMBER,
-    }
-)
+RISKS = {name: part.RISK for name, part in parts.REPLAY.of_all(PROBLEMS.values()).items()}
+_OWN = {name: kind for risk in RISKS.values() for name, kind in risk.stored.items()}
 
 REPLAYS = Dataset(
     "replays",
@@ -35,19 +28,17 @@ REPLAYS = Dataset(
             "samples": pa.int64(),
             "sample_seed": pa.int64(),
             "together": pa.bool_(),
-            "planned": _NUMBER,  # The run's objective.
-            # Of the makespan.
-            **dict.fromkeys(("low", "mode", "high", "mean", "std", "median", "p90"), _NUMBER),
-            "deadline": _NUMBER,
-            "deadline_chance": _NUMBER,
-            # Summed over vessels.
-            **dict.fromkeys(("delay", "delay_p90", "waiting"), _NUMBER),
-            **dict.fromkeys(("avoidable_misses", "unavoidable_misses"), _NUMBER),
-            "method": pa.int64(),
+            "planned": pa.float64(),  # The run's objective.
+            **{name: kind for name, kind in _OWN.items() if not pa.types.is_nested(kind)},
+            "method": pa.int64(),  # The revision of the problem's replay.
             "version": pa.string(),
             "replayed_at": pa.timestamp("us"),  # UTC.
-            "alpha_cuts": pa.list_(_CUT),
-            "vessel_risks": pa.list_(_VESSEL_RISK),
+            **{name: kind for name, kind in _OWN.items() if pa.types.is_nested(kind)},
         }
     ),
 )
+
+
+def replay_details() -> list[Detail]:
+    """Every problem's tables of the nested columns."""
+    return [detail for risk in RISKS.values() for detail in risk.details]

@@ -7,8 +7,9 @@ from statistics import fmean
 import numpy as np
 
 from pipeline.analysis.significance import FEWEST, LEVEL
-from pipeline.risk.measures import MEASURES, ComparedFigure
-from pipeline.risk.replays import Replay, by_columns
+from pipeline.parts.risk import ComparedFigure, Replay
+from pipeline.results.replay_schema import RISKS
+from pipeline.risk.reading import by_columns
 from pipeline.runs.registry import DEFAULT_SOLVER
 
 # Plans that agree on these were made in the same way.
@@ -29,9 +30,9 @@ class Outcomes:
 
 def outcomes_of(replays: Sequence[Replay]) -> Outcomes:
     problem = replays[0]["problem"]
-    measures = MEASURES[problem]
-    keys = [column.key for column in measures.averaged]
-    replays = [row | _overrun(row) for row in replays]
+    risk = RISKS[problem]
+    keys = [column.key for column in risk.averaged]
+    replays = [row | risk.derived(row) for row in replays]
     groups = {
         group: {name: _means(seeds, keys) for name, seeds in by_columns(rows, ["instance"]).items()}
         for group, rows in by_columns(replays, _REPLAYING + PLANNING).items()
@@ -50,7 +51,7 @@ def outcomes_of(replays: Sequence[Replay]) -> Outcomes:
         row |= {"problem": problem, "instances": len(own), **_means(list(own.values()), keys)}
         baseline = groups.get(scenario + plain, {}) if way != plain else {}
         pairs = [(own[name], baseline[name]) for name in own if name in baseline]
-        for change in measures.changes:
+        for change in risk.compared:
             row |= _change(change, pairs)
         rows.append(row)
     named = dict(zip(PLANNING, plain, strict=True)) if len(ways) > 1 else None
@@ -60,13 +61,6 @@ def outcomes_of(replays: Sequence[Replay]) -> Outcomes:
 def change_keys(change: ComparedFigure) -> tuple[str, str, str]:
     """Of the change in percent, and of the ends of its 95% interval."""
     return f"{change.key}_change", f"{change.key}_change_low", f"{change.key}_change_high"
-
-
-def _overrun(replay: Replay) -> Replay:
-    if replay.get("p90") is None:
-        return {}
-    planned = replay["planned"]
-    return {"overrun_percent": 100 * (replay["p90"] / planned - 1) if planned else 0.0}
 
 
 def _means(rows: Sequence[Replay], keys: Sequence[str]) -> Replay:

@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
 import pyarrow as pa
 
-from pipeline import __version__
-from pipeline.model.errors import InputError, PipelineError
+from pipeline import __version__, parts
+from pipeline.model.errors import InputError, PipelineError, notify
 from pipeline.model.fuzzy.scenarios import Scenario
 from pipeline.model.hashing import digest, hashed_fields
 from pipeline.model.wording import counted
@@ -18,11 +18,11 @@ from pipeline.problems import PROBLEMS
 from pipeline.results.keys import among, keys_from
 from pipeline.results.plan_hashes import PLAN_COLUMNS, plan_hashes
 from pipeline.results.reader import Results
-from pipeline.results.replay_schema import REPLAYS
+from pipeline.results.replay_schema import REPLAYS, RISKS
 from pipeline.results.treatments import scenario_definition, scenario_from, treatment_from
 from pipeline.results.writer import Writer
 from pipeline.risk.scenarios import named_scenarios, usual_scenarios
-from pipeline.risk.stress import METHOD, stress_plan
+from pipeline.risk.stress import stress_plan
 from pipeline.runs.run import Case
 from pipeline.solving.sampling import Sampling
 from pipeline.sweep.dispatch.dispatcher import dispatch
@@ -90,9 +90,11 @@ def replay_stored(
         done, replay_ids, jobs = writer.index.done(), [], []
         for some in _portions(runs, cases):
             problem = some["problem"][0].as_py()
-            own = sampling.for_problem(PROBLEMS[problem])
+            risk = RISKS[problem]
+            # A deadline that means nothing to this problem must not force a new replay.
+            own = sampling if "deadline" in risk.stored else replace(sampling, deadline=None)
             items = [
-                (_replay_id(plan, scenario, own), place, scenario)
+                (_replay_id(plan, scenario, own, risk.revision), place, scenario)
                 for place, plan in enumerate(some.select(["run_id", "plan_hash"]).to_pylist())
                 for scenario in under[problem]
             ]
@@ -107,10 +109,12 @@ def replay_stored(
     return replay_ids
 
 
-def _replay_id(plan: Row, under: Scenario, sampling: Sampling) -> str:
+def _replay_id(plan: Row, under: Scenario, sampling: Sampling, revision: int) -> str:
     later = hashed_fields(sampling, _FIRST_SAMPLING)
     first = [later.pop(name) for name in _FIRST_SAMPLING]
-    return digest([plan, under.name, scenario_definition(under), [*first, *later.items()], METHOD])
+    return digest(
+        [plan, under.name, scenario_definition(under), [*first, *later.items()], revision]
+    )
 
 
 def _stored_scenarios(results: Results) -> dict[str, Scenario]:
@@ -132,6 +136,12 @@ def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Tabl
     )
     if not len(runs):
         raise InputError(f"{results.folder} holds no plan to replay: none of these runs found one.")
+    lacking = sorted(set(runs["problem"].to_pylist()) - RISKS.keys())
+    runs = runs.filter([problem in RISKS for problem in runs["problem"].to_pylist()])
+    for why in (parts.REPLAY.missing(PROBLEMS[name]) for name in lacking):
+        if not len(runs):
+            raise parts.MissingPart(why)
+        notify(f"some plans are not replayed: {why}")
     return runs.append_column("plan_hash", pa.array(list(plan_hashes(runs).values())))
 
 

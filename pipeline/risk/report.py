@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from pipeline.analysis.report.section import Chart, Section
+from pipeline.analysis.section import Chart, Section
 from pipeline.analysis.study import Study
+from pipeline.parts.risk import Replay
 from pipeline.problems import PROBLEMS
 from pipeline.results.reader import Results
-from pipeline.risk.charts import risk_painter
-from pipeline.risk.measures import MEASURES
+from pipeline.results.replay_schema import RISKS
+from pipeline.risk.charts import can_paint, risk_painter
 from pipeline.risk.outcomes import change_keys, outcomes_of
-from pipeline.risk.replays import Replay, by_columns, read_replays
+from pipeline.risk.reading import by_columns, read_replays
 from pipeline.risk.tables import risk_tables, scenario_label, way_label
 
 
@@ -25,7 +26,9 @@ def risk_section(results: Results) -> Section | None:
         "Each plan kept its assignments and order while its times were drawn again and again from "
         "a scenario's triangles. All plans of an instance met the same samples.",
         charts=[
-            Chart(risk_painter(own), "What was planned, and what happened") for own in problems
+            Chart(risk_painter(own), "What was planned, and what happened")
+            for own in problems
+            if can_paint(own)
         ],
         tables=risk_tables(replays, (), for_people=True),
         findings=[finding for own in problems for finding in _findings(own)],
@@ -35,13 +38,13 @@ def risk_section(results: Results) -> Section | None:
 def _findings(replays: Sequence[Replay]) -> Iterator[str]:
     """What the plainest plans risk at worst, and the largest fall that lies clear of zero."""
     outcomes = outcomes_of(replays)
-    measures, title = MEASURES[outcomes.problem], PROBLEMS[outcomes.problem].title
-    change, baseline = measures.changes[-1], outcomes.baseline or {}
+    risk, title = RISKS[outcomes.problem], PROBLEMS[outcomes.problem].title
+    change, baseline = risk.compared[-1], outcomes.baseline or {}
     plain = (row for row in outcomes.rows if baseline.items() <= row.items())
     worst = max(plain, key=lambda row: row[change.key])
     yield (
         f"{title}, replayed under {scenario_label(worst)}: plans for "
-        f"{way_label(worst, outcomes.rows)} {measures.verdict.format_map(worst)}."
+        f"{way_label(worst, outcomes.rows)} {risk.verdict.format_map(worst)}."
     )
     percent, low, high = change_keys(change)
     clear = [row for row in outcomes.rows if row.get(high, 0) < 0]

@@ -1,19 +1,19 @@
 """The tables of a stress test. Each is of one problem; scripts get every column."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pipeline.formats.tables import Column, Table, columns_of
 from pipeline.model.wording import counted, listed
+from pipeline.parts.risk import Replay
 from pipeline.problems import PROBLEMS
-from pipeline.risk.measures import MEASURES
+from pipeline.results.replay_schema import RISKS
 from pipeline.risk.outcomes import PLANNING, change_keys, outcomes_of
-from pipeline.risk.replays import Replay, by_columns
+from pipeline.risk.reading import by_columns, several_plans
 
 _PLAN = ("instance", *PLANNING, "seed", "replayed_under")
 _PROVENANCE = ("problem", "samples", "sample_seed", "together", "run_id", "replay_id")
 _MOST_PLANS = 40
-_MOST_VESSELS = 10
 
 
 def risk_tables(replays: Sequence[Replay], shown: Sequence[str], for_people: bool) -> list[Table]:
@@ -21,52 +21,33 @@ def risk_tables(replays: Sequence[Replay], shown: Sequence[str], for_people: boo
     tables = []
     for own in by_columns(replays, ["problem"]).values():
         names = shown or (_telling(own) if for_people else ["plans"])
-        made = [table for name in names if (table := TABLES[name](own, for_people)).rows]
+        made = [table for name in names if (table := _named(name, own, for_people)).rows]
         if made and for_people:
             made[-1] = replace(made[-1], notes=[*made[-1].notes, *_general_notes(own, names)])
         tables += made
     return tables
 
 
-def plans_table(replays: Sequence[Replay], for_people: bool) -> Table:
-    columns = MEASURES[replays[0]["problem"]].of_plan
-    return _table("What each plan risks", replays, _PLAN, columns, for_people)
+def _named(name: str, replays: Sequence[Replay], for_people: bool) -> Table:
+    risk = RISKS[replays[0]["problem"]]
+    if name == "plans":
+        return _table("What each plan risks", replays, _PLAN, risk.of_plan, for_people)
+    if name == "summary":
+        return _summary(replays, for_people)
+    for detail in risk.details:
+        if detail.name == name:
+            return _table(*detail.rows(replays, for_people), _PLAN, detail.columns, for_people)
+    return Table([], [])
 
 
-def cuts_table(replays: Sequence[Replay], for_people: bool) -> Table:
-    rows = [row | cut for row in replays for cut in row.get("alpha_cuts") or ()]
-    columns = [Column("alpha", spec=".1f"), Column("low", spec=".2f"), Column("high", spec=".2f")]
-    return _table("α-cuts of the makespan", rows, _PLAN, columns, for_people)
-
-
-def vessels_table(replays: Sequence[Replay], for_people: bool) -> Table:
-    rows = [
-        row | risk
-        for row in replays
-        for risk in most_at_risk(row, _MOST_VESSELS if for_people else None)
-    ]
-    if for_people:
-        namesakes = by_columns(rows, ["instance", "vessel"]).values()
-        worst = (max(own, key=_danger) for own in namesakes)
-        rows = sorted(worst, key=_danger, reverse=True)[:_MOST_VESSELS]
-    columns = [
-        *columns_of(["vessel", "berth", "start"]),
-        Column("delay", spec=".1f"),
-        Column("avoidable_chance", "avoidable", ".1%", "chance of a miss"),
-        Column("unavoidable_chance", "unavoidable", ".1%", "chance of a miss"),
-    ]
-    title = "Vessels most at risk" + ", each in its worst replay" * (len(replays) > 1)
-    return _table(title, rows, _PLAN, columns, for_people)
-
-
-def summary_table(replays: Sequence[Replay], for_people: bool) -> Table:
+def _summary(replays: Sequence[Replay], for_people: bool) -> Table:
     outcomes = outcomes_of(replays)
-    measures, rows = MEASURES[outcomes.problem], outcomes.rows
-    columns = [*measures.averaged]
+    risk, rows = RISKS[outcomes.problem], outcomes.rows
+    columns = [*risk.averaged]
     counts = sorted({row["instances"] for row in rows})
     if len(counts) > 1 or not for_people:
         columns.insert(0, Column("instances"))
-    for change in measures.changes:
+    for change in risk.compared:
         percent, low, high = change_keys(change)
         if for_people:
             for row in (row for row in rows if low in row):
@@ -85,20 +66,6 @@ def summary_table(replays: Sequence[Replay], for_people: bool) -> Table:
     return replace(table, notes=[" ".join(notes)])
 
 
-TABLES: dict[str, Callable[[Sequence[Replay], bool], Table]] = {
-    "plans": plans_table,
-    "cuts": cuts_table,
-    "vessels": vessels_table,
-    "summary": summary_table,
-}
-
-
-def most_at_risk(replay: Replay, most: int | None) -> list[Replay]:
-    """All vessels by falling risk, or so many of those that run any."""
-    risks = sorted(replay.get("vessel_risks") or (), key=_danger, reverse=True)
-    return risks if most is None else [risk for risk in risks[:most] if any(_danger(risk))]
-
-
 def scenario_label(row: Replay) -> str:
     return row["replayed_under"] + " (together)" * row["together"]
 
@@ -109,14 +76,11 @@ def way_label(way: Replay, rows: Sequence[Replay]) -> str:
     return ", ".join(str(way[key]) for key in ("planned_for", *others))
 
 
-def _danger(risk: Replay) -> tuple[float, float, float]:
-    return risk["avoidable_chance"], risk["delay"], risk["unavoidable_chance"]
-
-
 def _telling(replays: Sequence[Replay]) -> list[str]:
-    several = len({row.get("run_id") for row in replays}) > 1
+    several = several_plans(replays)
     plans = ["plans"] if len(replays) <= _MOST_PLANS or not several else []
-    return [*plans, "vessels", *(["summary"] if several else [])]
+    own = (detail.name for detail in RISKS[replays[0]["problem"]].details if detail.by_default)
+    return [*plans, *own, *(["summary"] if several else [])]
 
 
 def _table(
@@ -142,7 +106,7 @@ def _table(
 def _general_notes(replays: Sequence[Replay], names: Sequence[str]) -> list[str]:
     samplings = {f"{counted(r['samples'], 'sample')} with seed {r['sample_seed']}" for r in replays}
     deadlines = {f"{row['deadline']:.12g}" for row in replays if row.get("deadline") is not None}
-    notes = [MEASURES[replays[0]["problem"]].meaning, f"From {listed(sorted(samplings))}."]
+    notes = [RISKS[replays[0]["problem"]].meaning, f"From {listed(sorted(samplings))}."]
     if deadlines:
         notes[-1] += f" The deadline is {listed(sorted(deadlines))}."
     if synthetic := dict.fromkeys(row["instance"] for row in replays if row.get("synthetic")):

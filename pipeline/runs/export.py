@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.instance import Instance
+from pipeline.problems import PROBLEMS
 from pipeline.runs.registry import built_in_module
 from pipeline.solving.exact.attempt import TooLarge
 from pipeline.solving.exact.highs import loaded
@@ -16,6 +17,8 @@ _MOST_ENTRIES = 10_000_000
 
 
 def model_of(ranked: Instance, strengthen: bool) -> LinearModel:
+    if "milp" not in PROBLEMS[ranked.problem].solvers:
+        raise InputError(f'there is no solver "milp" for {ranked.problem}, so no model to export.')
     formulate = importlib.import_module(built_in_module("milp", ranked.problem)).formulate
     model = LinearModel(_MOST_ENTRIES)
     try:

@@ -11,7 +11,7 @@ from pipeline.runs.own.source import OwnSolver
 from pipeline.runs.registry import locate_solver
 
 _ROOT = Path(__file__).parents[2]
-_NEVER_ON_WORKERS = ("pipeline/analysis/", "pipeline/cli/")
+_NEVER_ON_WORKERS = ("pipeline/analysis/", "pipeline/cli/", "pipeline/drawing/", "pipeline/report/")
 
 _PUBLIC_IMPORT = re.compile(r"pipeline(\.(__version__|api(\.[\w*]+)?))?")
 # With one of these imports, a user's code can run any of our solvers by name.

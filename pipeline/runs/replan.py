@@ -90,8 +90,11 @@ def _mention_what_is_lost(
 ) -> None:
     """Differences from the earlier plan that no list of moves can show."""
     planned = Counter(getattr(row, problem.row_key) for row in given.rows)
-    finishes = {name: row.finish for name, row in _by_name(problem, given).items()}
     held_in_time = pins if "start" in problem.pinned else ()
+    earlier = _by_name(problem, given)
+    finishes = {
+        n: [getattr(rows[n], "finish", None) for rows in (earlier, kept)] for n in held_in_time
+    }
     notices = {
         "dropped from the earlier plan, as not in the instance: {}.": [
             name for name in planned if name not in kept
@@ -100,9 +103,7 @@ def _mention_what_is_lost(
             name for name in kept if planned[name] > 1
         ],
         "though pinned, the stay of {} has changed: that profile number now has another length.": [
-            name
-            for name in held_in_time
-            if None not in (ends := (finishes[name], kept[name].finish)) and _differ(*ends)
+            name for name, ends in finishes.items() if None not in ends and _differ(*ends)
         ],
     }
     for notice, names in notices.items():

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
 from kernels.common.lanes import LANES, Numbers
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.numbers import Triangle
-from pipeline.model.problem import Problem
 
 # A search and a stress test never share samples, even when they share a seed.
 _STRESS_STREAM, _SEARCH_STREAM = 0, 1
@@ -25,7 +23,7 @@ class Sampling:
     samples: int = DEFAULT_SAMPLES
     seed: int = 1
     together: bool = False
-    deadline: float | None = None  # For the makespan.
+    deadline: float | None = None  # For an objective that is a time.
 
     def __post_init__(self) -> None:
         if not 1 <= self.samples <= MOST_SAMPLES:
@@ -34,10 +32,6 @@ class Sampling:
             raise InputError(f"the seed is {self.seed}. Give a whole number from 0 to 2^63 - 1.")
         if self.deadline is not None and not 0 <= self.deadline < math.inf:
             raise InputError(f"the deadline is {self.deadline:g}. Give a makespan of 0 or more.")
-
-    def for_problem(self, problem: Problem) -> Self:
-        """Without a deadline where there is no makespan, so that it does not force a new replay."""
-        return self if problem.objective_name == "makespan" else replace(self, deadline=None)
 
 
 class Sampler:

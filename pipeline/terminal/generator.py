@@ -9,6 +9,12 @@ from pipeline.problems.qcsp import generator as vessel_generator
 from pipeline.problems.tbap import generator as week
 from pipeline.terminal.instance import Call, Terminal
 
+OPTIONS = {
+    **{name: week.OPTIONS[name] for name in ("vessels", "berths")},
+    **{name: vessel_generator.OPTIONS[name] for name in ("tasks", "bays")},
+    "cranes": "cranes on the quay.",
+}
+
 # Of a stay in the hidden plan, the share that its cranes would need if they never waited.
 _WORKING_SHARE = 0.68
 

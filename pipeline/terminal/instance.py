@@ -7,19 +7,12 @@ from pydantic import Field, NaiveDatetime, ValidationError, model_validator
 
 from pipeline.model import limits
 from pipeline.model.fields import Amount, Count, Name, Record, Time, VagueTime
-from pipeline.model.hashing import whole_numbers
+from pipeline.model.instance import Document
 from pipeline.problems.qcsp.instance import Crane, Pairs, QcspInstance, Task
 from pipeline.problems.tbap.instance import Berth, Capacity, Flow, Profile, TbapInstance, Vessel
+from pipeline.problems.tbap.prices import Prices
 
 CraneCount = Annotated[Count, Field(ge=1, le=limits.MAX_CRANES)]
-
-
-class Prices(Record):
-    """A profile's value is what the work earns, less the berth and crane hours that it takes."""
-
-    work_hour: Amount = Field(1000, description="Earned per hour of the tasks' durations.")
-    berth_hour: Amount = Field(150, description="Paid per hour of the stay.")
-    crane_hour: Amount = Field(50, description="Paid per hour and crane of the profile.")
 
 
 class Call(Record):
@@ -45,13 +38,11 @@ class Call(Record):
         return self
 
 
-class Terminal(Record):
+class Terminal(Document):
     """All that ``pipeline plan`` needs."""
 
-    format_version: Literal[1] = 1
     problem: Literal["terminal"] = "terminal"
     name: Name = "terminal"
-    note: str | None = None
     horizon: Count
     steps_per_shift: Count = 1
     step_hours: Time = 1
@@ -101,10 +92,6 @@ class Terminal(Record):
         ]
         week = _shared_fields(self, TbapInstance) | {"problem": "tbap", "vessels": vessels}
         return TbapInstance.model_validate(week)
-
-    def to_data(self) -> dict[str, Any]:
-        """The terminal as its JSON file holds it."""
-        return whole_numbers(self.model_dump(mode="json", by_alias=True, exclude_none=True))
 
     @model_validator(mode="after")
     def _both_levels_are_valid(self) -> Self:

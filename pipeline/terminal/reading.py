@@ -6,9 +6,13 @@ from pipeline.formats.documents import parse_document
 from pipeline.formats.options import ReadOptions
 from pipeline.formats.validation import validated
 from pipeline.io.instances import read_any
+from pipeline.io.plan_treatment import made_for
 from pipeline.io.sources import open_source
+from pipeline.model.checking import Verdict
 from pipeline.model.errors import InputError
+from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.problems import PROBLEMS
+from pipeline.terminal.checker import check
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan
 
@@ -35,3 +39,12 @@ def read_terminal_plan(path: Path) -> TerminalPlan:
             "that pipeline plan writes."
         )
     return validated(TerminalPlan, data, str(path))
+
+
+def check_plan_file(
+    terminal: Terminal, path: Path, options: ReadOptions, **given: str | None
+) -> tuple[Verdict, str]:
+    """The verdict, and the names of the scenarios under which it was reached."""
+    plan, names = read_terminal_plan(path), made_for(path, options, **given)
+    treatments = Treatments.named(names.pop("scenario", "as-given").split(","), **names)
+    return check(terminal, treatments, plan), treatments.names()["scenario"]

@@ -1,11 +1,8 @@
 """A whole terminal's plan: the berth chart, and behind each vessel its crane chart."""
 
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
-from pydantic import BaseModel, Field, FiniteFloat
-
-from pipeline.analysis.best_plans import stored_scene, treatment_name
-from pipeline.analysis.report.plans import packed_scene
+from pipeline.analysis.best_plans import packed_scene, stored_scene, treatment_name
 from pipeline.analysis.synthetic import is_synthetic
 from pipeline.drawing.scene import Scene
 from pipeline.drawing.time_format import TimeFormat
@@ -14,22 +11,7 @@ from pipeline.formats.tables import Column, Table, columns_of
 from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError
 from pipeline.results.reader import Results
-
-FILE_NAME = "terminal.json"
-
-
-class _Call(BaseModel):
-    vessel: str
-    crane_run: str | None = None
-    starts: Annotated[FiniteFloat, Field(ge=0, le=1e6)] = 0  # Hours from step 0.
-    hours_per_unit: Annotated[FiniteFloat, Field(gt=0, le=1e4)] = 1
-
-
-class _Links(BaseModel):
-    format_version: Literal[1]
-    name: str
-    berth_run: str
-    vessels: list[_Call]
+from pipeline.terminal.links import FILE_NAME, Links
 
 
 class TerminalView(NamedTuple):
@@ -44,7 +26,7 @@ def terminal_plan(results: Results) -> TerminalView | None:
     path = results.folder / FILE_NAME
     if not path.is_file():
         return None
-    links = validated(_Links, read_document(path), str(path))
+    links = validated(Links, read_document(path), str(path))
     calls = [call for call in links.vessels if call.crane_run]
     wanted = [links.berth_run, *(str(call.crane_run) for call in calls)]
     runs = {run.row["run_id"]: run for run in results.runs(wanted)}

@@ -7,13 +7,14 @@ from pipeline.io.plans import write_plan
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.terminal.instance import Terminal
+from pipeline.terminal.links import FILE_NAME, Links, VesselLink
 from pipeline.terminal.planning import Planned
 
-_PLANS, _LINKS = ("plan.json", "plan.xlsx"), "terminal.json"
+_PLANS = ("plan.json", "plan.xlsx")
 
 
 def require_not_overwritten(terminal_file: Path, out: Path) -> None:
-    if any((out / name).resolve() == terminal_file.resolve() for name in (*_PLANS, _LINKS)):
+    if any((out / name).resolve() == terminal_file.resolve() for name in (*_PLANS, FILE_NAME)):
         raise InputError(f"{terminal_file}: the results would replace it. Give another --out.")
 
 
@@ -21,19 +22,15 @@ def save(planned: Planned, terminal: Terminal, treatments: Treatments, out: Path
     for name in _PLANS:
         made_for = {"instance": terminal.name, **treatments.names()}
         write_plan(planned.plan, terminal, out / name, made_for)
-    # The report follows these links from the berth chart to each vessel's crane chart.
-    links = {
-        "format_version": 1,
-        "name": terminal.name,
-        "berth_run": planned.berth_run.row["run_id"],
-        "vessels": [
-            {
-                "vessel": visit.vessel,
-                "crane_run": planned.crane_runs[visit.vessel].row["run_id"],
-                "starts": visit.start * terminal.step_hours,
-                "hours_per_unit": terminal.unit_minutes / 60,
-            }
-            for visit in planned.plan.vessels
-        ],
-    }
-    write_document(links, out / _LINKS)
+    vessels = [
+        VesselLink(
+            vessel=visit.vessel,
+            crane_run=planned.crane_runs[visit.vessel].row["run_id"],
+            starts=visit.start * terminal.step_hours,
+            hours_per_unit=terminal.unit_minutes / 60,
+        )
+        for visit in planned.plan.vessels
+    ]
+    berth_run = planned.berth_run.row["run_id"]
+    links = Links(format_version=1, name=terminal.name, berth_run=berth_run, vessels=vessels)
+    write_document(links.model_dump(), out / FILE_NAME)

@@ -8,7 +8,7 @@ It changes rows that the table has, and adds none.
 import csv
 import sys
 
-from pipeline.catalogue.best_known import bundled_rows, bundled_table, solved_hash
+from pipeline.catalogue.best_known import bundled_rows, bundled_table
 from pipeline.model.problem import same_objective
 from pipeline.problems import PROBLEMS
 from pipeline.results.reader import Results
@@ -23,7 +23,7 @@ def fold(folder, rows):
     with Results(folder) as results:
         for run in results.runs(row["run_id"] for row in results.rows(CANDIDATES)):
             problem, ranked = PROBLEMS[run.instance.problem], run.instance.ranked(run.treatment)
-            verdict, key = problem.check(ranked, run.plan), solved_hash(ranked)
+            verdict, key = problem.check(ranked, run.plan), ranked.canonical_hash()
             for row in (row for row in rows if verdict.valid and row["hash"] == key):
                 known = float(row["best_known"])
                 if not same_objective(verdict.objective, known):

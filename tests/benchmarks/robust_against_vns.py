@@ -14,8 +14,8 @@ import numpy as np
 from pipeline.analysis.study import Study
 from pipeline.results.reader import Results
 from pipeline.risk.outcomes import outcomes_of
+from pipeline.risk.reading import by_columns, read_replays
 from pipeline.risk.replaying import replay_stored
-from pipeline.risk.replays import by_columns, read_replays
 from pipeline.solving.sampling import Sampling
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch.workers import Workers

@@ -2,12 +2,12 @@ import csv
 
 import pytest
 
-from pipeline.catalogue.best_known import BestKnown, bundled_rows, solved_hash
+from pipeline.catalogue.best_known import BestKnown, bundled_rows
 from pipeline.catalogue.find import find_instance, find_instances
-from pipeline.catalogue.sets import PUBLISHED
 from pipeline.model.errors import InputError, InputWarning
 from pipeline.model.fuzzy.scenarios import SCENARIOS
 from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.problems.qcsp.published import SETS
 
 CRISP = Treatment()
 
@@ -23,12 +23,12 @@ def own_table(tmp_path, text, *instances):
 
 
 def test_every_hash_of_a_bundled_instance_is_current():
-    rows = [row for row in bundled_rows() if row["set"] not in PUBLISHED]
+    rows = [row for row in bundled_rows() if row["set"] not in SETS]
     instances = {i.name: i for i in find_instances({row["set"] for row in rows})}
     assert len(rows) >= 58
     for row in rows:
         treatment = Treatment(SCENARIOS[row["scenario"]], row["ranking"], row["rounding"])
-        assert solved_hash(instances[row["instance"]].ranked(treatment)) == row["hash"]
+        assert instances[row["instance"]].ranked(treatment).canonical_hash() == row["hash"]
 
 
 def test_every_published_vessel_has_its_value_or_a_better_one(benchmark_data):
@@ -52,7 +52,7 @@ def test_own_rows_by_name_or_hash(tmp_path, vessel):
     quick = vessel.ranked(Treatment(SCENARIOS["S-III"]))
     text = (
         "Instance;Scenario;Ranking;Rounding;Hash;Best known\n"
-        f"rail-1;S-V;yager3;up;;750\nabsent;;;;;1\nrail-1;S-IV;;;;\n;;;;{solved_hash(quick)};630,25\n"
+        f"rail-1;S-V;yager3;up;;750\nabsent;;;;;1\nrail-1;S-IV;;;;\n;;;;{quick.canonical_hash()};630,25\n"
     )
     table = own_table(tmp_path, text, vessel)
     assert (table.value(slow), table.value(quick)) == (750, 630.25)

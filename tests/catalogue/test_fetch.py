@@ -14,9 +14,10 @@ from pipeline.catalogue import fetch
 from pipeline.catalogue.find import find_instance
 from pipeline.cli import cli
 from pipeline.model.errors import InputError, PipelineError
+from pipeline.problems.qcsp import published
 from pipeline.problems.qcsp.published import PublishedVessel
 
-RECIPES = [
+VESSELS = [
     PublishedVessel("kim-park", "k1", "test/a.txt", pairs_from=0, time_step=3),
     PublishedVessel("meisel-bierwirth", "G-1", "test/a.txt", 0, first_bays=(1, 4), safety_margin=2),
 ]
@@ -28,8 +29,8 @@ def archive(monkeypatch):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as files:
         files.writestr("test/a.txt", "[3,4,1,0,1,1,1] [5,6,7] [1,1,4] [0] [2] [0,1]")
-    monkeypatch.setattr(fetch, "ARCHIVE_SHA256", hashlib.sha256(content.getvalue()).hexdigest())
-    monkeypatch.setattr(fetch, "recipes", lambda: RECIPES)
+    monkeypatch.setattr(published, "SHA256", hashlib.sha256(content.getvalue()).hexdigest())
+    monkeypatch.setattr(published, "vessels", lambda: VESSELS)
     return content.getvalue()
 
 
@@ -56,7 +57,7 @@ def server(archive, monkeypatch):
 
 
 def test_a_download_is_installed_with_corrections(server, monkeypatch):
-    monkeypatch.setattr(fetch, "ARCHIVE_URL", f"{server}/good")
+    monkeypatch.setattr(published, "URL", f"{server}/good")
     assert "Installed" in CliRunner().invoke(cli, ["instances", "fetch"]).stdout
     scaled, moved = find_instance("kim-park/k1"), find_instance("meisel-bierwirth/G-*")
     assert [task.duration for task in scaled.tasks] == [15, 18, 21]
@@ -80,12 +81,12 @@ def test_installing_again_mends_a_set_and_a_wrong_file_does_no_harm(archive, cac
     path.write_bytes(archive)
     fetch.install_from_file(path)
     (cache / "kim-park" / "k1.json").unlink()
-    assert not fetch.is_installed()
+    assert not fetch.is_installed(published)
     fetch.install_from_file(path)
     path.write_bytes(archive + b"!")
     with pytest.raises(InputError, match="SHA-256"):
         fetch.install_from_file(path)
-    assert fetch.is_installed()
+    assert fetch.is_installed(published)
 
 
 def test_the_real_archive_gives_the_published_vessels(benchmark_data, cache):
@@ -94,4 +95,4 @@ def test_the_real_archive_gives_the_published_vessels(benchmark_data, cache):
 
     fetch.install_from_file(benchmark_data / "qcsp/archive/test.zip")
     assert contents(cache.glob("*/*.json")) == contents(benchmark_data.glob("qcsp/classic/*.json"))
-    assert fetch.set_sizes() == {"kim-park": 90, "meisel-bierwirth": 400}
+    assert fetch.set_sizes(published) == {"kim-park": 90, "meisel-bierwirth": 400}

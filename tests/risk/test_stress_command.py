@@ -15,7 +15,7 @@ from pipeline.model.errors import InputError, PipelineError
 from pipeline.results.merge import merge
 from pipeline.results.reader import Results
 from pipeline.results.writer import Writer
-from pipeline.risk.replays import read_replays
+from pipeline.risk.reading import read_replays
 from tests.support.examples import berth_plan, crane_plan, vessel, week
 
 STORM = {

@@ -1,6 +1,7 @@
 """``pipeline instances fetch``"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -14,23 +15,33 @@ import click
 @click.option("--url", metavar="URL", help="Download the archive from this mirror.")
 @click.option("--force", is_flag=True, help="Download even if the sets are installed.")
 def command(archive: Path | None, url: str | None, force: bool) -> None:
-    """Install the published sets kim-park and meisel-bierwirth.
+    """Install the published instance sets, such as kim-park.
 
-    The archive (0.5 MB) comes from github.com/cdfsun/bidQCSP and must match a known SHA-256.
+    An archive comes from its authors' repository on GitHub, and must match a known SHA-256.
     The sets go to your cache folder, or to $PIPELINE_CACHE_DIR, with corrections applied.
     """
     from pipeline.catalogue import fetch
-    from pipeline.catalogue.sets import fetched_folder
+    from pipeline.catalogue.sets import archives, fetched_folder
 
     if archive and url:
         raise click.UsageError("Give --archive or --url, not both.")
-    done = "Installed"
+
+    def say(done: str, published: Any) -> None:
+        sizes = fetch.set_sizes(published).items()
+        sets = " and ".join(f"{name} ({size} {published.MEMBERS_ARE})" for name, size in sizes)
+        click.echo(f"{done} {sets} in {fetched_folder()}")
+
+    def download(address: str) -> None:
+        click.echo(f"Downloading {address}", err=True)
+        say("Installed", fetch.install_from_url(address))
+
     if archive:
-        fetch.install_from_file(archive)
-    elif url or force or not fetch.is_installed():
-        click.echo(f"Downloading {url or fetch.ARCHIVE_URL}", err=True)
-        fetch.install_from_url(url or fetch.ARCHIVE_URL)
+        say("Installed", fetch.install_from_file(archive))
+    elif url:
+        download(url)
     else:
-        done = "Already installed:"
-    sets = " and ".join(f"{name} ({size} vessels)" for name, size in fetch.set_sizes().items())
-    click.echo(f"{done} {sets} in {fetched_folder()}")
+        for published in archives():
+            if force or not fetch.is_installed(published):
+                download(published.URL)
+            else:
+                say("Already installed:", published)

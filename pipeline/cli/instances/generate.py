@@ -1,48 +1,64 @@
 """``pipeline instances generate``."""
 
+from collections import defaultdict
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args, get_type_hints
 
 import click
+
+from pipeline.cli.options import LazyChoice
+
+
+def _kinds() -> list[str]:
+    from pipeline.io.kinds import kinds
+
+    return list(kinds())
+
+
+@cache
+def _generators_options() -> list[click.Option]:
+    """One option for each keyword of any generator. Its help says which ones take it."""
+    from pipeline import parts
+    from pipeline.formats.options import flag
+    from pipeline.io.kinds import kinds
+
+    types: dict[str, Any] = {}
+    kinds_by_help: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for kind, generator in parts.GENERATOR.of_all(kinds().values()).items():
+        hints = get_type_hints(generator.generate)
+        for name, text in generator.OPTIONS.items():
+            types[name] = next(iter(get_args(hints[name])), hints[name])  # int of "int | None"
+            kinds_by_help[name][text].append(kind)
+    return [
+        click.Option(
+            [flag(name)],
+            type=types[name],
+            help=" ".join(f"{', '.join(takers)}: {text}" for text, takers in uses.items()),
+        )
+        for name, uses in kinds_by_help.items()
+    ]
+
+
+class _WithGeneratorsOptions(click.Command):
+    def get_params(self, context: click.Context) -> list[click.Parameter]:
+        *own, help_option = super().get_params(context)
+        return [*own, *_generators_options(), help_option]
 
 
 @click.command(
     "generate",
+    cls=_WithGeneratorsOptions,
     epilog="Example: pipeline instances generate qcsp --tasks 50 --cranes 4 --out vessel.json",
 )
-@click.argument("kind", type=click.Choice(["qcsp", "tbap", "terminal"]))
+@click.argument("kind", type=LazyChoice(_kinds))
 @click.option(
     "--out", type=click.Path(dir_okay=False, path_type=Path), help="[default: print JSON]"
 )
 @click.option("--seed", type=click.IntRange(0), help="The same seed gives the same instance.")
 @click.option("--name", help="[default: one made from the size and the seed]")
-@click.option("--tasks", type=int, help="qcsp, terminal: tasks of a vessel.")
-@click.option("--bays", type=int, help="qcsp, terminal: bays of a vessel.")
-@click.option("--cranes", type=int, help="qcsp: cranes on the vessel. terminal: on the quay.")
-@click.option("--vessels", type=int, help="tbap, terminal: vessels in the week.")
-@click.option("--berths", type=int, help="tbap, terminal: berths on the quay.")
-@click.option("--profiles", type=int, help="tbap: the most profiles of a vessel.  [default: 10]")
-@click.option("--bay-capacity", type=int, help="qcsp: containers in a full bay.  [default: 400]")
-@click.option("--handling-rate", type=float, help="qcsp: share of slots handled.  [default: 0.5]")
-@click.option(
-    "--location",
-    type=click.Choice(["uni", "cl1", "cl2"]),
-    help="qcsp: work spread evenly, or in one or two clusters.  [default: uni]",
-)
-@click.option(
-    "--precedence-density",
-    type=float,
-    help="qcsp: chance that two tasks of one bay are ordered.  [default: 1]",
-)
-@click.option(
-    "--non-simultaneity-density",
-    type=float,
-    help="qcsp: chance that two tasks of neighbouring bays may not overlap.  [default: 0]",
-)
-@click.option("--travel-time", type=float, help="qcsp: a crane's time per bay.  [default: 1]")
-@click.option("--safety-margin", type=int, help="qcsp: empty bays between cranes.  [default: 1]")
 def command(kind: str, out: Path | None, **options: Any) -> None:
-    """Make a synthetic vessel (qcsp), week (tbap) or whole terminal."""
+    """Make a synthetic instance of a problem, or a whole terminal."""
     from pipeline.catalogue.generators import generate
     from pipeline.formats.json_text import json_text
     from pipeline.io.instances import write_instance

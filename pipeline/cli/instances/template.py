@@ -5,13 +5,18 @@ from pathlib import Path
 
 import click
 
+from pipeline.cli.options import LazyChoice
 from pipeline.model.errors import InputError
 
-_SUFFIXES = {"work-list": (".xlsx", ".csv"), "call-list": (".xlsx", ".csv"), "terminal": (".xlsx",)}
+
+def _names() -> list[str]:
+    from pipeline.io.templates import templates
+
+    return list(templates())
 
 
 @click.command("template", epilog="Example: pipeline instances template call-list --out week.xlsx")
-@click.argument("kind", type=click.Choice(list(_SUFFIXES)), required=False)
+@click.argument("kind", type=LazyChoice(_names), required=False)
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
@@ -21,15 +26,16 @@ _SUFFIXES = {"work-list": (".xlsx", ".csv"), "call-list": (".xlsx", ".csv"), "te
 @click.option("--force", is_flag=True, help="Replace files that exist.")
 def command(kind: str | None, out: Path, force: bool) -> None:
     """Write a filled-in spreadsheet to start from, or one of each kind."""
-    from pipeline.io.templates import write_template
+    from pipeline.io.templates import templates, write_template
 
+    known = templates()
     if out.suffix and not out.is_dir():
         if kind is None:
-            raise InputError(f"say which template goes into {out}: {', '.join(_SUFFIXES)}.")
-        files = {out: kind}
+            raise InputError(f"say which template goes into {out}: {', '.join(known)}.")
+        files = {out: known[kind]}
     else:
-        kinds = [kind] if kind else list(_SUFFIXES)
-        files = {out / f"{one}{suffix}": one for one in kinds for suffix in _SUFFIXES[one]}
+        chosen = [known[kind]] if kind else known.values()
+        files = {out / f"{one.name}{suffix}": one for one in chosen for suffix in one.suffixes}
     for path in files:
         if path.exists() and not force:
             raise InputError(f"{path}: exists already. Choose another --out, or add --force.")

@@ -89,6 +89,10 @@ class Layout:
     columns: Mapping[str, str]
     needs: tuple[str, ...]
     sheet_names: str = ""
+    # Columns of names and lists. A cell such as "1,2" there says nothing about the decimal mark.
+    texts: str = ""
+    moments: str = ""  # Columns of dates and times.
+    example: str = ""  # A header that would do, for messages.
     # What a column means unless one of some others stands beside it.
     alone: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 

@@ -159,3 +159,14 @@ def places(rows: Mapping[str, Sequence[SheetRow]]) -> Callable[[KeyPath], str | 
         return own[location[1]].place if location[1] < len(own) else None
 
     return place
+
+
+def likely_column(row: SheetRow, crisp: str, likely: str) -> str:
+    """The column that holds a row's most likely value."""
+    return likely if row.has(likely) or crisp not in row.cells else crisp
+
+
+def has_both_ends(row: SheetRow, low: str, high: str) -> bool:
+    if row.has(low) != row.has(high):
+        raise row.fault(f"only one of {low} and {high} is given. Give both or neither.")
+    return row.has(low)

@@ -1,27 +1,31 @@
 """The ``settings`` sheet, which lets a workbook carry its own options."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from pipeline.formats.options import ReadOptions, flag
-from pipeline.formats.spreadsheets import layouts
 from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.headers import key
+from pipeline.formats.spreadsheets.headers import Layout, key
 from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError
 from pipeline.model.fields import Amount, Count, Name, Time
 from pipeline.model.limits import MAX_HORIZON
 from pipeline.model.wording import unknown
-from pipeline.terminal.instance import Prices
+
+SETTINGS = Layout(
+    "table of settings",
+    {"setting": "settings,option,parameter,key,name", "value": "values"},
+    needs=("setting", "value"),
+    sheet_names="settings,options,parameters,about",
+    texts="value",
+)
 
 _TEXTS = {"name", "note", "cranes", "berths", "date_order", "decimal"}
 _ONLY_OPTIONS = {"encoding", "sheet", "pairs_from"}
-
-DEFAULT_TRAVEL_TIME = 1
-DEFAULT_SAFETY_MARGIN = 1
 
 
 class SheetSettings(ReadOptions):
@@ -35,14 +39,8 @@ class SheetSettings(ReadOptions):
     berth_hour: Amount | None = None
     crane_hour: Amount | None = None
 
-    @property
-    def prices(self) -> Prices:
-        return Prices(**self.model_dump(include=set(Prices.model_fields), exclude_none=True))
-
-    @property
-    def crane_rules(self) -> dict[str, Any]:
-        given = self.model_dump(include={"travel_time", "safety_margin"}, exclude_none=True)
-        return {"travel_time": DEFAULT_TRAVEL_TIME, "safety_margin": DEFAULT_SAFETY_MARGIN} | given
+    def given(self, fields: Iterable[str]) -> dict[str, Any]:
+        return self.model_dump(include=set(fields), exclude_none=True)
 
     def require(self, place: str, what: str, needs: dict[str, str]) -> None:
         """Name every option that is needed and not given, each with an example."""
@@ -56,7 +54,7 @@ def read_settings(book: Book) -> SheetSettings:
     fields = {
         key(field): field for field in SheetSettings.model_fields if field not in _ONLY_OPTIONS
     }
-    table = book.named_table(layouts.SETTINGS)
+    table = book.named_table(SETTINGS)
     rows: dict[str, SheetRow] = {}
     for row in table.rows(100) if table else []:
         field = fields.get(key(row.text("setting")))

@@ -31,33 +31,7 @@ _TOTALS = {
     "totalmoves",
     "totaltime",
 }
-_MOMENT_COLUMNS = {
-    "arrival",
-    "earliest",
-    "likely",
-    "latest",
-    "latest_start",
-    "start",
-    "finish",
-    "opens",
-    "closes",
-}
 _UNIT_NOTE = re.compile(r"[(\[].*[)\]]|[-–]?|[a-zA-Z%€$/:. -]{1,20}")
-# A cell such as "1,2" in these columns says nothing about the file's decimal mark.
-_TEXT_COLUMNS = {
-    "task",
-    "vessel",
-    "berth",
-    "crane",
-    "after",
-    "before",
-    "not_with",
-    "only_berths",
-    "cranes",
-    "from",
-    "to",
-    "value",
-}
 
 
 @dataclass(frozen=True)
@@ -120,7 +94,7 @@ class SheetTable:
         """One heading, or the two of a date and a time in separate columns."""
         best, *others = self.headings[column]
         times = [heading for heading in (best, *others) if heading.last_word == "time"]
-        if column in _MOMENT_COLUMNS and len(others) == 1 and len(times) == 1:
+        if column in self.layout.moments.split() and len(others) == 1 and len(times) == 1:
             day = best if times == others else others[0]
             if day.last_word == "date" or self._holds_times_of_day(times[0]):
                 return [day, *times]
@@ -160,7 +134,7 @@ class SheetTable:
     @cached_property
     def _rows(self) -> list[SheetRow]:
         rows = list(self._data_rows())
-        numeric = [column for column in self.headings if column not in _TEXT_COLUMNS]
+        numeric = [column for column in self.headings if column not in self.layout.texts.split()]
         cells = (row.cells[column] for row in rows for column in numeric)
         self.spelling.learn_from([cell_text(cell) for cell in cells if isinstance(cell, str)])
         return rows

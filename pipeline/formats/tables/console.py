@@ -9,8 +9,8 @@ from typing import TextIO
 
 from rich.cells import cell_len
 
-from pipeline.formats.tables.layout import blocks, span_width, spans, under_groups
 from pipeline.formats.tables.model import Table
+from pipeline.formats.tables.splitting import blocks, span_width, spans, under_groups
 from pipeline.model.wording import printable
 
 

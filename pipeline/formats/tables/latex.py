@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from pipeline.formats.tables.layout import blocks, spans, under_groups
 from pipeline.formats.tables.model import MISSING, Table
+from pipeline.formats.tables.splitting import blocks, spans, under_groups
 from pipeline.model.wording import printable
 
 ROWS_A_PAGE = 42

@@ -9,6 +9,7 @@ from pipeline.problems.qcsp.replanning import complete, hold
 
 QCSP = Problem(
     name="qcsp",
+    package=__name__,
     title="Quay crane scheduling",
     objective_name="makespan",
     minimise=True,
@@ -17,6 +18,7 @@ QCSP = Problem(
     plan_type=QcspPlan,
     row_type=CraneTask,
     rows_key="tasks",
+    resources_key="cranes",
     row_key="task",
     table="crane_tasks",
     decisions=("crane", "start"),

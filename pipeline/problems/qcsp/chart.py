@@ -12,7 +12,7 @@ from pipeline.problems.qcsp.instance import Crane, QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 
 
-def crane_scene(
+def scene(
     instance: QcspInstance, plan: QcspPlan, makespan: float, time_format: TimeFormat | None
 ) -> Scene:
     time_format = time_format or TimeFormat()

@@ -13,6 +13,21 @@ from pipeline.problems.qcsp.instance import Crane, QcspInstance, Task
 
 LOCATIONS = ("uni", "cl1", "cl2")
 
+OPTIONS = {
+    "tasks": "tasks of a vessel.",
+    "bays": "bays of a vessel.",
+    "cranes": "cranes on the vessel.",
+    "bay_capacity": "containers in a full bay.  [default: 400]",
+    "handling_rate": "share of slots handled.  [default: 0.5]",
+    "location": "work spread evenly (uni), or in one or two clusters (cl1, cl2).  [default: uni]",
+    "precedence_density": "chance that two tasks of one bay are ordered.  [default: 1]",
+    "non_simultaneity_density": (
+        "chance that two tasks of neighbouring bays may not overlap.  [default: 0]"
+    ),
+    "travel_time": "a crane's time per bay.  [default: 1]",
+    "safety_margin": "empty bays between cranes.  [default: 1]",
+}
+
 Pair = tuple[str, str]
 
 

@@ -5,13 +5,25 @@ that outside knowledge, so no reader of single files applies them.
 """
 
 import warnings
+import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from pipeline.model.errors import InputWarning
 from pipeline.problems.qcsp.formats.literature import brackets
 from pipeline.problems.qcsp.formats.literature.lists import Source
+
+_COMMIT = "c1b0121c567d8d843f499f8d3298d7baba2aae29"
+URL = f"https://raw.githubusercontent.com/cdfsun/bidQCSP/{_COMMIT}/test.zip"
+SHA256 = "e3eddeb9b88ae8881361ce51162bab510c995dc2f99e4635db1ea732f4eadb4b"
+
+SETS = {
+    "kim-park": "Kim and Park (2004), as corrected by Bierwirth and Meisel (2009)",
+    "meisel-bierwirth": "Meisel and Bierwirth (2011), sets A to G",
+}
+MEMBERS_ARE = "vessels"
 
 
 @dataclass(frozen=True)
@@ -59,9 +71,19 @@ _CORRECTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def recipes() -> Iterator[PublishedVessel]:
-    for recipe in (*_kim_park(), *_meisel_bierwirth()):
-        yield replace(recipe, **_CORRECTIONS.get(recipe.name, {}))
+def members() -> Iterator[tuple[str, str]]:
+    return ((vessel.set_name, vessel.name) for vessel in vessels())
+
+
+def unpack(archive: Path) -> Iterator[tuple[str, dict[str, Any]]]:
+    with zipfile.ZipFile(archive, metadata_encoding="gbk") as files:
+        for vessel in vessels():
+            yield vessel.set_name, vessel.instance_data(files.read(vessel.member).decode("ascii"))
+
+
+def vessels() -> Iterator[PublishedVessel]:
+    for vessel in (*_kim_park(), *_meisel_bierwirth()):
+        yield replace(vessel, **_CORRECTIONS.get(vessel.name, {}))
 
 
 def _kim_park() -> Iterator[PublishedVessel]:

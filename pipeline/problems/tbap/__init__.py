@@ -9,6 +9,7 @@ from pipeline.problems.tbap.replanning import complete, hold
 
 TBAP = Problem(
     name="tbap",
+    package=__name__,
     title="Tactical berth allocation",
     objective_name="net value",
     minimise=False,
@@ -17,6 +18,7 @@ TBAP = Problem(
     plan_type=TbapPlan,
     row_type=Berthing,
     rows_key="vessels",
+    resources_key="berths",
     row_key="vessel",
     table="berthings",
     decisions=("berth", "profile", "start"),

@@ -15,7 +15,7 @@ _PROMPT, _WAITING, _LOAD = colour(0), colour(1), colour(2)
 _BAR_HEIGHT, _BAR_ROW, _FIRST_LANE, _LAST_LANE = 0.5, -0.17, 0.17, 0.43
 
 
-def berth_scene(
+def scene(
     instance: TbapInstance, plan: TbapPlan, value: float, time_format: TimeFormat | None
 ) -> Scene:
     time_format = time_format or _time_format(instance)
@@ -67,7 +67,7 @@ def berth_scene(
             LegendEntry("limit", INK, "capacity"),
         ),
         closed=closed,
-        load=Load(used, instance.capacities(), _LOAD),
+        load=Load(used, instance.capacities(), _LOAD, "Cranes"),
     )
 
 

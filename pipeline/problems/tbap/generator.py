@@ -15,6 +15,12 @@ from pipeline.model.generating import RandomStream, require_range
 from pipeline.model.limits import MAX_BERTHS, MAX_VESSELS
 from pipeline.problems.tbap.instance import Berth, Flow, Profile, TbapInstance, Vessel
 
+OPTIONS = {
+    "vessels": "vessels in the week.",
+    "berths": "berths on the quay.",
+    "profiles": "the most profiles of a vessel.  [default: 10]",
+}
+
 HORIZON, STEP_HOURS, STEPS_PER_SHIFT = 84, 2, 3
 
 _LATENESS = 2  # Of every vessel under S-II, by Yager's first index.

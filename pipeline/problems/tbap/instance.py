@@ -1,12 +1,13 @@
 """A planning horizon's vessels, berths and cranes."""
 
 import math
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, NaiveDatetime, Tag, model_validator
 
 from pipeline.model import limits
+from pipeline.model.clock import Clock
 from pipeline.model.fields import (
     Amount,
     Count,
@@ -102,7 +103,7 @@ class TbapInstance(Instance):
         """The date and time at which a step begins, if the instance has dates."""
         if self.starts_at is None:
             return None
-        return self.starts_at + timedelta(seconds=round(step * self.step_hours * 3600))
+        return Clock(self.starts_at, self.step_hours).time_of(step)
 
     def triangles(self, scenario: Scenario) -> list[Triangle]:
         return [scenario.fuzzify("arrivals", triangle_of(v.arrival)) for v in self.vessels]

@@ -1,13 +1,35 @@
 """Steps as a planner reads them: as dates and times where the instance has those."""
 
+from collections.abc import Callable
+from datetime import datetime
+from typing import Any, Protocol
+
+from pipeline.model.clock import Clock
 from pipeline.model.limits import MAX_HORIZON
-from pipeline.problems.tbap.instance import TbapInstance
 
 
-def moment(instance: TbapInstance, step: float) -> str:
-    time = instance.time_of(step) if abs(step) <= 2 * MAX_HORIZON else None
-    return f"step {step:.10g}" if time is None else f"{time:%Y-%m-%d %H:%M}"
+class Dated(Protocol):
+    """A week, or a terminal."""
+
+    @property
+    def starts_at(self) -> datetime | None: ...
+    @property
+    def step_hours(self) -> float: ...
+    @property
+    def model_dump(self) -> Callable[..., dict[str, Any]]: ...
 
 
-def period(instance: TbapInstance, first: float, end: float) -> str:
+def date_of(instance: Dated, step: float | None) -> datetime | None:
+    """None if the instance has no dates, or the step lies so far out that it has none."""
+    if instance.starts_at is None or step is None or abs(step) > 2 * MAX_HORIZON:
+        return None
+    return Clock(instance.starts_at, instance.step_hours).time_of(step)
+
+
+def moment(instance: Dated, step: float) -> str:
+    date = date_of(instance, step)
+    return f"step {step:.10g}" if date is None else f"{date:%Y-%m-%d %H:%M}"
+
+
+def period(instance: Dated, first: float, end: float) -> str:
     return f"from {moment(instance, first)} until {moment(instance, end)}"

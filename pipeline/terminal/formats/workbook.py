@@ -1,106 +1,118 @@
-"""A terminal from a workbook: a call list, and a work list for each call."""
+"""A terminal as the sheets of a workbook."""
 
-import math
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 
-from pipeline.formats.spreadsheets import layouts
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.headers import SECONDS_IN
-from pipeline.formats.spreadsheets.names import Names, distinct_names
-from pipeline.formats.spreadsheets.rows import SheetRow, places
-from pipeline.formats.spreadsheets.settings import SheetSettings, read_settings
-from pipeline.formats.spreadsheets.table import SheetTable, read_each
-from pipeline.formats.validation import validated
-from pipeline.model.errors import InputError
-from pipeline.model.limits import MAX_HORIZON
-from pipeline.problems.qcsp.formats.tasks import duration_unit, read_tasks
-from pipeline.problems.tbap.formats.calls import call_rows, crane_limits, window
-from pipeline.problems.tbap.formats.quay import QuaySheets
+from pipeline.formats.spreadsheets.names import name_list
+from pipeline.formats.spreadsheets.sheets import Grid, grid_of
+from pipeline.model.clock import Clock
+from pipeline.model.fields import Fuzzy
 from pipeline.terminal.instance import Call, Terminal
 
-_MOST_TASK_ROWS = 100_000
-_SLOWEST = 1.5  # No built-in scenario stretches a duration further.
 
-
-def work_tables(book: Book) -> list[SheetTable]:
-    """The sheets that hold work lists."""
-    tables = book.tables([layouts.WORK_LIST])
-    return [t for t in tables if not t.missing or t.layout.names_sheet(t.sheet.name)]
-
-
-def read_terminal_book(book: Book, table: SheetTable, name: str) -> Terminal:
-    settings = read_settings(book)
-    rows, clock = call_rows(table, settings)
-    table.require("max_cranes cranes")
-    names, quay = distinct_names(rows, "vessel"), QuaySheets(book, settings, clock)
-    settings.require(book.place, "terminal", quay.needs())
-    work = _work_by_vessel(book, names)
-
-    def call(row: SheetRow) -> Call:
-        own = work.get(row.text("vessel"))
-        if not own:
-            raise row.fault(
-                f'vessel "{row.text("vessel")}" has no tasks. List them on the sheet "tasks", '
-                "or on a sheet of the vessel's name."
-            )
-        data: dict[str, Any] = {
-            **window(row, clock, settings),
-            **dict(zip(("min_cranes", "max_cranes"), crane_limits(row), strict=True)),
-            "berths": quay.allowed_berths(row),
-            **read_tasks(own, _unit(own, settings)),
-        }
-        return validated(Call, data, row.place, places({"tasks": own}))
-
-    calls, unit_minutes = read_each(rows, call), settings.unit_minutes or 1
-    rules = settings.crane_rules
-    last_finish = max(
-        c.latest_start
-        + 1
-        + _longest(c, rules["travel_time"]) * unit_minutes / 60 / clock.step_hours
-        for c in calls
-    )
-    data = {
-        "name": settings.name or name,
-        **quay.data(names, min(MAX_HORIZON, math.ceil(last_finish) + quay.steps_per_shift)),
-        **rules,
-        "unit_minutes": unit_minutes,
-        "prices": settings.prices,
-        "vessels": calls,
+def sheets_of(terminal: Terminal) -> dict[str, Grid]:
+    when = _Times(terminal)
+    berths = terminal.berths
+    sheets = {
+        "calls": [_call(call, when) for call in terminal.vessels],
+        "tasks": [task for call in terminal.vessels for task in _tasks(call)],
+        "berths": [
+            {"berth": berth.name, "opens": when(berth.opens), "closes": when(berth.closes)}
+            for berth in berths
+        ],
+        "flows": [flow.model_dump(by_alias=True) for flow in terminal.flows],
+        "housekeeping": [
+            {"from": source.name, "to": target.name, "cost": cost}
+            for source, costs in zip(berths, terminal.housekeeping_cost, strict=True)
+            for target, cost in zip(berths, costs, strict=True)
+        ],
+        "capacity": list(_capacity(terminal, when)),
+        "settings": [
+            {"setting": setting, "value": value}
+            for setting, value in _settings(terminal).items()
+            if value is not None
+        ],
     }
-    return validated(Terminal, data, book.place, places(quay.rows))
+    return {name: grid_of(records) for name, records in sheets.items() if records}
 
 
-def _work_by_vessel(book: Book, vessels: Names) -> dict[str, list[SheetRow]]:
-    """A blank vessel cell repeats the one above, as under merged cells."""
-    work: dict[str, list[SheetRow]] = defaultdict(list)
-    for table in map(book.take, work_tables(book)):
-        vessel = vessels.find(table.sheet.name)
-        for row in table.rows(_MOST_TASK_ROWS):
-            vessel = vessels.one(row, "vessel") if row.shows("vessel") else vessel
-            if vessel is None:
-                raise row.fault("names no vessel. Add a column vessel, or name the sheet after it.")
-            work[vessel].append(row)
-        table.mention_unread_columns()
-    return work
+class _Times:
+    """Steps as dates, if the terminal has dates and they would read back as the same steps."""
+
+    def __init__(self, terminal: Terminal) -> None:
+        self.clock = Clock(terminal.starts_at, terminal.step_hours)
+        self.dated = terminal.starts_at is not None and all(
+            self._survives(call.latest_start)
+            and (
+                all(self._survives(step) for _, step in call.arrival)
+                if isinstance(call.arrival, Fuzzy)
+                else call.arrival % 1 == 0 and self._survives(call.arrival)
+            )
+            for call in terminal.vessels
+        )
+
+    def _survives(self, step: float) -> bool:
+        near = abs(step * self.clock.step_hours) < 500_000
+        return near and float(self.clock.step_at(self.clock.time_of(step))) == step
+
+    def __call__(self, step: float) -> Any:
+        return self.clock.time_of(step) if self.dated and self._survives(step) else step
 
 
-def _unit(rows: list[SheetRow], settings: SheetSettings) -> str | None:
-    """Durations that name a unit are turned into minutes."""
-    if duration_unit(rows) not in SECONDS_IN:
-        return None
-    if settings.unit_minutes not in (None, 1):
-        raise InputError(f"{rows[0].place}: durations name their unit, so leave unit_minutes out.")
-    return "minutes"
+def _ends(time: float | Fuzzy) -> tuple[float | None, float, float | None]:
+    return (time.low, time.mode, time.high) if isinstance(time, Fuzzy) else (None, time, None)
 
 
-def _longest(call: Call, travel_time: float) -> float:
-    """The time for one slow crane that crosses the vessel before each task."""
-    bays = [task.bay for task in call.tasks]
-    longest = (
-        task.duration * _SLOWEST
-        if isinstance(task.duration, int | float)
-        else max(task.duration.high, task.duration.mode * _SLOWEST)
-        for task in call.tasks
-    )
-    return sum(longest) + len(bays) * (max(bays) - min(bays)) * travel_time
+def _call(call: Call, when: _Times) -> dict[str, Any]:
+    times = [step if step is None else when(step) for step in _ends(call.arrival)]
+    return {
+        "vessel": call.name,
+        **dict(zip(("earliest", "arrival", "latest"), times, strict=True)),
+        "latest_start": when(call.latest_start),
+        "min_cranes": call.min_cranes,
+        "max_cranes": call.max_cranes,
+        "only_berths": name_list(call.berths or ()),
+    }
+
+
+def _tasks(call: Call) -> Iterator[dict[str, Any]]:
+    after, not_with = _firsts_by_second(call.precedence), _firsts_by_second(call.non_simultaneous)
+    for task in call.tasks:
+        yield {
+            "vessel": call.name,
+            "task": task.name,
+            "bay": task.bay,
+            **dict(zip(("low", "duration", "high"), _ends(task.duration), strict=True)),
+            "after": name_list(after[task.name]),
+            "not_with": name_list(not_with[task.name]),
+        }
+
+
+def _firsts_by_second(pairs: Iterable[tuple[str, str]]) -> dict[str, list[str]]:
+    firsts = defaultdict(list)
+    for first, second in pairs:
+        firsts[second].append(first)
+    return firsts
+
+
+def _capacity(terminal: Terminal, when: _Times) -> Iterator[dict[str, Any]]:
+    if isinstance(terminal.crane_capacity, tuple):
+        start = 0
+        for cranes, steps in groupby(terminal.crane_capacity):
+            until = start + len(list(steps))
+            yield {"from": when(start), "until": when(until), "cranes": cranes}
+            start = until
+
+
+def _settings(terminal: Terminal) -> dict[str, Any]:
+    capacity = terminal.crane_capacity
+    own = {"name", "note", "horizon", "step_hours", "starts_at"}
+    cranes = {"unit_minutes", "travel_time", "safety_margin"}
+    return {
+        **terminal.model_dump(include=own | cranes),
+        "shift_hours": terminal.steps_per_shift * terminal.step_hours,
+        "crane_capacity": max(capacity) if isinstance(capacity, tuple) else capacity,
+        **terminal.prices.model_dump(),
+    }

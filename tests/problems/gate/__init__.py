@@ -1,4 +1,7 @@
-"""A third problem in one file, as docs/contributors/extending.md describes: trucks queue at a single gate."""
+"""A small third problem, which tests copy into the package: trucks queue at a single gate.
+
+This file is all that a problem must have. Every other file here is an optional part.
+"""
 
 from itertools import pairwise
 from typing import Literal
@@ -63,6 +66,7 @@ def check(instance, plan):
 
 GATE = Problem(
     name="gate",
+    package=__name__,
     title="Gate sequencing",
     objective_name="waiting",
     minimise=True,
@@ -75,7 +79,7 @@ GATE = Problem(
     table="passages",
     decisions=("start",),
     pinned=(),
-    solvers={},
+    solvers={"greedy": 1},
     check=check,
     infeasibility_reasons=lambda instance: [],
     hold=lambda instance, pins: instance,

@@ -4,7 +4,7 @@ from typing import Any
 
 from pipeline.formats.spreadsheets.headers import SECONDS_IN
 from pipeline.formats.spreadsheets.names import Names, distinct_names
-from pipeline.formats.spreadsheets.rows import SheetRow
+from pipeline.formats.spreadsheets.rows import SheetRow, has_both_ends, likely_column
 from pipeline.formats.spreadsheets.table import read_each
 from pipeline.model.errors import InputError
 from pipeline.model.limits import MAX_PAIRS
@@ -74,14 +74,3 @@ def _duration(row: SheetRow, unit: str | None) -> float | dict[str, float]:
     if not has_both_ends(row, "low", "high"):
         return time(likely)
     return {"low": time("low"), "mode": time(likely), "high": time("high")}
-
-
-def likely_column(row: SheetRow, crisp: str, likely: str) -> str:
-    """The column that holds a row's most likely value."""
-    return likely if row.has(likely) or crisp not in row.cells else crisp
-
-
-def has_both_ends(row: SheetRow, low: str, high: str) -> bool:
-    if row.has(low) != row.has(high):
-        raise row.fault(f"only one of {low} and {high} is given. Give both or neither.")
-    return row.has(low)

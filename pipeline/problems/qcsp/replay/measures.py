@@ -15,7 +15,7 @@ _ALPHAS = np.arange(11) / 10
 _DIGITS = 9
 
 
-def crane_risk(
+def measure(
     ranked: QcspInstance, plan: QcspPlan, sampler: Sampler, sampling: Sampling
 ) -> dict[str, Any]:
     replay = CraneReplay(ranked)

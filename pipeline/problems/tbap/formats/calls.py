@@ -7,14 +7,13 @@ from fractions import Fraction
 from typing import Any
 
 from pipeline.formats.spreadsheets.headers import words
-from pipeline.formats.spreadsheets.rows import Moment, SheetRow
+from pipeline.formats.spreadsheets.rows import Moment, SheetRow, has_both_ends, likely_column
 from pipeline.formats.spreadsheets.settings import SheetSettings
 from pipeline.formats.spreadsheets.table import SheetTable, read_each
 from pipeline.model.clock import Clock
 from pipeline.model.errors import notify
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_HORIZON, MAX_VESSELS
-from pipeline.problems.qcsp.formats.tasks import has_both_ends, likely_column
 
 DEFAULT_STEP_HOURS = 1
 _TIMES = ("earliest", "arrival", "likely", "latest", "latest_start")

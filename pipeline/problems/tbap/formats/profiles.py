@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from pipeline.terminal.instance import Prices
+from pipeline.problems.tbap.prices import Prices
 
 Shape = tuple[tuple[int, ...], int | None]  # Cranes per step, and the shift offset.
 

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-from pipeline.formats.spreadsheets import layouts
 from pipeline.formats.spreadsheets.book import Book
 from pipeline.formats.spreadsheets.names import Names, distinct_names
 from pipeline.formats.spreadsheets.rows import SheetRow
@@ -12,7 +11,9 @@ from pipeline.formats.spreadsheets.table import read_each
 from pipeline.model import limits
 from pipeline.model.clock import Clock
 from pipeline.model.errors import InputError
+from pipeline.problems.tbap.formats import layouts
 from pipeline.problems.tbap.generator import housekeeping
+from pipeline.problems.tbap.prices import Prices
 
 
 class QuaySheets:
@@ -20,6 +21,7 @@ class QuaySheets:
 
     def __init__(self, book: Book, settings: SheetSettings, clock: Clock) -> None:
         self.book, self.settings, self.clock = book, settings, clock
+        self.prices = Prices(**settings.given(Prices.model_fields))
         from_sheet = book.options.berths is None
         self.berth_rows = book.named_rows(layouts.BERTHS, limits.MAX_BERTHS) if from_sheet else []
         self.capacity_rows = book.named_rows(layouts.CAPACITY, limits.MAX_HORIZON)

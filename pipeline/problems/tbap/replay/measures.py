@@ -10,7 +10,7 @@ from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps
 from pipeline.solving.sampling import Sampler, Sampling
 
 
-def berth_risk(
+def measure(
     ranked: TbapInstance, plan: TbapPlan, sampler: Sampler, sampling: Sampling
 ) -> dict[str, Any]:
     replay = BerthReplay(ranked, sampler.high.max())

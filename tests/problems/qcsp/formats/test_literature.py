@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pipeline.formats.options import ReadOptions
 from pipeline.io.instances import instance_from_data, read_instance
 from pipeline.model.errors import InputError, InputWarning, NotAnInstance
-from pipeline.problems.qcsp.formats.literature import read_literature
+from pipeline.problems.qcsp.formats import literature
 
 BRACKETS = (
     "[5, 8, 2, 0, 2, 3, 1]\n[12, 9, 30, 4, 17]\n[1, 1, 4, 7, 7]\n[0, 5] [1, 6]\n[1, 2] [4, 5]\n"
@@ -41,6 +41,10 @@ CANONICAL = [
 ]
 
 pytestmark = pytest.mark.filterwarnings("error::pipeline.api.InputWarning")
+
+
+def read_literature(content, place, pairs_from=None):
+    return literature.read(content, place, ReadOptions(pairs_from=pairs_from))
 
 
 def read(content, pairs_from=None):

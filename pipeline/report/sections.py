@@ -10,11 +10,11 @@ from pipeline.analysis.charts.panels import grid
 from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
 from pipeline.analysis.compare import DETAIL, Comparison, Grouping, comparisons
-from pipeline.analysis.report.findings import findings
-from pipeline.analysis.report.section import Chart, Section
+from pipeline.analysis.section import Chart, Section
 from pipeline.analysis.study import Study
 from pipeline.analysis.verdicts import significance_table
 from pipeline.formats.tables import Column, Table, columns_of
+from pipeline.report.findings import findings
 
 _MOST_SCENARIO_CHARTS = 4
 _MOST_FAILURES = 1000

@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
-from pipeline.analysis.report import write_report
 from pipeline.model.errors import PipelineError
+from pipeline.report import write_report
 from pipeline.results.reader import Results
 from tests.analysis.stores import AWKWARD_NAMES, row, solved, store, with_awkward_names
 

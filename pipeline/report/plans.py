@@ -1,18 +1,18 @@
 """Plans as the page holds them: checked, laid out and compressed, to be painted on demand."""
 
-import base64
-import json
-import zlib
 from dataclasses import dataclass, field
 from typing import Any
 
-from pipeline.analysis.best_plans import best_cells, origin, stored_scene, treatment_name
+from pipeline.analysis.best_plans import (
+    best_cells,
+    packed_scene,
+    stored_scene,
+    treatment_name,
+    without_charts,
+)
 from pipeline.analysis.plan_charts import InvalidPlanError
 from pipeline.analysis.study import Study
-from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
-from pipeline.drawing.scene import Scene
 from pipeline.model.wording import printable
-from pipeline.results.reader import StoredRun
 
 
 @dataclass
@@ -20,11 +20,15 @@ class BestPlans:
     entries: list[dict[str, str]] = field(default_factory=list)  # instance, scenario, scene.
     number_of: dict[tuple[Any, ...], int] = field(default_factory=dict)  # By case.
     faults: list[str] = field(default_factory=list)
+    not_drawn: list[str] = field(default_factory=list)  # Why some problems have no entries.
 
 
 def best_plans(study: Study) -> BestPlans:
-    cells = {cell.best_run: cell for cell in best_cells(study.cells) if cell.best_run}
-    plans, scenes = BestPlans(), {}
+    no_chart = without_charts(study.cells)
+    drawn = best_cells([cell for cell in study.cells if cell.problem.name not in no_chart])
+    cells = {cell.best_run: cell for cell in drawn if cell.best_run}
+    plans = BestPlans(not_drawn=[f"Some plans are not drawn: {why}" for why in no_chart.values()])
+    scenes = {}
     for run in study.results.runs(cells):
         labels = cells[run.row["run_id"]].labels
         try:
@@ -44,12 +48,3 @@ def best_plans(study: Study) -> BestPlans:
                 }
             )
     return plans
-
-
-def packed_scene(scene: Scene, run: StoredRun, title: str) -> str:
-    remarks = [origin(run), f"run {run.row['run_id']}", *[SYNTHETIC] * is_synthetic(run.instance)]
-    caption = printable(" · ".join([scene.caption, *remarks]))
-    data = vars(scene) | {"title": printable(title), "caption": caption}
-    return base64.b64encode(
-        zlib.compress(json.dumps(data, separators=(",", ":")).encode())
-    ).decode()

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from pipeline.formats.spreadsheets import layouts
 from pipeline.formats.spreadsheets.book import Book
 from pipeline.formats.spreadsheets.names import Names, distinct_names
 from pipeline.formats.spreadsheets.rows import SheetRow, places
@@ -12,11 +11,23 @@ from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError, notify
 from pipeline.model.limits import MAX_CRANES, MAX_TASKS
 from pipeline.model.wording import quoted
+from pipeline.problems.qcsp.formats import layouts
 from pipeline.problems.qcsp.formats.tasks import duration_unit, read_tasks
 from pipeline.problems.qcsp.instance import QcspInstance
 
+LAYOUT = layouts.WORK_LIST
+_DEFAULT_RULES = {"travel_time": 1, "safety_margin": 1}
 
-def read_work_list(book: Book, table: SheetTable, name: str) -> QcspInstance:
+
+def accepts(book: Book, table: SheetTable) -> bool:
+    return table.layout is LAYOUT
+
+
+def crane_rules(settings: SheetSettings) -> dict[str, Any]:
+    return _DEFAULT_RULES | settings.given(_DEFAULT_RULES)
+
+
+def read(book: Book, table: SheetTable, name: str) -> QcspInstance:
     settings = read_settings(book)
     rows = table.filled_rows(MAX_TASKS)
     _require_one_vessel(table, rows)
@@ -30,7 +41,7 @@ def read_work_list(book: Book, table: SheetTable, name: str) -> QcspInstance:
     data = {
         "name": settings.name or name,
         "note": settings.note,
-        **settings.crane_rules,
+        **crane_rules(settings),
         "cranes": cranes,
         **read_tasks(rows, unit, Names("crane", (crane["name"] for crane in cranes))),
     }
@@ -54,7 +65,7 @@ def _cranes(book: Book, settings: SheetSettings, bays: list[int]) -> list[dict[s
     settings.require(book.place, "work list", {"cranes": "a count, or first bays such as 1,5,9"})
     first_bays = settings.cranes or ()
     if isinstance(first_bays, int):
-        least_spacing = settings.crane_rules["safety_margin"] + 1
+        least_spacing = crane_rules(settings)["safety_margin"] + 1
         spacing = max(least_spacing, (max(bays) - min(bays) + 1) // first_bays)
         first_bays = tuple(min(bays) + k * spacing for k in range(first_bays))
     return [{"name": f"QC{k + 1}", "bay": bay} for k, bay in enumerate(first_bays)]

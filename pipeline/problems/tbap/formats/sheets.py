@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import Any
 
 from pipeline.formats.limits import MAX_PROFILE_STEPS
-from pipeline.formats.spreadsheets import layouts
 from pipeline.formats.spreadsheets.book import Book
 from pipeline.formats.spreadsheets.names import distinct_names
 from pipeline.formats.spreadsheets.rows import SheetRow, places
@@ -15,15 +14,23 @@ from pipeline.formats.spreadsheets.table import SheetTable, read_each
 from pipeline.formats.validation import validated
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_HORIZON, MAX_PROFILES
+from pipeline.problems.tbap.formats import layouts
 from pipeline.problems.tbap.formats.calls import call_rows, crane_limits, window
 from pipeline.problems.tbap.formats.profiles import Shape, profile_shapes, profile_value
 from pipeline.problems.tbap.formats.quay import QuaySheets
 from pipeline.problems.tbap.instance import TbapInstance
 
+LAYOUT = layouts.CALL_LIST
 _MOST_PROFILE_ROWS = 50_000
 
 
-def read_call_list(book: Book, table: SheetTable, name: str) -> TbapInstance:
+def accepts(book: Book, table: SheetTable) -> bool:
+    """Not a plan, which may well show arrivals beside its starts."""
+    plan = SheetTable.find(table.sheet, layouts.BERTH_PLAN, table.spelling)
+    return table.layout is LAYOUT and ("moves" in table or bool(plan.missing))
+
+
+def read(book: Book, table: SheetTable, name: str) -> TbapInstance:
     settings = read_settings(book)
     rows, clock = call_rows(table, settings)
     names, quay = distinct_names(rows, "vessel"), QuaySheets(book, settings, clock)
@@ -56,7 +63,7 @@ def read_call_list(book: Book, table: SheetTable, name: str) -> TbapInstance:
 
 class _Profiles:
     def __init__(self, quay: QuaySheets) -> None:
-        self.settings, self.clock, self.prices = quay.settings, quay.clock, quay.settings.prices
+        self.settings, self.clock, self.prices = quay.settings, quay.clock, quay.prices
         self.most_cranes, self.steps_per_shift = quay.most_cranes, quay.steps_per_shift
         self.steps_so_far = 0
 

@@ -1,22 +1,22 @@
-"""The dates that stand beside the steps in a JSON berth plan."""
+"""A berth plan in files: with dates beside its steps, and each vessel's cranes."""
 
 from datetime import datetime
+from itertools import product
 from typing import Annotated, Any
 
 from pydantic import Field, NaiveDatetime
 
 from pipeline.formats.validation import validated
-from pipeline.model.clock import Clock, date_text
+from pipeline.model.clock import CLOCK_KEYS, Clock, date_text
 from pipeline.model.errors import notify
 from pipeline.model.hashing import whole_numbers
-from pipeline.model.instance import Instance
-from pipeline.model.limits import MAX_HORIZON
 from pipeline.model.plan import PlanRow
+from pipeline.parts.plan_format import PlanFormat, Records
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-from pipeline.terminal.instance import Terminal
+from pipeline.problems.tbap.wording import Dated, date_of, moment
 
-DATE_KEYS = ("starts_at", "step_hours")
+_TIMES = ("start", "finish")
 
 
 class _DatedRow(PlanRow):
@@ -30,26 +30,47 @@ class _Dates(PlanRow):
     vessels: tuple[_DatedRow, ...]
 
 
-def date_of(instance: Instance | Terminal, step: float | None) -> datetime | None:
-    """None if the instance has no dates, or the step lies so far out that it has none."""
-    if not isinstance(instance, TbapInstance | Terminal) or instance.starts_at is None:
-        return None
-    if step is None or abs(step) > 2 * MAX_HORIZON:
-        return None
-    return Clock(instance.starts_at, instance.step_hours).time_of(step)
+class BerthPlanFormat(PlanFormat):
+    def table_rows(self, plan: TbapPlan, instance: TbapInstance) -> Records:
+        profiles = {vessel.name: vessel.profiles for vessel in instance.vessels}
+        rows = super().table_rows(plan, instance)
+        for row in rows:
+            own = profiles.get(row["vessel"], ())
+            if 0 <= row["profile"] < len(own):
+                row["cranes"] = " ".join(map(str, own[row["profile"]].cranes))
+        return with_dates_for_steps(rows, instance)
+
+    def decision_text(self, instance: TbapInstance, key: str, value: Any) -> str:
+        if key == "start":
+            return moment(instance, value).removeprefix("step ")
+        return super().decision_text(instance, key, value)
+
+    def to_data(self, plan: TbapPlan, instance: TbapInstance) -> dict[str, Any]:
+        data = plan.to_data()
+        return data | add_dates(data["vessels"], instance)
+
+    def as_read(self, plan: TbapPlan, data: Any, instance: TbapInstance, place: str) -> TbapPlan:
+        return _on_clock_of(instance, plan, data, place)
 
 
-def with_dates(data: dict[str, Any], instance: Instance | Terminal) -> dict[str, Any]:
-    if date_of(instance, 0) is None:
-        return data
-    for row in (row for stay in data["vessels"] for row in (stay, *stay.get("tasks", ()))):
-        for key in ("start", "finish"):
-            if date := date_of(instance, row.get(key)):
-                row[f"{key}_time"] = date_text(date)
-    return data | whole_numbers(instance.model_dump(mode="json", include=set(DATE_KEYS)))
+FORMAT = BerthPlanFormat()
 
 
-def on_clock_of(instance: TbapInstance, plan: TbapPlan, data: Any, place: str) -> TbapPlan:
+def with_dates_for_steps(rows: Records, instance: Dated) -> Records:
+    return [row | {key: date_of(instance, row[key]) or row[key] for key in _TIMES} for row in rows]
+
+
+def add_dates(rows: Records, instance: Dated) -> dict[str, Any]:
+    """Put dates beside the steps, if there are any, and give the keys that tie the two."""
+    for row, key in product(rows, _TIMES):
+        if date := date_of(instance, row.get(key)):
+            row[f"{key}_time"] = date_text(date)
+    if instance.starts_at is None:
+        return {}
+    return whole_numbers(instance.model_dump(mode="json", include=set(CLOCK_KEYS)))
+
+
+def _on_clock_of(instance: TbapInstance, plan: TbapPlan, data: Any, place: str) -> TbapPlan:
     """The plan with the same real times, should the instance now count its steps differently."""
     if instance.starts_at is None:
         return plan

@@ -73,18 +73,18 @@ function paintUpright(svg, text, y) {
   add(svg, "text", { transform: `translate(11 ${y}) rotate(-90)`, "text-anchor": "middle" }, text);
 }
 
-function paintLoad(svg, [used, capacity, colour], { left, right, foot, x }) {
+function paintLoad(svg, [used, capacity, colour, label], { left, right, foot, x }) {
   const most = Math.max(1, ...capacity);
-  const y = (cranes) => foot - (cranes / most) * (LOAD_HEIGHT - 4);
+  const y = (count) => foot - (count / most) * (LOAD_HEIGHT - 4);
   const stairs = (counts) => counts.map((count, step) => `V${y(count)}H${x(step + 1)}`).join("");
   add(svg, "path", { ...look("load", colour), d: `M${left},${foot}${stairs(used)}V${foot}` });
   const limit = `M${left},${y(capacity[0])}${stairs(capacity)}`;
   add(svg, "path", { ...look("limit", "var(--ink)"), d: limit });
   add(svg, "path", { class: "frame", d: `M${left},${foot - LOAD_HEIGHT}V${foot}H${right}` });
-  for (const cranes of new Set([0, Math.round(most / 2), most])) {
-    add(svg, "text", { x: left - 7, y: y(cranes) + 4, "text-anchor": "end" }, cranes);
+  for (const count of new Set([0, Math.round(most / 2), most])) {
+    add(svg, "text", { x: left - 7, y: y(count) + 4, "text-anchor": "end" }, count);
   }
-  paintUpright(svg, "Cranes", foot - LOAD_HEIGHT / 2);
+  paintUpright(svg, label, foot - LOAD_HEIGHT / 2);
 }
 
 function paintBar(svg, scene, [start, finish, row, colour, name, details], { x, y, perRow }) {

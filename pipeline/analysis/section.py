@@ -1,4 +1,4 @@
-"""A part of the report. To add one, list a function that makes it in ``MORE_SECTIONS``."""
+"""A part of the report, apart from how the page shows it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

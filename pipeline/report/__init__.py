@@ -1,8 +1,6 @@
 """One HTML file about a results folder, which needs no network."""
 
 import re
-from collections.abc import Callable
-from importlib.resources import files
 from pathlib import Path
 
 import jinja2
@@ -11,20 +9,16 @@ from markupsafe import Markup
 from pipeline import __version__
 from pipeline.analysis.caveats import caveats, synthetic_note
 from pipeline.analysis.charts.panels import subject
-from pipeline.analysis.report.plans import best_plans
-from pipeline.analysis.report.section import Section
-from pipeline.analysis.report.sections import problem_section, results_section, setup_section
 from pipeline.analysis.study import Study
 from pipeline.drawing.style import Painter, render
 from pipeline.formats.files import write_atomically
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.wording import counted, printable
+from pipeline.report.plans import best_plans
+from pipeline.report.sections import problem_section, results_section, setup_section
 from pipeline.results.reader import Results
 from pipeline.risk.report import risk_section
 from pipeline.terminal.report import terminal_plan
-
-# Each gives a section, or None if the folder holds nothing for it.
-MORE_SECTIONS: list[Callable[[Results], Section | None]] = [risk_section]
 
 
 def write_report(folder: Path | str, path: Path | str) -> None:
@@ -36,16 +30,16 @@ def write_report(folder: Path | str, path: Path | str) -> None:
         study = Study.of(results)
         terminal, plans = terminal_plan(results), best_plans(study)
         problems = [problem_section(part, study.values("solver")) for part in study.by_problem()]
-        more = [section for make in MORE_SECTIONS if (section := make(results))]
+        risk = risk_section(results)
         runs = counted(sum(cell.runs for cell in study.cells), "run")
         solvers = counted(len(study.values("solver")), "solver")
         page = _template().render(
             title=terminal.name if terminal else _title(results),
             facts=terminal.facts if terminal else f"{runs} · {subject(study)} · {solvers}",
             synthetic=synthetic_note(study),
-            warnings=[*plans.faults, *caveats(study)],
+            warnings=[*plans.faults, *plans.not_drawn, *caveats(study)],
             terminal=terminal,
-            leading=[*problems, *more],
+            leading=[*problems, *filter(None, [risk])],
             results=results_section(study, plans.number_of),
             setup=setup_section(study),
             plans=plans.entries,
@@ -66,13 +60,17 @@ def _title(results: Results) -> str:
 
 
 def _template() -> jinja2.Template:
-    page = files(__name__) / "page"
+    loader = jinja2.PackageLoader("pipeline", "")
     environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+        loader=loader,
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
     )
     environment.filters |= {"printable": printable, "svg": _inline_svg}
-    environment.globals["asset"] = lambda name: Markup((page / name).read_text("utf-8"))
-    return environment.from_string((page / "report.html").read_text("utf-8"))
+    environment.globals["asset"] = lambda name: Markup(loader.get_source(environment, name)[0])
+    return environment.get_template("report/page/report.html")
 
 
 def _inline_svg(paint: Painter) -> Markup:

@@ -5,9 +5,8 @@ from typing import Any
 
 from pipeline.analysis.cells import grouped
 from pipeline.analysis.study import Study, order
+from pipeline.parts.risk import Replay
 from pipeline.results.plan_hashes import of_stored_plans
-
-Replay = dict[str, Any]
 
 _ORDER = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
 _SCENARIO = ("problem", "replayed_under", "together")
@@ -61,3 +60,7 @@ def _of_one_sampling(replays: list[Replay]) -> list[Replay]:
 
 def by_columns(rows: Sequence[Replay], columns: Sequence[str]) -> dict[Any, list[Replay]]:
     return grouped(rows, lambda row: tuple(row.get(column) for column in columns))
+
+
+def several_plans(replays: Sequence[Replay]) -> bool:
+    return len({row.get("run_id") for row in replays}) > 1

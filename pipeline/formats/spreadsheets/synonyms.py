@@ -1,0 +1,12 @@
+"""Words for headers that the tables of several problems share."""
+
+from itertools import product
+
+LIKELY = "mode,likely,most likely,expected,typical"
+START = "starts,begin,begins,start at"
+FINISH = "finishes,end,ends"
+
+
+def either_order(nouns: str, qualifiers: str) -> str:
+    pairs = list(product(nouns.split(","), qualifiers.split(",")))
+    return ",".join([f"{a} {b}" for a, b in pairs] + [f"{b} {a}" for a, b in pairs])

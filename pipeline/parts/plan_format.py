@@ -1,0 +1,32 @@
+"""How a problem's plans are written, where that is more than the fields of their rows."""
+
+from typing import Any
+
+from pipeline.formats.tables.model import figure
+from pipeline.model.hashing import whole_numbers
+from pipeline.model.plan import Plan
+
+Records = list[dict[str, Any]]
+
+
+class PlanFormat:
+    """These defaults serve any problem. ``instance`` is always the ranked one."""
+
+    def table_rows(self, plan: Any, instance: Any) -> Records:
+        """The plan as people read it, on the screen or in a spreadsheet."""
+        return [whole_numbers(row.model_dump()) for row in plan.rows]
+
+    def more_sheets(self, plan: Any, instance: Any) -> dict[str, Records]:
+        return {}
+
+    def decision_text(self, instance: Any, key: str, value: Any) -> str:
+        """One field of a row, for a sentence that says what moved."""
+        return figure(value)
+
+    def to_data(self, plan: Any, instance: Any) -> dict[str, Any]:
+        """The plan as its JSON file holds it."""
+        return plan.to_data()
+
+    def as_read(self, plan: Any, data: dict[str, Any], instance: Any, place: str) -> Plan:
+        """The plan that was validated from ``data``, amended by what else that holds."""
+        return plan

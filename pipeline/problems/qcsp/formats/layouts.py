@@ -1,0 +1,60 @@
+"""The columns of the crane tables that we read, with their synonyms."""
+
+from pipeline.formats.spreadsheets.headers import Layout
+from pipeline.formats.spreadsheets.synonyms import FINISH, LIKELY, START, either_order
+
+TASK = "task name,job,operation,activity,work item,container group,group,task id,job id,name,id"
+_BAY = "bay no,ship bay,bay position,bay id,bay index,hatch,location,position"
+_DURATION = "duration,processing time,process time,proc time,handling time,work time,time,p"
+
+WORK_LIST = Layout(
+    "work list",
+    {
+        "task": TASK,
+        "bay": _BAY,
+        "duration": (
+            "processing time,process time,proc time,handling time,work time,working time,"
+            "task time,task duration,job duration,operation time,service time,processing,"
+            "estimated duration,dur,time,minutes,hours,p"
+        ),
+        "low": "optimistic,shortest,best case,minimum,"
+        + either_order(_DURATION, "low,min,minimum,optimistic,shortest")
+        + ",min",
+        "mode": f"{LIKELY},{either_order(_DURATION, LIKELY)}",
+        "high": "pessimistic,longest,worst case,maximum,"
+        + either_order(_DURATION, "high,max,maximum,pessimistic,longest")
+        + ",max",
+        "after": (
+            "predecessors,predecessor,after task,after tasks,depends on,dependencies,dependency,"
+            "follows,must follow,preceded by,precedence,pred,preds,prerequisites,prerequisite,"
+            "requires,starts after,comes after,previous task"
+        ),
+        "before": "successors,successor,precedes,followed by,must precede,comes before",
+        "not_with": "non simultaneous,not simultaneous with,not at the same time as,apart from",
+        "only_crane": "fixed crane,pinned crane,required crane",
+        "vessel": "ship",
+    },
+    needs=("task", "bay", "duration mode"),
+    sheet_names="tasks,work list,work lists,work",
+    alone={"mode": ("low high", "duration")},
+    texts="task after before not_with vessel",
+    example="task,bay,duration",
+)
+
+CRANES = Layout(
+    "list of cranes",
+    {"crane": "qc,name,id", "bay": f"first bay,start bay,{_BAY}", "ready": "ready at,available"},
+    needs=("crane", "bay"),
+    sheet_names="cranes",
+    texts="crane",
+)
+
+CRANE_PLAN = Layout(
+    "crane plan",
+    {"task": TASK, "crane": "qc,quay crane", "bay": _BAY, "start": START, "finish": FINISH},
+    needs=("task", "crane", "start"),
+    sheet_names="plan",
+    texts="task crane",
+    moments="start finish",
+    example="task,crane,start",
+)

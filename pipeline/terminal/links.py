@@ -1,0 +1,21 @@
+"""terminal.json: the stored runs that a terminal's plan is made of, for the report to follow."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field, FiniteFloat
+
+FILE_NAME = "terminal.json"
+
+
+class VesselLink(BaseModel):
+    vessel: str
+    crane_run: str | None = None
+    starts: Annotated[FiniteFloat, Field(ge=0, le=1e6)] = 0  # Hours from step 0.
+    hours_per_unit: Annotated[FiniteFloat, Field(gt=0, le=1e4)] = 1
+
+
+class Links(BaseModel):
+    format_version: Literal[1]
+    name: str
+    berth_run: str
+    vessels: list[VesselLink]

@@ -1,0 +1,3 @@
+from tests.analysis.conftest import planned
+
+__all__ = ["planned"]
