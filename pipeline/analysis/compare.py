@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.analysis.caveats import failure_note, synthetic_note
-from pipeline.analysis.cells import RUN_AXES, VARIANT, grouped
+from pipeline.analysis.cells import RUN_AXES, grouped
 from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, measured
 from pipeline.analysis.study import Study, order
 from pipeline.formats.tables import Column, Row, Table, columns_of
@@ -22,7 +22,7 @@ AXES = ("problem", *DETAIL, *RUN_AXES)
 _STORED_WITH = {
     "instance": ("instance_hash",),
     "scenario": ("scenario_definition",),
-    "solver": (*VARIANT[1:-1], "code_hash", "revision"),
+    "solver": ("params", "time_limit", "iteration_limit", "code_hash"),
 }
 _USUAL = (DEFAULT_RANKING, DEFAULT_ROUNDING)
 _LEFT_OUT_AT_ZERO = ("failed", "optimal")
@@ -103,11 +103,14 @@ class Comparison:
         names = [name for name in MEASURES if not (self.pooled and name in OF_ONE_CASE)]
         keys = [MEASURES[name].key for name in self.grouping.show or names]
         keys += [] if self.grouping.show else ["errors", "infeasible", "no_plan"]
+        added = ["revision"] * ("solver" in self.axes)  # Last, so the others keep their places.
         rows = [
-            row | {column: group[0].key[column] for column in stored}
+            row | {column: group[0].key[column] for column in stored + added}
             for row, group in zip(self.rows, self.groups, strict=True)
         ]
-        return Table([*columns_of(stored + keys), *more], rows, notes=self._notes())
+        return Table(
+            [*columns_of(stored + keys), *more, *columns_of(added)], rows, notes=self._notes()
+        )
 
     def _telling_measures(self) -> list[str]:
         wide = self.grouping.across is not None
