@@ -174,7 +174,7 @@ def test_no_workers_then_other_code_then_a_lost_scheduler(tmp_path):
             assert "it has other code" in message and "pip install" in message
             assert other.poll() is None
 
-        home = copy_of_package(tmp_path / "same", edit="pipeline/drawing/palette.py")
+        home = copy_of_package(tmp_path / "same", edit="pipeline/analysis/summary.py")
         with worker(head.address, home) as same:
             eventually(lambda: "Registered to" in same.said())
             with running_pipeline(arguments, tmp_path) as sweep:

@@ -31,7 +31,7 @@ def test_the_shipped_file_shows_every_kind():
 
 
 def test_the_manual_names_every_key():
-    manual = (ROOT / "docs" / "clusters.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs/researchers/clusters.md").read_text(encoding="utf-8")
     keys = {key for model in (*KINDS.values(), Tls) for key in model.model_fields}
     assert keys - set(re.findall(r"`(\w+)`", manual)) == set()
 
