@@ -145,7 +145,7 @@ def _of_folder(
     from pipeline.results.reader import Results
     from pipeline.risk.replaying import replay_stored
     from pipeline.risk.replays import read_replays
-    from pipeline.sweep.dispatch.workers import Workers
+    from pipeline.sweep.dispatch.workers import WorkerPool
 
     cluster_choice.planned_workers()  # Refuses a bad choice, even if all is done.
     selection = Selection({axis: filters[option] for option, axis in _FILTERS.items()})
@@ -153,7 +153,7 @@ def _of_folder(
         runs = Study.of(results, selection).over_runs("SELECT run_id FROM cell_runs")
     run_ids = runs["run_id"].to_pylist()
     try:
-        with Workers(cluster_choice) as workers:
+        with WorkerPool(cluster_choice) as workers:
             replay_ids = replay_stored(
                 folder, scenarios, sampling, workers, run_ids=run_ids, defined=defined, quiet=quiet
             )

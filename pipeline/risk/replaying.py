@@ -26,9 +26,9 @@ from pipeline.risk.stress import METHOD, stress_plan
 from pipeline.runs.run import Case
 from pipeline.solving.sampling import Sampling
 from pipeline.sweep.dispatch.dispatcher import dispatch
-from pipeline.sweep.dispatch.jobs import Fault, Jobs, Row
 from pipeline.sweep.dispatch.progress import say
-from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.dispatch.work import Fault, ResultRow, WorkItems
+from pipeline.sweep.dispatch.workers import WorkerPool
 
 _CASE = ("problem", "instance", "instance_hash", "scenario", "scenario_definition")
 _TREATMENT = ("ranking", "rounding")
@@ -45,13 +45,13 @@ class Replaying:
     """The work on some plans of one case."""
 
     case: Case
-    runs: list[Row]
+    runs: list[ResultRow]
     sampling: Sampling
 
     def prepare(self) -> None:
         """Replays are not timed, so the first one may compile."""
 
-    def rows(self, item: Item) -> list[Row]:
+    def rows(self, item: Item) -> list[ResultRow]:
         replay_id, place, under = item
         problem, run = self.case.problem, self.runs[place]
         plan = problem.plan_type.model_validate({problem.rows_key: run[problem.table]})
@@ -62,7 +62,7 @@ class Replaying:
             | {"replayed_at": datetime.now(UTC).replace(tzinfo=None)}
         ]
 
-    def failure(self, item: Item, fault: Fault) -> list[Row]:
+    def failure(self, item: Item, fault: Fault) -> list[ResultRow]:
         _, place, under = item
         raise PipelineError(
             f'run {self.runs[place]["run_id"]} of instance "{self.case.instance.name}" could not '
@@ -74,7 +74,7 @@ def replay_stored(
     folder: Path | str,
     scenarios: Sequence[str],
     sampling: Sampling,
-    workers: Workers,
+    workers: WorkerPool,
     *,
     run_ids: Sequence[str] | None = None,
     defined: Mapping[str, Scenario] | None = None,
@@ -99,7 +99,7 @@ def replay_stored(
             replay_ids += [item[0] for item in items]
             stored = among(keys_from(item[0] for item in items), done)
             if to_do := [item for item, is_done in zip(items, stored, strict=True) if not is_done]:
-                jobs.append(Jobs(partial(_work_on, results, some, own), to_do, problem))
+                jobs.append(WorkItems(partial(_work_on, results, some, own), to_do, problem))
         if not quiet:
             total, left = len(replay_ids), sum(len(job.items) for job in jobs)
             say(f"{counted(total, 'replay')}: {total - left:,} done, {left:,} to do")
@@ -107,7 +107,7 @@ def replay_stored(
     return replay_ids
 
 
-def _replay_id(plan: Row, under: Scenario, sampling: Sampling) -> str:
+def _replay_id(plan: ResultRow, under: Scenario, sampling: Sampling) -> str:
     later = hashed_fields(sampling, _FIRST_SAMPLING)
     first = [later.pop(name) for name in _FIRST_SAMPLING]
     return digest([plan, under.name, scenario_definition(under), [*first, *later.items()], METHOD])

@@ -15,9 +15,9 @@ from pipeline.results.writer import Writer
 from pipeline.runs.run import Case
 from pipeline.sweep.cells import Configuration, Pending, Roster
 from pipeline.sweep.dispatch.dispatcher import dispatch
-from pipeline.sweep.dispatch.jobs import DEFAULT_TIMEOUT, Jobs
 from pipeline.sweep.dispatch.progress import say
-from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.dispatch.work import DEFAULT_TIMEOUT, WorkItems
+from pipeline.sweep.dispatch.workers import WorkerPool
 from pipeline.sweep.references import References
 from pipeline.sweep.solving import Solving
 
@@ -25,7 +25,7 @@ from pipeline.sweep.solving import Solving
 def run_cells(
     cells: Sequence[Configuration],
     out: Path | str,
-    workers: Workers,
+    workers: WorkerPool,
     *,
     sweep: str,
     workflow_text: str | None = None,
@@ -53,10 +53,12 @@ def run_cells(
         # A new Case, since the given one may carry its ranked instance too.
         return Solving(Case(case.instance, case.treatment), settings, pending.cell_id, columns)
 
-    def jobs_of(pending: Pending) -> Jobs:
+    def jobs_of(pending: Pending) -> WorkItems:
         limit = pending.cell.settings.time_limit
         patience = timeout or (DEFAULT_TIMEOUT if limit is None else 3 * limit + 15)
-        return Jobs(partial(work_of, pending), pending.cell.seeds, pending.kind, patience, limit)
+        return WorkItems(
+            partial(work_of, pending), pending.cell.seeds, pending.kind, patience, limit
+        )
 
     dispatch(list(map(jobs_of, _problems_in_turn(roster.pending))), writer, workers, quiet=quiet)
     return roster.keys

@@ -15,7 +15,7 @@ from typing import Any
 from pipeline.runs.registry import ready_solver
 from pipeline.runs.run import Case, Result, run
 from pipeline.runs.settings import Settings
-from pipeline.sweep.dispatch.jobs import Fault, Row
+from pipeline.sweep.dispatch.work import Fault, ResultRow
 from pipeline.sweep.identity import run_id
 
 _LONGEST_MESSAGE = 4000
@@ -28,19 +28,19 @@ class Solving:
     case: Case
     settings: Settings
     cell_id: str
-    columns: Row  # Those that all its runs share.
+    columns: ResultRow  # Those that all its runs share.
 
     def prepare(self) -> None:
         ready_solver(self.settings.solver, self.case.problem.name)
         _settle_memory(str(self.settings.solver), self.case.problem.name)
 
-    def rows(self, seed: int) -> list[Row]:
+    def rows(self, seed: int) -> list[ResultRow]:
         started_at = _now()
         result = run(self.case, self.settings, int(seed))
         machine = {"host": socket.gethostname(), "cpu": _cpu(), "started_at": started_at}
         return [self._row(seed, result) | machine]
 
-    def failure(self, seed: int, fault: Fault) -> list[Row]:
+    def failure(self, seed: int, fault: Fault) -> list[ResultRow]:
         cure = ". If it only needs longer, raise --timeout" if fault.reason == "timeout" else ""
         result = Result(
             "error", seconds=fault.seconds, stop_reason=fault.reason, message=fault.message + cure
@@ -48,7 +48,7 @@ class Solving:
         started_at = _now() - timedelta(seconds=fault.seconds)
         return [self._row(seed, result) | {"host": fault.host, "started_at": started_at}]
 
-    def _row(self, seed: int, result: Result) -> Row:
+    def _row(self, seed: int, result: Result) -> ResultRow:
         """Every value is converted here, where a user's odd one fails only its own run."""
         problem, best_known = self.case.problem, self.columns["best_known"]
         gap = None
@@ -78,7 +78,7 @@ def _settle_memory(solver: str, problem: str) -> None:
     gc.freeze()
 
 
-def _improvements(result: Result) -> Iterator[Row]:
+def _improvements(result: Result) -> Iterator[ResultRow]:
     for seconds, iterations, objective in result.improvements:
         yield {
             "seconds": _number(seconds),

@@ -10,7 +10,7 @@ from pipeline.results.keys import Keys
 from pipeline.results.reader import Results
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch.progress import say
-from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.dispatch.workers import WorkerPool
 from pipeline.sweep.references import records, update_references
 from pipeline.sweep.running import run_cells
 from pipeline.sweep.workflow.design import Design, design
@@ -53,7 +53,7 @@ def run_design(
     chosen: Design, out: Path | str, cluster: ClusterChoice | None = None, *, quiet: bool = False
 ) -> Sweep:
     name, text = recorded(chosen)
-    with Workers(cluster) as workers:
+    with WorkerPool(cluster) as workers:
         run_ids = run_cells(
             chosen.cells,
             out,

@@ -17,7 +17,7 @@ from pipeline.runs.settings import Settings
 from pipeline.sweep.cells import Configuration
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch.progress import say
-from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.dispatch.workers import WorkerPool
 from pipeline.sweep.running import run_cells
 from pipeline.terminal.checker import check
 from pipeline.terminal.instance import Terminal
@@ -51,7 +51,7 @@ def plan_terminal(
     """
     settings.resolved("tbap")  # Refuse a solver for cranes only before any work is done.
     crane_settings = _for_cranes(settings)
-    with Workers(cluster) as workers:
+    with WorkerPool(cluster) as workers:
 
         def solved(what: str, cells: Sequence[Configuration]) -> list[StoredRun]:
             if not quiet:

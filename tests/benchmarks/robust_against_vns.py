@@ -18,7 +18,7 @@ from pipeline.risk.replaying import replay_stored
 from pipeline.risk.replays import by_columns, read_replays
 from pipeline.solving.sampling import Sampling
 from pipeline.sweep.clusters import ClusterChoice
-from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.dispatch.workers import WorkerPool
 from pipeline.sweep.sweeping import sweep
 
 SOLVERS = ("vns", "vns-robust")
@@ -29,7 +29,7 @@ def replays_of(folder, instances, scenario, seconds, options):
     cluster = ClusterChoice(workers=options.workers)
     design = {"scenarios": [scenario], "solvers": SOLVERS, "seeds": options.seeds}
     sweep(out=folder, cluster=cluster, instances=[instances], time_limit=seconds, **design)
-    with Workers(cluster) as workers:
+    with WorkerPool(cluster) as workers:
         for together in (False, True):
             replay_stored(folder, [scenario], Sampling(together=together), workers)
     with Results(folder) as results:

@@ -16,7 +16,7 @@ from pipeline.runs.settings import Settings
 from pipeline.sweep.cells import Configuration
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch import backlog
-from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.dispatch.workers import WorkerPool
 from pipeline.sweep.running import run_cells
 
 BATCHES, COMMITS = 1000, 20
@@ -25,7 +25,10 @@ BATCHES, COMMITS = 1000, 20
 def milliseconds_per_batch(folder):
     """Batches of one run. A local scheduler lives in this process, so it is counted too."""
     case, settings = Case(generate("qcsp", {"tasks": 50})), Settings(iterations=10)
-    with Workers(ClusterChoice(workers=2)) as workers, patch.object(backlog, "_MOST_JOBS", 1):
+    with (
+        WorkerPool(ClusterChoice(workers=2)) as workers,
+        patch.object(backlog, "_MAX_BATCH_ITEMS", 1),
+    ):
         for seeds in (20, 20 + BATCHES):
             began = time.process_time()
             run_cells(

@@ -116,9 +116,13 @@ class Node:
                     self._said.append(line.strip())
 
 
+def import_path() -> str:
+    """A PYTHONPATH with which a child process imports what this one does."""
+    return os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
+
+
 def local_node() -> Node:
-    paths = os.pathsep.join(str(Path(path).absolute()) for path in sys.path)
-    environment = os.environ | WORKER_ENVIRONMENT | {"PYTHONPATH": paths}
+    environment = os.environ | WORKER_ENVIRONMENT | {"PYTHONPATH": import_path()}
     return Node("this machine", [sys.executable, *_RUN_NODE], environment)
 
 

@@ -1,4 +1,4 @@
-"""The jobs still to do, cut into batches by how long their kind has taken so far."""
+"""The items still to do, cut into batches by how long their kind has taken so far."""
 
 import math
 from collections import Counter, defaultdict, deque
@@ -7,27 +7,26 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from pipeline.sweep.dispatch.jobs import Fault, Jobs, Order, Row, Work
-from pipeline.sweep.dispatch.wire import pack_work
+from pipeline.sweep.dispatch.messages import PackedChunk, pack_work
+from pipeline.sweep.dispatch.work import Fault, ResultRow, Work, WorkItems
 
-# A process may also be killed from outside, so one crash proves nothing about the job, and a
-# crash before the job has begun even less.
-_MOST_CRASHES = 3
-_EARLY_CRASH = 0.25
+BATCHES_PER_THREAD = 2  # A second hides the round trip; more would lie idle behind slow ones.
+_MAX_BATCH_ITEMS = 2000  # Larger batches cost the scheduler less an item, and more memory.
+_MAX_BATCH_BYTES = 1_000_000  # Of packed work. Larger messages hold up the scheduler.
+_MIN_ITEM_SECONDS = 1e-6  # We divide by an item's time, which a coarse clock may give as 0.
+_MAX_CRASHES = 3  # Each retry costs time, but one crash may be a kill from outside.
+_EARLY_CRASH_WEIGHT = 0.25  # A crash before the item has begun says even less about it.
 
-_MOST_JOBS = 2000
-_MOST_BYTES = 1_000_000
 
+class _LazyWork:
+    """Builds a ``Work`` at first use. Only chunks refer to this, so it is freed with the last."""
 
-class _Series:
-    """Builds the work of some jobs once, and lets go of it with their last piece."""
-
-    def __init__(self, jobs: Jobs) -> None:
-        self.jobs = jobs
+    def __init__(self, source: WorkItems) -> None:
+        self.source = source
 
     @cached_property
     def work(self) -> Work:
-        return self.jobs.work()
+        return self.source.make_work()
 
     @cached_property
     def packed(self) -> bytes:
@@ -35,129 +34,128 @@ class _Series:
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
-    series: _Series
+class Chunk:
+    """Some items of one ``Work``. A batch is a list of chunks."""
+
+    shared: _LazyWork
     items: Sequence[Any]
     crashes: float = 0
-    alone: bool = False
+    isolated: bool = False  # Suspected of a crash, so each item gets a batch of its own.
 
     @property
     def kind(self) -> Hashable:
-        return self.series.jobs.kind
+        return self.shared.source.kind
 
-    def part(self, start: int, stop: int | None = None) -> "Piece":
+    def part(self, start: int, stop: int | None = None) -> "Chunk":
         return replace(self, items=self.items[start:stop])
 
-    def order(self) -> Order:
-        return Order(self.series.packed, list(self.items), self.series.jobs.timeout)
+    def packed(self) -> PackedChunk:
+        return PackedChunk(self.shared.packed, list(self.items), self.shared.source.timeout)
 
 
 @dataclass
-class _Pace:
-    jobs: int = 0
+class _Timing:
+    items: int = 0
     seconds: float = 0.0
-    recent: float = math.inf  # Seconds a job. It rises at once and falls gradually.
+    recent: float = math.inf  # Seconds an item. It rises at once and falls gradually.
 
     def record(self, seconds: Sequence[float]) -> None:
-        mean = max(sum(seconds) / len(seconds), 1e-6)
-        self.recent = max(mean, (mean + self.recent) / 2) if self.jobs else mean
-        self.jobs += len(seconds)
+        mean = max(sum(seconds) / len(seconds), _MIN_ITEM_SECONDS)
+        self.recent = max(mean, (mean + self.recent) / 2) if self.items else mean
+        self.items += len(seconds)
         self.seconds += sum(seconds)
 
 
 class Backlog:
-    def __init__(self, all_jobs: Sequence[Jobs]) -> None:
-        self._paces: dict[Hashable, _Pace] = defaultdict(_Pace)
+    def __init__(self, all_work: Sequence[WorkItems]) -> None:
+        self._timings: dict[Hashable, _Timing] = defaultdict(_Timing)
         self._unfinished: Counter[Hashable] = Counter()
-        self._expected = {jobs.kind: jobs.expected for jobs in all_jobs if jobs.expected}
-        # One job of each kind goes first: workers then compile different solvers side by side,
+        self._expected = {w.kind: w.expected_seconds for w in all_work if w.expected_seconds}
+        # One item of each kind goes first: workers then compile different solvers side by side,
         # and the time left is known early.
         firsts, others = [], []
-        for jobs in all_jobs:
-            piece = Piece(_Series(jobs), jobs.items)
-            if len(jobs.items) and jobs.kind not in self._unfinished:
-                firsts.append(piece.part(0, 1))
-                piece = piece.part(1)
-            if len(jobs.items):
-                self._unfinished[jobs.kind] += len(jobs.items)
-            if len(piece.items):
-                others.append(piece)
-        self._pieces = deque(firsts + others)
-        self.waiting = self.unfinished
+        for chunk in (Chunk(_LazyWork(work), work.items) for work in all_work if len(work.items)):
+            is_first = chunk.kind not in self._unfinished
+            self._unfinished[chunk.kind] += len(chunk.items)
+            if is_first:
+                firsts.append(chunk.part(0, 1))
+            others.append(chunk.part(1) if is_first else chunk)
+        self._chunks: deque[Chunk] = deque()
+        self.waiting = 0
+        self._put_in_front(firsts + others)
 
     @property
     def unfinished(self) -> int:
-        """Waiting or under way."""
+        """Items that are waiting or in flight."""
         return self._unfinished.total()
 
     def seconds_left(self) -> float | None:
         """For one worker. Kinds of unknown length are taken to be like the others."""
-        means = self._expected | {k: p.seconds / p.jobs for k, p in self._paces.items() if p.jobs}
-        if not means:
+        timed = {kind: t.seconds / t.items for kind, t in self._timings.items() if t.items}
+        if not (means := self._expected | timed):
             return None
         usual = sum(means.values()) / len(means)
         return sum(count * means.get(kind, usual) for kind, count in self._unfinished.items())
 
-    def next_is_quick(self, seconds: float) -> bool:
-        return self._paces[self._pieces[0].kind].recent <= seconds
+    def next_item_seconds(self) -> float:
+        """Infinite until an item of its kind has been timed."""
+        return self._timings[self._chunks[0].kind].recent
 
-    def take(self, seconds: float, threads: int) -> list[Piece]:
+    def take(self, seconds: float, threads: int) -> list[Chunk]:
         """About ``seconds`` of work, and less near the end so that all workers finish together."""
-        room = min(_MOST_JOBS, math.ceil(self.waiting / (2 * threads)))
-        batch: list[Piece] = []
+        room = min(_MAX_BATCH_ITEMS, math.ceil(self.waiting / (BATCHES_PER_THREAD * threads)))
+        batch: list[Chunk] = []
         size = 0
-        while self._pieces and room and size < _MOST_BYTES:
-            piece = self._pieces[0]
-            each = math.inf if piece.alone else self._paces[piece.kind].recent
-            count = min(len(piece.items), room, round(seconds / each))
+        while self._chunks and room and size < _MAX_BATCH_BYTES and seconds > 0:
+            chunk = self._chunks[0]
+            each = math.inf if chunk.isolated else self.next_item_seconds()
+            count = min(len(chunk.items), room, round(seconds / each))
             if count < 1 and batch:
                 break
             count = max(count, 1)
-            batch.append(self._pieces.popleft().part(0, count))
-            if count < len(piece.items):
-                self._pieces.appendleft(piece.part(count))
+            batch.append(self._chunks.popleft().part(0, count))
+            if count < len(chunk.items):
+                self._chunks.appendleft(chunk.part(count))
             self.waiting -= count
-            room, size, seconds = (
-                room - count,
-                size + len(piece.series.packed),
-                seconds - count * each,
-            )
-            if seconds <= 0:
-                break
+            room -= count
+            size += len(chunk.shared.packed)
+            seconds -= count * each
         return batch
 
-    def settle(self, batch: list[Piece], seconds: list[float], fault: Fault | None) -> list[Row]:
-        """Strike off the jobs that were done and take back the rest. Gives the rows of a fault."""
-        undone: list[Piece] = []
-        for piece in batch:
-            own, seconds = seconds[: len(piece.items)], seconds[len(piece.items) :]
+    def record_result(
+        self, batch: list[Chunk], seconds: list[float], fault: Fault | None
+    ) -> list[ResultRow]:
+        """Count the timed items as done and requeue the rest. Gives the rows of a failed item."""
+        undone: list[Chunk] = []
+        for chunk in batch:
+            own, seconds = seconds[: len(chunk.items)], seconds[len(chunk.items) :]
             if own:
-                self._paces[piece.kind].record(own)
-                self._unfinished[piece.kind] -= len(own)
-            if len(own) < len(piece.items):
-                undone.append(piece.part(len(own)))
-        rows: list[Row] = []
+                self._timings[chunk.kind].record(own)
+                self._unfinished[chunk.kind] -= len(own)
+            if len(own) < len(chunk.items):
+                undone.append(chunk.part(len(own)))
+        rows: list[ResultRow] = []
         if fault and undone:
-            culprit, undone[0] = undone[0].part(0, 1), undone[0].part(1)
-            crashes = culprit.crashes + (1 if fault.begun else _EARLY_CRASH)
-            if fault.reason == "crashed" and crashes < _MOST_CRASHES:
-                undone.insert(0, replace(culprit, crashes=crashes, alone=True))
+            failed, undone[0] = undone[0].part(0, 1), undone[0].part(1)
+            crashes = failed.crashes + (1 if fault.begun else _EARLY_CRASH_WEIGHT)
+            if fault.reason == "crashed" and crashes < _MAX_CRASHES:
+                undone.insert(0, replace(failed, crashes=crashes, isolated=True))
             else:
-                self._unfinished[culprit.kind] -= 1
-                rows = culprit.series.work.failure(culprit.items[0], fault)
-        self._take_back(undone)
+                self._unfinished[failed.kind] -= 1
+                rows = failed.shared.work.failure(failed.items[0], fault)
+        self._put_in_front(undone)
         return rows
 
-    def lose(self, batch: list[Piece]) -> list[Row]:
-        """Whole workers died under this batch. Its jobs go alone, to show which is to blame."""
+    def record_killed_worker(self, batch: list[Chunk]) -> list[ResultRow]:
+        """Dask gave up on this batch. Its items are retried singly, to show which is to blame."""
         singles = [
-            replace(piece.part(i, i + 1), alone=True)
-            for piece in batch
-            for i in range(len(piece.items))
+            replace(chunk.part(i, i + 1), isolated=True)
+            for chunk in batch
+            for i in range(len(chunk.items))
         ]
         fault = Fault("crashed", "every worker that took it crashed") if len(singles) == 1 else None
-        return self.settle(singles, [], fault)
+        return self.record_result(singles, [], fault)
 
-    def _take_back(self, pieces: list[Piece]) -> None:
-        self._pieces.extendleft(piece for piece in reversed(pieces) if len(piece.items))
-        self.waiting += sum(len(piece.items) for piece in pieces)
+    def _put_in_front(self, chunks: list[Chunk]) -> None:
+        self._chunks.extendleft(chunk for chunk in reversed(chunks) if len(chunk.items))
+        self.waiting += sum(len(chunk.items) for chunk in chunks)

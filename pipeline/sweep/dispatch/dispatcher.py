@@ -1,4 +1,4 @@
-"""Keeps workers supplied with batches, and commits what they send back."""
+"""Keeps workers supplied with batches, and commits the rows that they send back."""
 
 import queue
 import time
@@ -11,29 +11,32 @@ import pyarrow as pa
 
 from pipeline.model.errors import PipelineError
 from pipeline.results.writer import Writer
-from pipeline.sweep.dispatch.backlog import Backlog, Piece
-from pipeline.sweep.dispatch.jobs import Jobs, Row
+from pipeline.sweep.dispatch.backlog import BATCHES_PER_THREAD, Backlog, Chunk
+from pipeline.sweep.dispatch.messages import json_lines, table_from
 from pipeline.sweep.dispatch.progress import ProgressDisplay
-from pipeline.sweep.dispatch.wire import json_lines, table_from
-from pipeline.sweep.dispatch.workers import Session, Workers
+from pipeline.sweep.dispatch.work import ResultRow, WorkItems
+from pipeline.sweep.dispatch.workers import CONNECTION_LOST, Session, WorkerPool
 
-_COMMIT_SECONDS = 1.5
-_TICK_SECONDS = 0.2
-_LAST_CALL_SECONDS = 0.4
-_MOST_SMALL_PARTS = 200
-_LARGE_CLUSTER = 100
+_BATCH_SECONDS = 1.0  # Longer batches cost the client less, but spread the work less evenly.
+_LARGE_CLUSTER_THREADS = 100  # Beyond this many, the client's time matters more,
+_LARGE_CLUSTER_BATCH_SECONDS = 2.0  # so batches are longer.
+_BATCH_OVERRUN = 1.2  # A batch is cut short at this times its length: sooner, more is sent twice.
+_COMMIT_SECONDS = 1.5  # Rarer commits make fewer files, but a killed client loses more.
+_MAX_SMALL_FILES = 200  # More slow down readers; merging them sooner slows down the client.
+_POLL_SECONDS = 0.2  # A livelier display against an idler client.
+_DRAIN_SECONDS = 0.4  # After Ctrl-C or a failure: more rows saved against a prompt exit.
 
 
 def dispatch(
-    jobs: Sequence[Jobs],
+    work: Sequence[WorkItems],
     writer: Writer,
-    workers: Workers,
+    workers: WorkerPool,
     noun: str = "run",
     *,
     quiet: bool = False,
 ) -> None:
-    """Do all jobs and store their rows. Whatever stops this, the finished ones are stored."""
-    backlog = Backlog(jobs)
+    """Do all items and store their rows. Whatever stops this, the finished ones are stored."""
+    backlog = Backlog(work)
     if backlog.unfinished:
         session = workers.session()
         with ProgressDisplay(backlog.unfinished, noun, quiet=quiet) as display:
@@ -46,47 +49,46 @@ class _Dispatcher:
         self, backlog: Backlog, writer: Writer, session: Session, display: ProgressDisplay
     ) -> None:
         self._backlog, self._writer, self._session = backlog, writer, session
-        self._display, self._total = display, backlog.unfinished
-        self._under_way: dict[Future[Any], list[Piece]] = {}
+        self._display, self._schema = display, writer.dataset.schema
+        self._in_flight: dict[Future[Any], list[Chunk]] = {}
         self._uncommitted: list[pa.Table] = []
         self._committed_at = self._shown_at = 0.0
 
     def run(self) -> None:
         try:
             while self._backlog.unfinished:
-                self._session.require_cluster()
-                self._supply()
-                self._keep_house()
-                self._receive(_TICK_SECONDS)
+                self._session.check_cluster()
+                self._submit_batches()
+                self._commit_and_show_if_due()
+                self._receive(_POLL_SECONDS)
         except BaseException:
-            self._last_call()
+            self._stop_and_drain()
             raise
         finally:
             self._commit()
 
-    def _supply(self) -> None:
-        threads = self._session.capacity
-        seconds = 1.0 if threads <= _LARGE_CLUSTER else 2.0
-        while self._backlog.waiting and len(self._under_way) < 2 * threads:
-            # A second batch a thread hides the round trip, but should not wait behind a long job.
-            worth_queueing = self._backlog.waiting > threads and self._backlog.next_is_quick(
-                seconds
-            )
-            if len(self._under_way) >= threads and not worth_queueing:
+    def _submit_batches(self) -> None:
+        backlog, threads = self._backlog, self._session.capacity
+        is_large = threads > _LARGE_CLUSTER_THREADS
+        seconds = _LARGE_CLUSTER_BATCH_SECONDS if is_large else _BATCH_SECONDS
+        while backlog.waiting and len(self._in_flight) < BATCHES_PER_THREAD * threads:
+            # Long items, and the last ones, wait for a free thread and not behind a busy one.
+            worth_queueing = backlog.waiting > threads and backlog.next_item_seconds() <= seconds
+            if len(self._in_flight) >= threads and not worth_queueing:
                 return
-            batch = self._backlog.take(seconds, threads)
-            orders = [piece.order() for piece in batch]
-            future = self._session.submit(orders, 1.2 * seconds, self._writer.dataset.schema)
-            self._under_way[future] = batch
-            self._keep_house()
+            batch = backlog.take(seconds, threads)
+            chunks = [chunk.packed() for chunk in batch]
+            future = self._session.submit(chunks, _BATCH_OVERRUN * seconds, self._schema)
+            self._in_flight[future] = batch
+            self._commit_and_show_if_due()
 
-    def _keep_house(self) -> None:
+    def _commit_and_show_if_due(self) -> None:
         now = time.monotonic()
         if self._uncommitted and now - self._committed_at >= _COMMIT_SECONDS:
             self._committed_at = now
             self._commit()
-            self._writer.compact(beyond=_MOST_SMALL_PARTS)
-        if now - self._shown_at >= _TICK_SECONDS:
+            self._writer.compact(beyond=_MAX_SMALL_FILES)
+        if now - self._shown_at >= _POLL_SECONDS:
             self._shown_at = now
             self._display.show(self._session.threads, self._backlog.seconds_left())
 
@@ -95,42 +97,42 @@ class _Dispatcher:
             arrival = self._session.inbox.get(timeout=timeout)
         except queue.Empty:
             return
-        if isinstance(arrival, bytes):  # The writer drops these rows when they come again.
-            self._keep(table_from(arrival, self._writer.dataset.schema))
-        elif batch := self._under_way.pop(arrival, None):
-            if rows := self._settle(arrival, batch):
-                self._keep(table_from(json_lines(rows), self._writer.dataset.schema))
-            self._display.advance_to(self._total - self._backlog.unfinished)
+        if isinstance(arrival, bytes):  # Rows sent early. The writer drops them the second time.
+            self._buffer(table_from(arrival, self._schema))
+        elif batch := self._in_flight.pop(arrival, None):
+            if failure_rows := self._finish_batch(arrival, batch):
+                self._buffer(table_from(json_lines(failure_rows), self._schema))
+            self._display.done = self._display.total - self._backlog.unfinished
 
-    def _settle(self, future: Future[Any], batch: list[Piece]) -> list[Row]:
+    def _finish_batch(self, future: Future[Any], batch: list[Chunk]) -> list[ResultRow]:
         from distributed import KilledWorker
 
         try:
-            report = future.result()
+            result = future.result()
         except KilledWorker:
-            return self._backlog.lose(batch)
+            return self._backlog.record_killed_worker(batch)
         except CancelledError:
-            raise self._session.lost() from None
+            raise PipelineError(CONNECTION_LOST) from None
         except PipelineError:
             raise
         except Exception as error:
-            self._session.require_cluster()
+            self._session.check_cluster()
             raise PipelineError(
                 f"a worker could not do its batch ({type(error).__name__}: {error}). Finished "
                 "runs are kept. To look for the cause, run: pipeline cluster check"
             ) from error
-        self._keep(report.rows)
-        return self._backlog.settle(batch, report.seconds, report.fault)
+        self._buffer(result.rows)
+        return self._backlog.record_result(batch, result.seconds, result.fault)
 
-    def _keep(self, table: pa.Table) -> None:
+    def _buffer(self, table: pa.Table) -> None:
         if len(table):
             self._uncommitted.append(table)
 
-    def _last_call(self) -> None:
-        """Collect the jobs that are finished within batches that are not."""
-        self._session.dismiss()
-        deadline = time.monotonic() + _LAST_CALL_SECONDS
-        while self._under_way and (left := deadline - time.monotonic()) > 0:
+    def _stop_and_drain(self) -> None:
+        """Collect the items that are finished within batches that are not."""
+        self._session.stop()
+        deadline = time.monotonic() + _DRAIN_SECONDS
+        while self._in_flight and (left := deadline - time.monotonic()) > 0:
             with suppress(PipelineError):
                 self._receive(left)
 

@@ -11,9 +11,11 @@ from rich.table import Column
 
 from pipeline.model.wording import counted
 
-_LINE_SECONDS = 5
-_SLOW_START_SECONDS = 4
-_LONGEST_COMPILE_SECONDS = 60
+# Without a terminal, the gap between lines is a share of the time so far, within two limits:
+# news early on, against a short log of a long sweep.
+_LINE_GAP_SHARE, _MIN_LINE_GAP, _MAX_LINE_GAP = 0.1, 5, 60
+# While nothing is done, compiling is the likely cause only between these times.
+_COMPILING_FROM, _COMPILING_UNTIL = 4, 60
 
 
 def duration(seconds: float) -> str:
@@ -34,9 +36,9 @@ def say(text: str) -> None:
 
 class ProgressDisplay:
     def __init__(self, total: int, noun: str, *, quiet: bool = False) -> None:
-        self._total, self._noun, self._quiet = total, noun, quiet
+        self.total, self._noun, self._quiet = total, noun, quiet
         self._began = self._last_line = time.monotonic()
-        self._done = 0
+        self.done = 0
         self._bar = Progress(
             BarColumn(24),
             TextColumn("{task.description}", markup=False, table_column=Column(no_wrap=True)),
@@ -59,9 +61,6 @@ class ProgressDisplay:
         if not self._quiet:
             say(f"{self._count()} in {duration(time.monotonic() - self._began)}")
 
-    def advance_to(self, done: int) -> None:
-        self._done = done
-
     def show(self, threads: int | None, seconds_left: float | None) -> None:
         """``seconds_left`` is what one worker would take."""
         now = time.monotonic()
@@ -73,14 +72,15 @@ class ProgressDisplay:
             text += f" on {counted(threads, 'worker')}"
             if seconds_left is not None:
                 text += f", about {duration(seconds_left / threads)} left"
-            if not self._done and _SLOW_START_SECONDS < elapsed < _LONGEST_COMPILE_SECONDS:
+            if not self.done and _COMPILING_FROM < elapsed < _COMPILING_UNTIL:
                 text += " (solvers compile at first use)"
+        gap = min(_MAX_LINE_GAP, max(_MIN_LINE_GAP, _LINE_GAP_SHARE * elapsed))
         if not self._bar.disable:
-            self._bar.update(self._task, completed=self._done, description=text, refresh=True)
-        elif not self._quiet and now - self._last_line >= min(60, max(_LINE_SECONDS, elapsed / 10)):
+            self._bar.update(self._task, completed=self.done, description=text, refresh=True)
+        elif not self._quiet and now - self._last_line >= gap:
             self._last_line = now
             say(text)
 
     def _count(self) -> str:
-        percent = 100 * self._done // self._total
-        return f"{self._done:,}/{counted(self._total, self._noun)} ({percent}%)"
+        percent = 100 * self.done // self.total
+        return f"{self.done:,}/{counted(self.total, self._noun)} ({percent}%)"

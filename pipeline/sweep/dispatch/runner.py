@@ -1,7 +1,7 @@
-"""The process in which jobs run. If one crashes or hangs, only this process is lost.
+"""The process in which items are done. If one crashes or hangs, only this process is lost.
 
 It reads pickled batches on standard input. For each it writes pickled messages: ("preparing",),
-("working", timeout), ("done", seconds, rows) per job, and last ("end", fault or None).
+("working", timeout), ("done", seconds, rows) per item, and last ("end", fault or None).
 """
 
 import ctypes
@@ -15,11 +15,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from pipeline.sweep.dispatch.jobs import Batch, Fault, Work
-from pipeline.sweep.dispatch.wire import json_lines, unpack_work
+from pipeline.sweep.dispatch.messages import Batch, json_lines, unpack_work
+from pipeline.sweep.dispatch.work import Fault, Work
 
-_IDLE_SECONDS = 30
-_SET_PARENT_DEATH_SIGNAL = 1
+_IDLE_SECONDS = 30  # An idle runner holds memory, but a new one has to import everything.
+_CACHED_WORKS = 4  # Memory against unpickling an instance again.
+_PR_SET_PDEATHSIG = 1  # From Linux's prctl.h: the signal to get when the parent dies.
 
 
 class _Watchdog(threading.Thread):
@@ -29,7 +30,7 @@ class _Watchdog(threading.Thread):
         super().__init__(daemon=True)
         self.idle_since: float | None = None
         if sys.platform == "linux":  # This also works while a solver holds the GIL.
-            ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
 
     def run(self) -> None:
         parent = os.getppid()
@@ -65,16 +66,16 @@ def main() -> None:
 def _messages(batch: Batch) -> Iterator[tuple[Any, ...]]:
     from pipeline.runs.fingerprint import package_hash
 
-    if package_hash() != batch.code:
+    if package_hash() != batch.package_hash:
         yield ("other code",)
         return
     deadline = time.monotonic() + batch.seconds
-    for order in batch.orders:
+    for chunk in batch.chunks:
         try:
             yield ("preparing",)
-            work = _prepared(order.work)
-            yield "working", order.timeout
-            for item in order.items:
+            work = _prepared(chunk.work)
+            yield "working", chunk.timeout
+            for item in chunk.items:
                 began = time.monotonic()
                 rows = json_lines(work.rows(item))
                 yield "done", time.monotonic() - began, rows
@@ -87,7 +88,7 @@ def _messages(batch: Batch) -> Iterator[tuple[Any, ...]]:
     yield "end", None
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=_CACHED_WORKS)
 def _prepared(packed: bytes) -> Work:
     work = unpack_work(packed)
     work.prepare()

@@ -1,4 +1,4 @@
-"""The Dask task: hands a batch to a runner, and watches it."""
+"""The Dask task: hands a batch to a runner process, and watches for a crash or a hang."""
 
 import os
 import pickle
@@ -11,7 +11,6 @@ import threading
 import time
 from collections import defaultdict
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import psutil
@@ -19,32 +18,30 @@ import pyarrow as pa
 from distributed import get_worker
 
 from pipeline.model.errors import PipelineError
-from pipeline.sweep.clusters.launch import WORKER_ENVIRONMENT
-from pipeline.sweep.dispatch.jobs import Batch, Fault, Report
-from pipeline.sweep.dispatch.wire import table_from
+from pipeline.sweep.clusters.launch import WORKER_ENVIRONMENT, import_path
+from pipeline.sweep.dispatch.messages import Batch, BatchResult, table_from
+from pipeline.sweep.dispatch.work import Fault
 
-# Rows that wait this long behind a slow job are sent ahead of their batch.
-_HOLD_SECONDS = 2.5
-_COMPILE_SECONDS = 1800.0
-_TICK_SECONDS = 0.1
+_HOLD_SECONDS = 2.5  # Rows held up this long are sent early: safe sooner, but sent twice.
+_COMPILE_SECONDS = 1800.0  # Ample for a slow machine, yet a hung import ends at last.
+_POLL_SECONDS = 0.1  # A prompter stop against time taken from the search.
 
 # By session, on this worker.
-_idle_runners: dict[str, list["_Runner"]] = defaultdict(list)
-_dismissed: set[str] = set()
+_idle_runners: dict[str, list["_RunnerProcess"]] = defaultdict(list)
+_stopped_sessions: set[str] = set()
 _lock = threading.Lock()
 
 
-class _Runner:
+class _RunnerProcess:
     def __init__(self) -> None:
-        search_path = os.pathsep.join(str(Path(folder).absolute()) for folder in sys.path)
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "pipeline.sweep.dispatch.runner"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=WORKER_ENVIRONMENT | dict(os.environ) | {"PYTHONPATH": search_path},
+            env=WORKER_ENVIRONMENT | dict(os.environ) | {"PYTHONPATH": import_path()},
         )
         self._messages: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
+        threading.Thread(target=self._read_replies, daemon=True).start()
 
     def send(self, batch: Batch) -> None:
         assert self.process.stdin
@@ -54,7 +51,7 @@ class _Runner:
 
     def receive(self) -> tuple[Any, ...]:
         try:
-            return self._messages.get(timeout=_TICK_SECONDS)
+            return self._messages.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             # A solver's own child may hold the pipe open after the runner has died.
             return ("silence",) if self.process.poll() is None else ("died",)
@@ -70,7 +67,7 @@ class _Runner:
         with suppress(OSError):
             self.process.stdin.close()
 
-    def _listen(self) -> None:
+    def _read_replies(self) -> None:
         assert self.process.stdout
         with self.process.stdout as replies, suppress(EOFError, OSError, pickle.UnpicklingError):
             while True:
@@ -79,95 +76,94 @@ class _Runner:
         self._messages.put(("died",))
 
 
-class _Watch:
+class _BatchMonitor:
     """Follows one batch until it ends, fails, or is no longer wanted."""
 
-    def __init__(self, runner: _Runner, session: str) -> None:
+    def __init__(self, runner: _RunnerProcess, session: str) -> None:
         self.rows: list[bytes] = []
         self.seconds: list[float] = []
-        self.runner_is_sound = False
+        self.runner_is_reusable = False
         self._runner, self._session, self._worker = runner, session, get_worker()
         self._task = self._worker.state.tasks.get(self._worker.get_current_task())
-        self._sent_ahead, self._held_since = 0, 0.0
+        self._sent_early, self._held_since = 0, 0.0
 
     def follow(self) -> Fault | None:
-        # Counted in ticks, so that a machine that slept does not wake to find its jobs hung.
+        # Counted in polls, so that a machine that slept does not wake to find its items hung.
         timeout, waited, begun = _COMPILE_SECONDS, 0.0, False
         while waited < timeout:
             message = self._runner.receive()
-            waited = waited + _TICK_SECONDS if message[0] in ("silence", "died") else 0.0
+            waited = waited + _POLL_SECONDS if message[0] in ("silence", "died") else 0.0
             match message:
                 case ("preparing",):
                     timeout, begun = _COMPILE_SECONDS, False
                 case ("working", seconds):
                     timeout, begun = seconds, True
                 case ("done", seconds, rows):
-                    if self._sent_ahead == len(self.rows):
+                    if self._sent_early == len(self.rows):
                         self._held_since = time.monotonic()
                     self.rows.append(rows)
                     self.seconds.append(seconds)
                 case ("end", fault):
-                    self.runner_is_sound = True
+                    self.runner_is_reusable = True
                     return fault
                 case ("died",):
-                    cause = _death(self._runner.process.wait())
+                    cause = _crash_message(self._runner.process.wait())
                     return Fault("crashed", cause, waited, begun=begun)
                 case ("other code",):
                     raise PipelineError(
                         f"the code on {socket.gethostname()} was changed during the sweep. "
                         "Finished runs are kept: run the same command again."
                     )
-            if self._session in _dismissed or (self._task and self._task.state == "cancelled"):
+            cancelled = self._task and self._task.state == "cancelled"
+            if cancelled or self._session in _stopped_sessions:
                 return None
-            self._send_ahead()
+            self._send_held_rows()
         return Fault("timeout", f"it hung: no answer after {timeout:g} s", waited)
 
-    def _send_ahead(self) -> None:
-        if (
-            self._sent_ahead < len(self.rows)
-            and time.monotonic() > self._held_since + _HOLD_SECONDS
-        ):
-            self._worker.log_event(self._session, b"".join(self.rows[self._sent_ahead :]))
-            self._sent_ahead = len(self.rows)
+    def _send_held_rows(self) -> None:
+        overdue = time.monotonic() > self._held_since + _HOLD_SECONDS
+        if overdue and self._sent_early < len(self.rows):
+            self._worker.log_event(self._session, b"".join(self.rows[self._sent_early :]))
+            self._sent_early = len(self.rows)
 
 
-def supervise(batch: Batch, schema: pa.Schema) -> Report:
-    if batch.session in _dismissed:
-        return Report(table_from(b"", schema), [], None)
-    runner = _free_runner(batch.session)
-    watch = _Watch(runner, batch.session)
+def supervise(batch: Batch, schema: pa.Schema) -> BatchResult:
+    if batch.session in _stopped_sessions:
+        return BatchResult(table_from(b"", schema), [], None)
+    runner = _idle_or_new_runner(batch.session)
+    monitor = _BatchMonitor(runner, batch.session)
     try:
         runner.send(batch)
-        fault = watch.follow()
+        fault = monitor.follow()
     finally:
         with _lock:
-            if watch.runner_is_sound and batch.session not in _dismissed:
+            if monitor.runner_is_reusable and batch.session not in _stopped_sessions:
                 _idle_runners[batch.session].append(runner)
             else:
                 runner.kill()
     fault = fault and fault._replace(host=socket.gethostname())
-    return Report(table_from(b"".join(watch.rows), schema), watch.seconds, fault)
+    return BatchResult(table_from(b"".join(monitor.rows), schema), monitor.seconds, fault)
 
 
-def dismiss(session: str) -> None:
+def stop_session(session: str) -> None:
     """End a session on this worker. Its batches return at once, with the rows that they have."""
     with _lock:
-        _dismissed.add(session)
+        _stopped_sessions.add(session)
         for runner in _idle_runners.pop(session, []):
             runner.kill()
 
 
-def _free_runner(session: str) -> _Runner:
+def _idle_or_new_runner(session: str) -> _RunnerProcess:
     with _lock:
         while _idle_runners[session]:
             runner = _idle_runners[session].pop()
             if runner.process.poll() is None:
                 return runner
             runner.kill()
-    return _Runner()
+    return _RunnerProcess()
 
 
-def _death(status: int) -> str:
+def _crash_message(status: int) -> str:
     if status >= 0:
         return f"its process crashed with exit status {status}"
     cause = ", perhaps for lack of memory" if -status == signal.SIGKILL else ""

@@ -10,21 +10,21 @@ from pipeline.results.writer import Writer
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch import workers as workers_module
 from pipeline.sweep.dispatch.dispatcher import dispatch
-from pipeline.sweep.dispatch.jobs import Jobs
-from pipeline.sweep.dispatch.workers import Workers
+from pipeline.sweep.dispatch.work import WorkItems
+from pipeline.sweep.dispatch.workers import WorkerPool
 from tests.results.rows import seeds_in
 from tests.sweep.dispatch.work import Counting, wait_until
 
 
 @pytest.fixture(scope="module")
 def workers():
-    with Workers(ClusterChoice(workers=2)) as shared:
+    with WorkerPool(ClusterChoice(workers=2)) as shared:
         yield shared
 
 
 def count_to(total, folder, workers, tricks=None, **options):
-    jobs = Jobs(lambda: Counting(folder, tricks or {}), range(total), **options)
-    dispatch([jobs], Writer(folder), workers, quiet=True)
+    work = WorkItems(lambda: Counting(folder, tricks or {}), range(total), **options)
+    dispatch([work], Writer(folder), workers, quiet=True)
     assert seeds_in(folder) == list(range(total))
     return {row["seed"]: row for row in Results(folder).rows("FROM runs WHERE status = 'error'")}
 
@@ -47,12 +47,12 @@ def test_each_fault_costs_one_row_and_no_neighbour(tmp_path, workers):
     assert "exit status 3" in errors[20]["message"]
 
 
-def test_a_lost_workers_jobs_go_elsewhere(tmp_path, workers):
+def test_a_lost_workers_items_go_elsewhere(tmp_path, workers):
     assert not count_to(500, tmp_path, workers, {100: "kills_its_worker_once"})
     assert (tmp_path / "worker killed").exists()
 
 
-def test_rows_do_not_wait_for_a_slow_job_of_their_batch(tmp_path, workers):
+def test_rows_do_not_wait_for_a_slow_item_of_their_batch(tmp_path, workers):
     watcher = Writer(tmp_path)
 
     def all_before_it_are_stored():
@@ -80,6 +80,6 @@ def test_a_runner_with_other_code_gives_no_row(tmp_path, workers, monkeypatch):
 
 def test_nothing_to_do_starts_no_cluster(tmp_path, monkeypatch):
     monkeypatch.delattr(workers_module, "open_cluster")
-    with Workers() as idle:
-        dispatch([Jobs(lambda: Counting(tmp_path), [])], Writer(tmp_path), idle)
+    with WorkerPool() as idle:
+        dispatch([WorkItems(lambda: Counting(tmp_path), [])], Writer(tmp_path), idle)
     assert not Results(tmp_path).rows()

@@ -1,4 +1,4 @@
-"""Jobs that misbehave on request. Runners import this, so it stays light."""
+"""Items that misbehave on request. Runners import this, so it stays light."""
 
 import ctypes
 import os
@@ -20,7 +20,7 @@ def wait_until(condition, seconds=120):
 class Counting:
     """Gives one row a number. ``tricks`` names what else happens at some numbers."""
 
-    signs: Path  # A folder through which jobs and the test signal to each other.
+    signs: Path  # A folder through which items and the test signal to each other.
     tricks: dict = field(default_factory=dict)
 
     def prepare(self):
