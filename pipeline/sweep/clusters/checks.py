@@ -1,6 +1,5 @@
 """Confirms that a scheduler and its workers have our code and compatible libraries."""
 
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,28 +7,30 @@ from typing import Any
 
 from distributed import Client
 
-from pipeline.model.errors import InputWarning, PipelineError
+from pipeline.model.errors import PipelineError, notify
 from pipeline.runs.fingerprint import package_hash
-from pipeline.sweep.clusters.probe import Dismissal, Doorman, Report, faults, report
+from pipeline.sweep.clusters import probe
+from pipeline.sweep.clusters.probe import VersionReport, mismatches, report
 
 INSTALL = "Copy this clone there and run `pip install .` in it."
 SCHEDULER = "the scheduler"
-_ANSWER_SECONDS = 90
-_SHOWN = ("python", "distributed", "numba")
+_ANSWER_SECONDS = 90  # Longer suits imports from a slow shared disk, but delays the error.
+_MAX_NAMED = 3  # Workers named in one message. More would bury the cause in addresses.
+_SHOWN_LIBRARIES = ("python", "distributed", "numba")
 
 
 @contextmanager
 def same_code_only(client: Client) -> Iterator[None]:
-    """Refuse the cluster unless all of it can run this code, and turn away later misfits."""
+    """Refuse the cluster unless all of it can run this code, and check later workers too."""
     ours = report()
     if ours["code"] != ours["code_on_disk"]:
         raise PipelineError("the package's files changed after Python had loaded them. Restart it.")
-    name = f"seaside-doorman-{client.id}"
+    name = f"seaside-version-check-{client.id}"
     try:
-        _judge(ours, reports(client))
-        client.subscribe_topic(name, lambda event: _notice(event[1]))
-        client.register_plugin(Dismissal(client.id, name))
-        client.register_plugin(Doorman(ours, name))
+        _require_compatible(ours, _reports(client))
+        client.subscribe_topic(name, lambda event: notify(event[1]))
+        client.register_plugin(probe.VersionCheckCleanupPlugin(client.id, name))
+        client.register_plugin(probe.VersionCheckPlugin(ours, name))
     except (OSError, ImportError) as error:
         raise PipelineError(
             f"the cluster could not be checked: {error or 'no answer'}. See that the scheduler "
@@ -47,16 +48,16 @@ def machines(client: Client) -> list[dict[str, Any]]:
             f"a small task was not done in {_ANSWER_SECONDS} s. Are all workers busy?"
         ) from None
     counts: Counter[tuple[str, ...]] = Counter()
-    for who, answer in reports(client).items():
+    for who, answer in _reports(client).items():
         if not isinstance(answer, Exception):
-            libraries = (answer["libraries"].get(name, "") for name in _SHOWN)
+            libraries = (answer["libraries"].get(name, "") for name in _SHOWN_LIBRARIES)
             role = "scheduler" if who == SCHEDULER else "worker"
             counts[role, answer["host"], answer["version"], answer["code"], *libraries] += 1
-    keys = ("role", "host", "version", "code", *_SHOWN)
+    keys = ("role", "host", "version", "code", *_SHOWN_LIBRARIES)
     return [dict(zip(keys, row, strict=True), processes=count) for row, count in counts.items()]
 
 
-def reports(client: Client) -> dict[str, Report | Exception]:
+def _reports(client: Client) -> dict[str, VersionReport | Exception]:
     """What the scheduler and each worker, by its address, say of themselves."""
 
     async def ask() -> dict[str, Any]:
@@ -71,22 +72,22 @@ def reports(client: Client) -> dict[str, Report | Exception]:
     return client.sync(ask, callback_timeout=_ANSWER_SECONDS)
 
 
-def _judge(ours: Report, answers: dict[str, Report | Exception]) -> None:
+def _require_compatible(ours: VersionReport, answers: dict[str, VersionReport | Exception]) -> None:
     failing: dict[str, list[str]] = defaultdict(list)
     differing: dict[str, list[str]] = defaultdict(list)
     for who, answer in answers.items():
         if isinstance(answer, Exception):
             failing[_no_report(answer)].append(who)
             continue
-        for fault in faults(ours, answer):
-            failing[fault].append(who)
+        for mismatch in mismatches(ours, answer):
+            failing[mismatch].append(who)
         if who != SCHEDULER and (others := _other_libraries(ours, answer)):
             differing[others].append(who)
     if failing:
-        lines = [f"  {_some(those)}: {fault}" for fault, those in failing.items()]
+        lines = [f"  {_named(names)}: {mismatch}" for mismatch, names in failing.items()]
         raise PipelineError("\n".join(["the cluster cannot run this version.", *lines]))
-    for others, those in differing.items():
-        _notice(f"{_some(those)}: {others}. Solvers that use these may give other results.")
+    for others, names in differing.items():
+        notify(f"{_named(names)}: {others}. Solvers that use these may give other results.")
 
 
 def _no_report(error: Exception) -> str:
@@ -95,7 +96,7 @@ def _no_report(error: Exception) -> str:
     return f"it lacks this version of seaside-pipeline ({error}). {INSTALL} Then restart it."
 
 
-def _other_libraries(ours: Report, theirs: Report) -> str:
+def _other_libraries(ours: VersionReport, theirs: VersionReport) -> str:
     return ", ".join(
         f"{name} is {theirs['libraries'].get(name, 'missing')} (ours is {version})"
         for name, version in sorted(ours["libraries"].items())
@@ -103,10 +104,6 @@ def _other_libraries(ours: Report, theirs: Report) -> str:
     )
 
 
-def _some(those: list[str], most: int = 3) -> str:
-    named = [who if who == SCHEDULER else f"worker {who}" for who in those[:most]]
-    return ", ".join(named) + (f" and {len(those) - most} more" if len(those) > most else "")
-
-
-def _notice(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=1)
+def _named(names: list[str]) -> str:
+    named = [who if who == SCHEDULER else f"worker {who}" for who in names[:_MAX_NAMED]]
+    return ", ".join(named) + (f" and {len(names) - _MAX_NAMED} more" if names[_MAX_NAMED:] else "")

@@ -1,12 +1,11 @@
 """What the user asked for, and the cluster that it comes to."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.formats.validation import validated
-from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.errors import InputError, notify
 from pipeline.model.wording import unknown
 from pipeline.sweep.clusters.file import FILE_NAME, find_cluster_file, read_clusters
 from pipeline.sweep.clusters.settings import Cluster, ExistingScheduler, Local, Queue, Ssh
@@ -22,13 +21,12 @@ class ClusterChoice:
     file: Path | None = None
 
     def cluster(self) -> Cluster:
-        """The file's entry under the options. Nothing is started or contacted."""
+        """The file's entry, overridden by the options. Nothing is started or contacted."""
         cluster = self._at_address() if self.scheduler is not None else self._named()
         if self.workers is None:
             return cluster
         if isinstance(cluster, ExistingScheduler):
-            message = "--workers is ignored: a running scheduler brings its own workers."
-            warnings.warn(message, InputWarning, stacklevel=1)
+            notify("--workers is ignored: a running scheduler brings its own workers.")
             return cluster
         changes = {"workers": self.workers}
         if isinstance(cluster, Queue):

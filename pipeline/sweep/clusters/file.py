@@ -27,18 +27,18 @@ def find_cluster_file() -> Path | None:
 
 
 def read_clusters(path: Path) -> dict[str, Cluster]:
-    """Every cluster of the file, or one InputError with the faults of them all."""
+    """Every cluster of the file, or one InputError with all that is wrong in them."""
     data = read_document(path)
     entries = validated(ClusterFile, {} if data is None else data, str(path)).clusters or {}
-    clusters, faults = {}, []
+    clusters, errors = {}, []
     for name, entry in entries.items():
         try:
             cluster = _cluster(name, entry or {}, f'{path}, cluster "{name}"')
-            clusters[name] = _anchored(cluster, path.absolute().parent)
+            clusters[name] = _with_absolute_paths(cluster, path.absolute().parent)
         except InputError as error:
-            faults.append(str(error))
-    if faults:
-        raise InputError("\n".join(faults))
+            errors.append(str(error))
+    if errors:
+        raise InputError("\n".join(errors))
     return clusters
 
 
@@ -49,17 +49,17 @@ def _cluster(name: str, entry: dict[str, Any], place: str) -> Cluster:
     if "kind" in entry:
         raise InputError(f"{place}: {unknown('kind', kind, KINDS)}")
     known = dict.fromkeys(key for model in KINDS.values() for key in model.model_fields)
-    faults = [unknown("key", key, known) for key in entry if key not in known]
-    faults.append(f"kind is missing. Choose from {', '.join(KINDS)}.")
-    raise InputError("\n".join(f"{place}: {fault}" for fault in faults))
+    errors = [unknown("key", key, known) for key in entry if key not in known]
+    errors.append(f"kind is missing. Choose from {', '.join(KINDS)}.")
+    raise InputError("\n".join(f"{place}: {error}" for error in errors))
 
 
-def _anchored(record: Any, folder: Path) -> Any:
+def _with_absolute_paths(record: Any, folder: Path) -> Any:
     """Paths in the file count from its folder."""
     changes: dict[str, Any] = {}
     for key, value in record:
         if isinstance(value, Record):
-            changes[key] = _anchored(value, folder)
+            changes[key] = _with_absolute_paths(value, folder)
         elif key in _PATH_KEYS and value:
             changes[key] = str(folder / value)
     return record.model_copy(update=changes)

@@ -11,28 +11,26 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.model.errors import InputError, PipelineError, import_extra
-from pipeline.sweep.clusters.launch import NODE_MODULE, Orders, exports, shell_path
+from pipeline.sweep.clusters.launch import NODE_MODULE, SPEC_OPTION, WorkerSpec, exports, shell_path
 from pipeline.sweep.clusters.settings import Queue
 
 _JOB_CLASSES = {"slurm": "SLURMJob", "pbs": "PBSJob"}
-_COMMAND_SECONDS = 120
-ORDERS_FILE = "orders.json"
+_COMMAND_SECONDS = 120  # A busy controller may be slow, but a dead one must not hang the sweep.
+SPEC_FILE = "orders.json"
 
 
 class JobSystem:
     """``folder`` is private, and seen by the jobs: it holds their key, scripts and logs."""
 
-    def __init__(self, cluster: Queue, orders: Orders, folder: Path) -> None:
+    def __init__(self, cluster: Queue, spec: WorkerSpec, folder: Path) -> None:
         self._job_class = _job_class(cluster.kind)
-        self._cluster = cluster
-        self._scheduler = orders.scheduler
-        self._folder = folder
+        self._cluster, self._scheduler, self._folder = cluster, spec.scheduler, folder
         if shutil.which(command := self._job_class.submit_command) is None:
             raise InputError(
                 f"there is no {command} command here. Run this on the cluster's login node."
             )
-        (folder / ORDERS_FILE).touch(0o600)
-        (folder / ORDERS_FILE).write_text(orders.as_json(), encoding="ascii")
+        (folder / SPEC_FILE).touch(0o600)
+        (folder / SPEC_FILE).write_text(spec.to_json(), encoding="ascii")
 
     def script(self, name: str) -> str:
         """The job's workers have names that start with ``name-``."""
@@ -51,39 +49,39 @@ class JobSystem:
             job_script_prologue=[*cluster.setup, *exports()],
             job_extra_directives=list(cluster.directives),
             worker_command=NODE_MODULE,
-            worker_extra_args=["--orders", shlex.quote(str(self._folder / ORDERS_FILE))],
+            worker_extra_args=[SPEC_OPTION, shlex.quote(str(self._folder / SPEC_FILE))],
             log_directory=str(self._folder),
         )
         return job.job_script() + "\n"
 
     def submit(self, name: str) -> str:
-        """Returns the job's number."""
+        """Returns the job's id."""
         script = self._folder / f"{name}.sh"
         script.write_text(self.script(name), encoding="utf-8")
         done = _call([self._job_class.submit_command, str(script)])
-        number = re.search(r"^(?:Submitted batch job )?(\d+)", done.stdout, re.MULTILINE)
-        if done.returncode or number is None:
+        job_id = re.search(r"^(?:Submitted batch job )?(\d+)", done.stdout, re.MULTILINE)
+        if done.returncode or job_id is None:
             raise PipelineError(
                 f"{done.args[0]} refused the job: {(done.stderr or done.stdout).strip()}\n"
                 f"Correct cluster.yaml. The job's script is {script}"
             )
-        return number[1]
+        return job_id[1]
 
-    def still_listed(self, numbers: list[str]) -> set[str]:
+    def still_listed(self, job_ids: list[str]) -> set[str]:
         """Those waiting or running; all of them if the queue does not tell."""
         if self._cluster.kind == "slurm":
-            done = _call(["squeue", "--noheader", "--format=%i", f"--jobs={','.join(numbers)}"])
+            done = _call(["squeue", "--noheader", "--format=%i", f"--jobs={','.join(job_ids)}"])
             listed = set(done.stdout.split())
         else:
-            done = _call(["qstat", *numbers])
+            done = _call(["qstat", *job_ids])
             rows = [line.split() for line in done.stdout.splitlines()]
             listed = {row[0].split(".")[0] for row in rows if len(row) > 4 and row[4] not in "CF"}
         forgotten = re.search("(?i)invalid job id|unknown job id|job has finished", done.stderr)
-        return listed if done.returncode == 0 or forgotten else set(numbers)
+        return listed if done.returncode == 0 or forgotten else set(job_ids)
 
-    def cancel(self, numbers: list[str]) -> None:
-        if numbers:
-            _call([self._job_class.cancel_command, *numbers])
+    def cancel(self, job_ids: list[str]) -> None:
+        if job_ids:
+            _call([self._job_class.cancel_command, *job_ids])
 
 
 def _job_class(kind: str) -> Any:
@@ -105,7 +103,7 @@ def _job_class(kind: str) -> Any:
 
 def _call(command: list[str]) -> "subprocess.CompletedProcess[str]":
     try:
-        # In its own session, or Ctrl-C could cut off the number of a job that was accepted.
+        # In its own session, or Ctrl-C could cut off the id of a job that was accepted.
         return subprocess.run(
             command,
             stdin=subprocess.DEVNULL,

@@ -6,7 +6,6 @@ one address, where a nanny's worker would listen on all.
 
 import argparse
 import asyncio
-import json
 import logging
 import multiprocessing
 import os
@@ -30,50 +29,52 @@ from distributed.comm import get_address_host
 from distributed.comm.addressing import unparse_host_port
 from distributed.utils import get_ip, get_ip_interface
 
-from pipeline.sweep.clusters.launch import LOOPBACK, STARTED, Orders
+from pipeline.sweep.clusters.launch import DASK_LOGGERS, LOOPBACK, SPEC_OPTION, STARTED, WorkerSpec
 from pipeline.sweep.clusters.probe import report
 
 # The exit status of a worker that never got to work, and so is not worth starting again.
 _NEVER_JOINED = 75
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.05  # Shorter ends the workers sooner, but takes time from the search.
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(allow_abbrev=False)
-    parser.add_argument("--orders", type=Path, help="Without it they come on standard input.")
+    parser.add_argument(
+        SPEC_OPTION, dest="spec", type=Path, help="Or else it comes on standard input."
+    )
     parser.add_argument("--name", default="worker")
-    # dask-jobqueue adds options for `dask worker`, which the orders make needless.
+    # dask-jobqueue adds options for `dask worker`, which the spec makes needless.
     options, _ = parser.parse_known_args()
-    report()
-    if options.orders:
-        _keep_workers(Orders(**json.loads(options.orders.read_bytes())), options.name)
+    report()  # Hashes the code as it is loaded, once for all the forked workers.
+    if options.spec:
+        _keep_workers(WorkerSpec.from_json(options.spec.read_text()), options.name)
     elif line := sys.stdin.readline():
-        _serve_while_input_is_open(Orders(**json.loads(line)), options.name)
+        _serve_while_input_is_open(WorkerSpec.from_json(line), options.name)
 
 
-def _serve_while_input_is_open(orders: Orders, name: str) -> None:
+def _serve_while_input_is_open(spec: WorkerSpec, name: str) -> None:
     """However the client or the connection ends, the pipe closes."""
     with suppress(OSError, AttributeError):
         os.setpgid(0, 0)
-    _keep_workers(orders, name, watch_input=True)
-    # What a dead worker had started is nobody's child any more, but still of our group.
+    _keep_workers(spec, name, watch_input=True)
+    # A dead worker's children are orphans, but still in our process group.
     with suppress(OSError, AttributeError):
         os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def _keep_workers(orders: Orders, name: str, *, watch_input: bool = False) -> None:
+def _keep_workers(spec: WorkerSpec, name: str, *, watch_input: bool = False) -> None:
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     scratch = tempfile.mkdtemp(prefix="seaside-workers-")
     ended = threading.Event()
 
     def start() -> BaseProcess:
-        worker = context.Process(target=_work, args=(orders, name, scratch))
+        worker = context.Process(target=_worker_main, args=(spec, name, scratch))
         worker.start()
         return worker
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
-        count = orders.workers or CPU_COUNT
+        count = spec.workers or CPU_COUNT
         print(f"{STARTED}{count}", flush=True)
         workers = [start() for _ in range(count)]
         if watch_input:
@@ -103,36 +104,36 @@ def _set_at_end_of_input(ended: threading.Event) -> None:
     ended.set()
 
 
-def _work(orders: Orders, name: str, scratch: str) -> None:
+def _worker_main(spec: WorkerSpec, name: str, scratch: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     if not dask.config.get("logging", None):
-        for library in ("distributed", "tornado", "asyncio"):
+        for library in DASK_LOGGERS:
             logging.getLogger(library).setLevel(logging.CRITICAL + 1)
-    dask.config.set(orders.config)
-    asyncio.run(_serve(orders, name, scratch))
+    dask.config.set(spec.config)
+    asyncio.run(_run_worker(spec, name, scratch))
 
 
-async def _serve(orders: Orders, name: str, scratch: str) -> None:
+async def _run_worker(spec: WorkerSpec, name: str, scratch: str) -> None:
     try:
-        if orders.interface:
-            host = get_ip_interface(orders.interface)
+        if spec.interface:
+            host = get_ip_interface(spec.interface)
         else:
-            host = get_ip(get_address_host(orders.scheduler))
+            host = get_ip(get_address_host(spec.scheduler))
         worker = await Worker(
-            orders.scheduler,
+            spec.scheduler,
             name=f"{name}-{uuid.uuid4().hex[:12]}",
             host=unparse_host_port(host),
-            security=Security(**orders.security),
+            security=Security(**spec.security),
             nthreads=1,
             memory_limit=0,
             local_directory=scratch,
             dashboard=False,
             dashboard_address=f"{LOOPBACK}:0",
-            death_timeout=orders.patience,
+            death_timeout=spec.death_timeout,
         )
     except Exception as error:
         with suppress(OSError):
-            print(f"a worker cannot join {orders.scheduler}: {error}", file=sys.stderr, flush=True)
+            print(f"a worker cannot join {spec.scheduler}: {error}", file=sys.stderr, flush=True)
         os._exit(_NEVER_JOINED)
     if worker.status != Status.running:
         os._exit(_NEVER_JOINED)

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from pipeline.model.errors import InputError
@@ -17,13 +17,9 @@ from pipeline.sweep.clusters.settings import Cluster, ExistingScheduler, Local, 
 if TYPE_CHECKING:
     from distributed import Client
 
+    from pipeline.sweep.clusters.scaling import Scaler
 
-class _Jobs(Protocol):
-    most_workers: int
-    failure: str | None
-
-
-_QUEUES: "WeakKeyDictionary[Client, _Jobs]" = WeakKeyDictionary()
+_SCALERS: "WeakKeyDictionary[Client, Scaler]" = WeakKeyDictionary()  # Of the clients of queues.
 
 
 @contextmanager
@@ -35,7 +31,7 @@ def open_cluster(choice: ClusterChoice) -> Iterator["Client"]:
             'if __name__ == "__main__":'
         )
     cluster = choice.cluster()
-    package_hash()
+    package_hash()  # Taken now, before anything can edit the files.
     with ExitStack() as stack:
         yield _open(cluster, stack)
 
@@ -49,7 +45,7 @@ def _open(cluster: Cluster, stack: ExitStack) -> "Client":
     for node in nodes:
         stack.callback(node.close)
 
-    from pipeline.sweep.clusters import checks, crews, existing, queues, scheduler
+    from pipeline.sweep.clusters import checks, existing, node_workers, queues, scheduler
 
     stack.enter_context(scheduler.quiet_dask())
     if isinstance(cluster, ExistingScheduler):
@@ -57,20 +53,20 @@ def _open(cluster: Cluster, stack: ExitStack) -> "Client":
     else:
         client = stack.enter_context(scheduler.own_scheduler(cluster))
         if isinstance(cluster, Queue):
-            _QUEUES[client] = stack.enter_context(queues.queued_workers(cluster, client))
+            _SCALERS[client] = stack.enter_context(queues.queued_workers(cluster, client))
         else:
-            stack.enter_context(crews.working(nodes, cluster, client))
+            stack.enter_context(node_workers.node_workers(nodes, cluster, client))
     stack.enter_context(checks.same_code_only(client))
     return client
 
 
 def capacity(client: "Client") -> int:
     """How many tasks the cluster can run at once, counting workers that it may yet start."""
-    if client in _QUEUES:
-        return _QUEUES[client].most_workers
+    if client in _SCALERS:
+        return _SCALERS[client].max_workers
     return max(1, sum(client.nthreads().values()))
 
 
 def waits_in_queue(client: "Client") -> bool:
     """Whether it is normal for this cluster to have no worker for a long while."""
-    return client in _QUEUES and _QUEUES[client].failure is None
+    return client in _SCALERS and _SCALERS[client].failure is None

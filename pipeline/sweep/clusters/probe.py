@@ -1,6 +1,6 @@
 """What runs on a scheduler and its workers to find out whether they have our code.
 
-Releases ask each other, so ``report`` keeps its name, its place and its plain dictionary.
+One release calls ``report`` on another, so it keeps its name, its place and its plain dictionary.
 """
 
 import asyncio
@@ -19,7 +19,7 @@ from distributed import Scheduler, SchedulerPlugin, Status, Worker, WorkerPlugin
 from pipeline import __version__
 from pipeline.runs.fingerprint import package_hash, package_hash_on_disk
 
-Report = dict[str, Any]
+VersionReport = dict[str, Any]
 
 # How many parts of a version must agree for messages to be understood. 0: it has to be there.
 _MUST_AGREE = {
@@ -32,10 +32,10 @@ _MUST_AGREE = {
     "pyarrow": 0,
 }
 _FOR_SOME_SOLVERS = ("highspy", "ortools")
-_STUCK_SECONDS = 2
+_STUCK_SECONDS = 2  # A worker gets this long to close by itself; meanwhile its tasks wait.
 
 
-def report() -> Report:
+def report() -> VersionReport:
     return {
         "host": socket.gethostname(),
         "executable": sys.executable,
@@ -55,7 +55,7 @@ def _library_versions() -> dict[str, str]:
     return versions
 
 
-def faults(ours: Report, theirs: Report) -> list[str]:
+def mismatches(ours: VersionReport, theirs: VersionReport) -> list[str]:
     """Why another process cannot work for this one, each with its cure."""
     found = []
     if theirs["code"] != theirs.get("code_on_disk", theirs["code"]):
@@ -78,17 +78,17 @@ def faults(ours: Report, theirs: Report) -> list[str]:
     return found
 
 
-class Doorman(WorkerPlugin):
-    """Turns away a worker that joins with other code. Dask asks it before any task is run."""
+class VersionCheckPlugin(WorkerPlugin):
+    """Closes a worker that joins with other code. Dask calls it before any task is run."""
 
-    def __init__(self, ours: Report, name: str) -> None:
+    def __init__(self, ours: VersionReport, name: str) -> None:
         self.ours = ours
         self.name = name
 
     async def setup(self, worker: Worker) -> None:
         # Dask would log a failure in here and let the worker in.
         try:
-            found = faults(self.ours, report())
+            found = mismatches(self.ours, report())
         except Exception as error:
             found = [f"it cannot tell which code it has ({error})."]
         if not found:
@@ -104,8 +104,8 @@ class Doorman(WorkerPlugin):
                 os._exit(1)
 
 
-class Dismissal(SchedulerPlugin):
-    """The doorman's help on the scheduler. Both go when the client does, even by being killed."""
+class VersionCheckCleanupPlugin(SchedulerPlugin):
+    """Drops workers stuck in the check, and removes both plugins when the client ends or dies."""
 
     def __init__(self, client: str, name: str) -> None:
         self.client = client
@@ -117,7 +117,7 @@ class Dismissal(SchedulerPlugin):
         self._watching = asyncio.create_task(self._drop_stuck_workers())
 
     async def _drop_stuck_workers(self) -> None:
-        """One that cannot even import the doorman hangs on its nanny, with the tasks it got."""
+        """One that cannot even import the plugin hangs on its nanny, with the tasks it got."""
         closing: set[str] = set()
         while True:
             await asyncio.sleep(_STUCK_SECONDS)

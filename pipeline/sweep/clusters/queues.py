@@ -4,7 +4,6 @@ import shutil
 import tempfile
 import threading
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,15 +11,17 @@ from pathlib import Path
 import platformdirs
 from distributed import Client, Scheduler
 
-from pipeline.model.errors import InputError, InputWarning, PipelineError
-from pipeline.sweep.clusters.jobs import ORDERS_FILE, JobSystem
-from pipeline.sweep.clusters.scaling import Load, Scaler
-from pipeline.sweep.clusters.scheduler import orders_to_join
+from pipeline.model.errors import InputError, PipelineError, notify
+from pipeline.sweep.clusters.jobs import SPEC_FILE, JobSystem
+from pipeline.sweep.clusters.scaling import Scaler, SchedulerLoad
+from pipeline.sweep.clusters.scheduler import worker_spec
 from pipeline.sweep.clusters.settings import Queue
 
-_JOINING_SECONDS = 60
-_STEP_SECONDS = 0.5
-_REMINDER_SECONDS = 300
+_DEATH_TIMEOUT = 60  # Seconds. Longer suits a busy scheduler, but orphaned jobs waste more.
+_POLL_SECONDS, _STEP_SECONDS = 0.1, 0.5  # Shorter reacts sooner, but loads the scheduler.
+_REMINDER_SECONDS = 300  # Between notes that we still wait. Shorter reassures, but fills the log.
+# After a failed submission. Short retries load the queue, so they end once a worker has joined.
+_FIRST_RETRY_SECONDS, _RETRY_SECONDS = 5, 60
 
 
 @contextmanager
@@ -29,8 +30,8 @@ def queued_workers(cluster: Queue, client: Client) -> Iterator[Scaler]:
     folder = _private_folder(cluster)
     scaler = None
     try:
-        orders = orders_to_join(client, cluster.cores, _JOINING_SECONDS)
-        system = JobSystem(cluster, orders._replace(interface=cluster.interface), folder)
+        spec = worker_spec(client, cluster.cores, _DEATH_TIMEOUT)
+        system = JobSystem(cluster, spec._replace(interface=cluster.interface), folder)
         scaler = Scaler(cluster, system)
         closing, joined = threading.Event(), threading.Event()
         arguments = (scaler, client, folder, joined, closing)
@@ -42,9 +43,9 @@ def queued_workers(cluster: Queue, client: Client) -> Iterator[Scaler]:
         finally:
             closing.set()
             scaling.join()
-            system.cancel(scaler.numbers())
+            system.cancel(scaler.job_ids())
     finally:
-        (folder / ORDERS_FILE).unlink(missing_ok=True)
+        (folder / SPEC_FILE).unlink(missing_ok=True)
         if scaler is None or scaler.failure is None:
             shutil.rmtree(folder, ignore_errors=True)
 
@@ -62,7 +63,7 @@ def _private_folder(cluster: Queue) -> Path:
 
 def _wait_for_first(cluster: Queue, scaler: Scaler, joined: threading.Event) -> None:
     began, reminders = time.monotonic(), 0
-    while not joined.wait(0.1):
+    while not joined.wait(_POLL_SECONDS):
         if scaler.failure:
             raise PipelineError(scaler.failure)
         waited = time.monotonic() - began
@@ -70,12 +71,12 @@ def _wait_for_first(cluster: Queue, scaler: Scaler, joined: threading.Event) -> 
             raise PipelineError(
                 f"no job started within {cluster.wait:g} s. Raise or remove wait in cluster.yaml."
             )
-        if scaler.numbers() and waited >= reminders * _REMINDER_SECONDS:
+        if scaler.job_ids() and waited >= reminders * _REMINDER_SECONDS:
             so_far = f" ({waited // 60:.0f} minutes so far)" if reminders else ""
             reminders += 1
-            _notice(
+            notify(
                 f"waiting in the {cluster.kind.upper()} queue for job "
-                f"{', '.join(scaler.numbers())} to start{so_far}. Ctrl-C cancels it."
+                f"{', '.join(scaler.job_ids())} to start{so_far}. Ctrl-C cancels it."
             )
 
 
@@ -84,7 +85,7 @@ def _scale(
 ) -> None:
     pause = 0.0
     while not closing.wait(pause):
-        load = Load(*client.run_on_scheduler(_load))
+        load = SchedulerLoad(*client.run_on_scheduler(_load))
         if load.busy:
             scaler.failure = None
             joined.set()
@@ -93,11 +94,11 @@ def _scale(
         except (PipelineError, OSError) as error:
             # The jobs that we have go on, and a limit on jobs may soon let another in.
             message = f"{error}{_last_log(folder)}"
-            if not scaler.numbers():
+            if not scaler.job_ids():
                 scaler.failure = message
             if joined.is_set():
-                _notice(message.partition("\nCorrect")[0])
-            pause = 60 if joined.is_set() else 5
+                notify(message.partition("\nCorrect")[0])
+            pause = _RETRY_SECONDS if joined.is_set() else _FIRST_RETRY_SECONDS
 
 
 def _load(dask_scheduler: Scheduler) -> tuple[int, dict[str, bool]]:
@@ -114,7 +115,3 @@ def _last_log(folder: Path) -> str:
     log = max(logs, key=lambda file: file.stat().st_mtime)
     last = log.read_text(errors="replace").strip().rpartition("\n")[2]
     return f"\n{log} ends: {last}\nSee to python, setup and interface in cluster.yaml."
-
-
-def _notice(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=1)

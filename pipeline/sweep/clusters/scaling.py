@@ -7,43 +7,35 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from pipeline.model.errors import PipelineError
+from pipeline.sweep.clusters.jobs import JobSystem
 from pipeline.sweep.clusters.settings import Queue
 
 # A job is given up only after it has been spare for this long: a new one would have to queue.
 SPARE_SECONDS = 30
-_LISTING_SECONDS = 30
-_FIRST_LISTING_SECONDS = 2
-_MOST_FAILURES = 3
+# The gap between listings doubles: short ones find a failed job sooner, but load the queue.
+_FIRST_LISTING_SECONDS, _MAX_LISTING_SECONDS = 2, 30
+_MAX_FAILURES = 3  # Jobs in a row. One may have met a bad machine; more only waste the allocation.
 
 
-class Jobs(Protocol):
-    def submit(self, name: str) -> str: ...
-    def still_listed(self, numbers: list[str]) -> set[str]: ...
-    def cancel(self, numbers: list[str]) -> None: ...
-
-
-class Load(NamedTuple):
+class SchedulerLoad(NamedTuple):
     unfinished_tasks: int
-    # Whether each worker, by name, runs a task or holds a result.
-    busy: Mapping[str, bool]
+    busy: Mapping[str, bool]  # Whether each worker, by name, runs a task or holds a result.
 
 
 @dataclass
 class _Job:
-    number: str
-    worked: bool = False
+    job_id: str
+    joined: bool = False
 
 
 class Scaler:
-    def __init__(self, cluster: Queue, system: Jobs) -> None:
-        self.most_workers = cluster.cores * cluster.max_jobs
-        # Why no more workers will come.
-        self.failure: str | None = None
-        self._cluster = cluster
-        self._system = system
+    def __init__(self, cluster: Queue, system: JobSystem) -> None:
+        self.max_workers = cluster.cores * cluster.max_jobs
+        self.failure: str | None = None  # Why no more workers will come.
+        self._cluster, self._system = cluster, system
         self._jobs: dict[str, _Job] = {}
         self._names = (f"job{number}" for number in count(1))
         self._failures = 0
@@ -51,15 +43,15 @@ class Scaler:
         self._next_listing = 0.0
         self._listing_gap = _FIRST_LISTING_SECONDS
 
-    def numbers(self) -> list[str]:
-        return [job.number for job in self._jobs.values()]
+    def job_ids(self) -> list[str]:
+        return [job.job_id for job in self._jobs.values()]
 
-    def step(self, load: Load, now: float) -> bool:
+    def step(self, load: SchedulerLoad, now: float) -> bool:
         """Make one change, and say whether another is due at once."""
         present = {worker.partition("-")[0] for worker in load.busy}
         for name in present & self._jobs.keys():
-            if not self._jobs[name].worked:
-                self._jobs[name].worked, self._failures = True, 0
+            if not self._jobs[name].joined:
+                self._jobs[name].joined, self._failures = True, 0
         if self._jobs.keys() - present and now >= self._next_listing:
             self._forget_ended(now)
         needed = math.ceil(load.unfinished_tasks / self._cluster.cores)
@@ -69,7 +61,7 @@ class Scaler:
             self._release(len(self._jobs) - wanted, load, present)
         if len(self._jobs) >= wanted:
             return False
-        if self._failures >= _MOST_FAILURES:
+        if self._failures >= _MAX_FAILURES:
             raise PipelineError(f"{self._failures} jobs in a row ended before a worker joined.")
         name = next(self._names)
         self._jobs[name] = _Job(self._system.submit(name))
@@ -78,17 +70,16 @@ class Scaler:
         return True
 
     def _forget_ended(self, now: float) -> None:
-        """Ask ever less often: a queue's controller serves everybody."""
-        listed = self._system.still_listed(self.numbers())
+        listed = self._system.still_listed(self.job_ids())
         for name, job in list(self._jobs.items()):
-            if job.number not in listed:
-                self._failures += not job.worked
+            if job.job_id not in listed:
+                self._failures += not job.joined
                 del self._jobs[name]
-        self._listing_gap = min(2 * self._listing_gap, _LISTING_SECONDS)
+        self._listing_gap = min(2 * self._listing_gap, _MAX_LISTING_SECONDS)
         self._next_listing = now + self._listing_gap
 
-    def _release(self, spare: int, load: Load, present: set[str]) -> None:
+    def _release(self, spare: int, load: SchedulerLoad, present: set[str]) -> None:
         """Jobs that still wait go first, and a busy one never."""
         busy = {worker.partition("-")[0] for worker, is_busy in load.busy.items() if is_busy}
         idle = sorted((name for name in self._jobs if name not in busy), key=present.__contains__)
-        self._system.cancel([self._jobs.pop(name).number for name in idle[:spare]])
+        self._system.cancel([self._jobs.pop(name).job_id for name in idle[:spare]])

@@ -14,12 +14,13 @@ from distributed import Client, Scheduler, Security
 from distributed.utils import LoopRunner, get_ip, get_ip_interface
 from distributed.versions import VersionMismatchWarning
 
-from pipeline.model.errors import InputError, InputWarning, PipelineError, import_extra
-from pipeline.sweep.clusters.launch import LOOPBACK, Orders, ssh_command
+from pipeline.model.errors import InputError, PipelineError, import_extra, notify
+from pipeline.sweep.clusters.launch import DASK_LOGGERS, LOOPBACK, WorkerSpec, ssh_command
 from pipeline.sweep.clusters.settings import Local, Queue, Remote, Ssh
-from pipeline.sweep.clusters.tls import for_workers, temporary_security
 
-_CLOSING_SECONDS = 0.7
+_CONNECT_SECONDS = 9  # Longer suits a busy scheduler, but delays the error if it is dead.
+_CLOSING_SECONDS = 0.7  # For each part. Longer closes more cleanly, but delays Ctrl-C.
+_WORKER_SECURITY = ("require_encryption", "tls_ca_file", "tls_worker_cert", "tls_worker_key")
 
 # For scheduler and workers alike: no web pages, and no timers that take time from the search.
 _CONFIG: dict[str, Any] = {
@@ -34,7 +35,7 @@ _CONFIG: dict[str, Any] = {
 @contextmanager
 def quiet_dask() -> Iterator[None]:
     """We word the failures ourselves. Those who have set up Dask's logging keep it."""
-    names = () if dask.config.get("logging", None) else ("distributed", "tornado", "asyncio")
+    names = () if dask.config.get("logging", None) else DASK_LOGGERS
     loggers = [
         logger
         for name, logger in list(logging.root.manager.loggerDict.items())
@@ -54,18 +55,24 @@ def quiet_dask() -> Iterator[None]:
 @contextmanager
 def event_loop() -> Iterator[LoopRunner]:
     """A loop in a thread of its own, so that one which runs a notebook is left alone."""
-    runner = LoopRunner()
-    runner.start()
+    loop_runner = LoopRunner()
+    loop_runner.start()
     try:
-        yield runner
+        yield loop_runner
     finally:
         with suppress(Exception):
-            runner.stop(_CLOSING_SECONDS)
+            loop_runner.stop(_CLOSING_SECONDS)
 
 
 @contextmanager
-def client_of(address: str, security: Security, runner: LoopRunner) -> Iterator[Client]:
-    client = Client(address, loop=runner.loop, security=security, timeout=9, set_as_default=False)
+def client_of(address: str, security: Security, loop_runner: LoopRunner) -> Iterator[Client]:
+    client = Client(
+        address,
+        loop=loop_runner.loop,
+        security=security,
+        timeout=_CONNECT_SECONDS,
+        set_as_default=False,
+    )
     try:
         yield client
     finally:
@@ -86,41 +93,40 @@ def own_scheduler(cluster: Local | Ssh | Queue) -> Iterator[Client]:
     async def start() -> Scheduler:
         return await Scheduler(**options)
 
-    with event_loop() as runner:
+    with event_loop() as loop_runner:
         try:
             with dask.config.set(config):
-                scheduler = runner.run_sync(start)
+                scheduler = loop_runner.run_sync(start)
         except (OSError, RuntimeError) as error:
             raise PipelineError(
                 f"the scheduler cannot listen on {options['host']}, port {options['port']}: "
                 f"{error.__cause__ or error}. Correct listen, port or dashboard in cluster.yaml."
             ) from None
         try:
-            with client_of(scheduler.address, options["security"], runner) as client:
+            with client_of(scheduler.address, options["security"], loop_runner) as client:
                 if cluster.dashboard:
                     server = scheduler.http_server
-                    message = f"the dashboard is at http://{server.address}:{server.port}/status"
-                    warnings.warn(message, InputWarning, stacklevel=1)
+                    notify(f"the dashboard is at http://{server.address}:{server.port}/status")
                 yield client
         finally:
             with suppress(Exception):
-                runner.run_sync(scheduler.close, callback_timeout=_CLOSING_SECONDS)
+                loop_runner.run_sync(scheduler.close, callback_timeout=_CLOSING_SECONDS)
 
 
-def orders_to_join(client: Client, workers: int | None, patience: float) -> Orders:
-    security = for_workers(client.security)
-    return Orders(client.scheduler.address, workers, security, _CONFIG, patience)
+def worker_spec(client: Client, workers: int | None, death_timeout: float) -> WorkerSpec:
+    security = {key: getattr(client.security, key) for key in _WORKER_SECURITY}
+    return WorkerSpec(client.scheduler.address, workers, security, _CONFIG, death_timeout)
 
 
 def _listening(cluster: Local | Ssh | Queue) -> dict[str, Any]:
     options = {"host": LOOPBACK, "port": 0, "protocol": "tcp"}
     if isinstance(cluster, Remote):
         options |= {"host": cluster.listen or _address_for_workers(cluster), "port": cluster.port}
-        if cluster.tls:
-            return options | {"protocol": "tls", "security": temporary_security()}
+        if cluster.tls:  # With a new key, known only to this client, scheduler and workers.
+            import_extra("cryptography", "cluster")
+            return options | {"protocol": "tls", "security": Security.temporary()}
         if not _is_loopback(str(options["host"])):
-            message = f"tls is off: anyone who can reach {options['host']} can run code as you."
-            warnings.warn(message, InputWarning, stacklevel=1)
+            notify(f"tls is off: anyone who can reach {options['host']} can run code as you.")
     return options | {"security": Security(require_encryption=False)}
 
 
@@ -157,8 +163,8 @@ def _address_for_workers(cluster: Ssh | Queue) -> str:
 def _address_towards(cluster: Ssh) -> str:
     """Ours on the route to the hosts. Their names may be aliases, which only ssh can resolve."""
     for host in cluster.hosts:
-        told = subprocess.run([*ssh_command(cluster), "-G", host], capture_output=True, text=True)
-        settings = dict(line.partition(" ")[::2] for line in told.stdout.splitlines())
+        done = subprocess.run([*ssh_command(cluster), "-G", host], capture_output=True, text=True)
+        settings = dict(line.partition(" ")[::2] for line in done.stdout.splitlines())
         name = settings.get("hostname", host.rpartition("@")[2])
         try:
             address = get_ip(socket.gethostbyname(name))

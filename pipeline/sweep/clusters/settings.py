@@ -9,7 +9,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from pipeline.model.fields import Record, Whole
 
-MOST_WORKERS_ON_A_MACHINE = 1024
+# Above any real need, yet low enough to catch a slip of the keyboard.
+_MAX_WORKERS_A_MACHINE, _MAX_JOBS, _MAX_WAIT_SECONDS = 1024, 10_000, 1e7
+_MAX_PORT = 65535
 
 
 def _matching(pattern: str, wanted: str) -> AfterValidator:
@@ -35,42 +37,41 @@ def scheduler_address(text: str) -> str:
 
 def _dashboard_address(text: str) -> str:
     found = re.fullmatch(r"([\w.-]+:)?(\d{1,5})", text.strip())
-    if not found or int(found[2]) > 65535:
+    if not found or int(found[2]) > _MAX_PORT:
         raise ValueError(f"is {text!r}, but must be PORT or HOST:PORT")
     return found[0]
 
 
-def _listed(value: object) -> object:
+def _as_list(value: object) -> object:
     return [value] if isinstance(value, str) else value
 
 
-Workers = Annotated[Whole, Field(ge=1, le=MOST_WORKERS_ON_A_MACHINE)]
-Jobs = Annotated[Whole, Field(ge=1, le=10_000)]
-Seconds = Annotated[float, Field(gt=0, le=1e7)]
+WorkerCount = Annotated[Whole, Field(ge=1, le=_MAX_WORKERS_A_MACHINE)]
+JobCount = Annotated[Whole, Field(ge=1, le=_MAX_JOBS)]
+WaitSeconds = Annotated[float, Field(gt=0, le=_MAX_WAIT_SECONDS)]
 Line = Annotated[str, _matching(r"[^\0\r\n]+", "one line of text")]
-Lines = Annotated[tuple[Line, ...], BeforeValidator(_listed)]
+Lines = Annotated[tuple[Line, ...], BeforeValidator(_as_list)]
 Word = Annotated[str, _matching(r"\w[\w.,@:/+-]*", "one word")]
 Host = Annotated[str, _matching(r"\w[\w.-]*", "a host name or an IPv4 address")]
 Login = Annotated[
     str,
     _matching(r"(\w[\w.@-]*@)?\w[\w.-]*", "a host name, or USER@HOST. A port goes in ssh_options"),
 ]
-Port = Annotated[Whole, Field(ge=0, le=65535)]
+Port = Annotated[Whole, Field(ge=0, le=_MAX_PORT)]
 File = Annotated[Line, AfterValidator(os.path.expanduser)]
 
 
 class Tls(Record):
     ca: File
     cert: File
-    # May be left out if it is in the certificate's file.
-    key: File | None = None
+    key: File | None = None  # May be left out if it is in the certificate's file.
 
 
 class ExistingScheduler(Record):
     kind: Literal["scheduler"] = "scheduler"
     address: Annotated[str, AfterValidator(scheduler_address)]
     tls: Tls | None = None
-    wait: Seconds = 8
+    wait: WaitSeconds = 8
 
     @model_validator(mode="after")
     def _encrypted_if_asked(self) -> "ExistingScheduler":
@@ -87,8 +88,8 @@ class _OwnScheduler(Record):
 
 class Local(_OwnScheduler):
     kind: Literal["local"] = "local"
-    workers: Workers | None = None
-    wait: Seconds = 120
+    workers: WorkerCount | None = None
+    wait: WaitSeconds = 120
 
 
 class Remote(_OwnScheduler):
@@ -103,30 +104,30 @@ class Remote(_OwnScheduler):
 
 class Ssh(Remote):
     kind: Literal["ssh"] = "ssh"
-    hosts: Annotated[tuple[Login, ...], BeforeValidator(_listed), Field(min_length=1)]
-    workers: Workers | None = None
+    hosts: Annotated[tuple[Login, ...], BeforeValidator(_as_list), Field(min_length=1)]
+    workers: WorkerCount | None = None
     ssh_config: File | None = None
     ssh_options: Lines = ()
-    wait: Seconds = 120
+    wait: WaitSeconds = 120
 
 
 class Queue(Remote):
     kind: Literal["slurm", "pbs"]
-    cores: Workers
+    cores: WorkerCount
     memory: Annotated[
         str, _matching(r"(?i)[1-9]\d*(\.\d+)?\s?[MGT]i?B?", "an amount such as 16 GB")
     ]
     walltime: Annotated[
         str, _matching(r"(\d+-)?\d+:\d\d:\d\d", 'hours, minutes and seconds, such as "04:00:00"')
     ]
-    min_jobs: Jobs = 1
-    max_jobs: Jobs
+    min_jobs: JobCount = 1
+    max_jobs: JobCount
     queue: Word | None = None
     account: Word | None = None
     interface: Word | None = None
     directives: Lines = ()
     shared_folder: File | None = None
-    wait: Seconds | None = None
+    wait: WaitSeconds | None = None
 
     @model_validator(mode="after")
     def _ordered(self) -> "Queue":

@@ -120,7 +120,7 @@ def test_nothing_of_ours_stays_on_a_shared_scheduler(department, tmp_path):
         def ours():
             return [name for name in client.run_on_scheduler(plugins) if "seaside" in name]
 
-        eventually(lambda: ours() == 2 * [f"seaside-doorman-{client.id}"])
+        eventually(lambda: ours() == 2 * [f"seaside-version-check-{client.id}"])
 
 
 def test_the_scheduler_refuses_a_client_without_a_certificate(department):

@@ -1,11 +1,11 @@
 import pytest
 
 from pipeline.model.errors import PipelineError
-from pipeline.sweep.clusters.scaling import SPARE_SECONDS, Load, Scaler
+from pipeline.sweep.clusters.scaling import SPARE_SECONDS, Scaler, SchedulerLoad
 from pipeline.sweep.clusters.settings import Queue
 
 
-class FakeJobs:
+class FakeJobSystem:
     def __init__(self):
         self.listed = []
         self.listings = 0
@@ -14,17 +14,17 @@ class FakeJobs:
         self.listed.append(name)
         return name
 
-    def still_listed(self, numbers):
+    def still_listed(self, job_ids):
         self.listings += 1
         return set(self.listed)
 
-    def cancel(self, numbers):
-        self.listed = [job for job in self.listed if job not in numbers]
+    def cancel(self, job_ids):
+        self.listed = [job for job in self.listed if job not in job_ids]
 
 
 @pytest.fixture
 def jobs():
-    return FakeJobs()
+    return FakeJobSystem()
 
 
 @pytest.fixture
@@ -34,7 +34,7 @@ def settle(jobs):
 
     def settle(tasks, now, busy=(), idle=()):
         workers = {f"{job}-a": True for job in busy} | {f"{job}-b": False for job in [*busy, *idle]}
-        while scaler.step(Load(tasks, workers), now):
+        while scaler.step(SchedulerLoad(tasks, workers), now):
             pass
         return jobs.listed
 
