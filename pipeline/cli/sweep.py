@@ -90,7 +90,7 @@ def command(
     if dry_run:
         from pipeline.sweep.forecast import forecast
 
-        _print_forecast(forecast(chosen.cells, out), workers, table_format)
+        _print_forecast(forecast(chosen.configurations, out), workers, table_format)
         return 0
     if chosen.workflow.description and not quiet:
         click.echo(printable(" ".join(chosen.workflow.description.split())), err=True)

@@ -1,1 +1,7 @@
-"""From a workflow to runs, from runs to workers, and from workers to the results folder."""
+"""From a workflow to runs, from runs to workers, and from workers to the results folder.
+
+``sweeping`` does a whole sweep. ``workflow`` expands the user's file into ``configurations``, whose
+runs each have an ``identity``. ``running`` hands the runs that the folder lacks to ``dispatch``,
+as ``solve_work`` for the workers of one of the ``clusters``. ``best_known`` compares the results
+with the best-known values, and ``forecast`` is the dry run.
+"""

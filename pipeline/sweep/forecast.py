@@ -1,5 +1,6 @@
 """What a sweep would do and how long it should take. Nothing is written, no cluster starts."""
 
+import math
 import time
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
@@ -13,11 +14,10 @@ from pipeline.results.reader import Results
 from pipeline.results.schema import RUNS
 from pipeline.runs.registry import BUILT_IN, ready_solver
 from pipeline.runs.run import run
-from pipeline.sweep.cells import KIND_COLUMNS, Configuration, Pending, Roster
+from pipeline.sweep.configurations import KIND_COLUMNS, Configuration, PendingRuns, RunInventory
 
-_SAMPLES_PER_KIND = 3
-_SAMPLE_SECONDS = 0.2
-_MOST_SAMPLES = 15
+# More and longer trial runs give a better estimate, but a slower dry run.
+_TRIALS_PER_KIND, _MAX_TRIALS, _TRIAL_SECONDS = 3, 15, 0.2
 
 
 @dataclass(frozen=True)
@@ -27,41 +27,41 @@ class Forecast:
     to_do: int
     untimed: int  # Runs to do whose length nothing tells.
     seconds: float  # What one worker would take for the others.
-    longest: float
-    basis: tuple[str, ...]
+    longest: float  # Of one run.
+    basis: tuple[str, ...]  # What the estimate goes by.
 
     def seconds_on(self, workers: int) -> float:
         return max(self.seconds / workers, self.longest)
 
 
-def forecast(cells: Sequence[Configuration], out: Path | str) -> Forecast:
+def forecast(configurations: Sequence[Configuration], out: Path | str) -> Forecast:
     folder = ResultsFolder(out)
     index = Index(folder.path, RUNS)
     index.refresh()
-    roster = Roster(cells, index.done())
-    by_kind: dict[Hashable, list[Pending]] = defaultdict(list)
-    for pending in roster.pending:
+    inventory = RunInventory(configurations, index.done())
+    by_kind: dict[Hashable, list[PendingRuns]] = defaultdict(list)
+    for pending in inventory.pending:
         by_kind[pending.kind].append(pending)
     stored = _stored_seconds(folder) if by_kind else {}
-    samples_left = _MOST_SAMPLES
+    trials_left = _MAX_TRIALS
     untimed, seconds, longest, basis = 0, 0.0, 0.0, []
     for kind, all_pending in by_kind.items():
-        settings = all_pending[0].cell.settings
-        runs = sum(len(pending.cell.seeds) for pending in all_pending)
+        settings = all_pending[0].settings
+        runs = sum(len(pending.seeds) for pending in all_pending)
         if kind in stored:
             each, source = stored[kind], "stored runs"
         elif settings.time_limit is not None:
             each, source = settings.time_limit, "the time limit"
-        elif settings.solver in BUILT_IN and samples_left > 0:  # A user's might crash or hang.
-            samples = all_pending[:: -(-len(all_pending) // _SAMPLES_PER_KIND)]
-            samples_left -= len(samples)
-            each, source = fmean(_trial_seconds(p.cell) for p in samples), "short trials"
+        elif settings.solver in BUILT_IN and trials_left > 0:  # A user's might crash or hang.
+            trials = all_pending[:: math.ceil(len(all_pending) / _TRIALS_PER_KIND)]
+            trials_left -= len(trials)
+            each, source = fmean(map(_trial_seconds, trials)), "short trials"
         else:
             untimed += runs
             continue
         seconds, longest = seconds + runs * each, max(longest, each)
         basis.append(source)
-    total, to_do = roster.total, roster.to_do
+    total, to_do = inventory.total, inventory.to_do
     return Forecast(
         total, total - to_do, to_do, untimed, seconds, longest, tuple(dict.fromkeys(basis))
     )
@@ -78,11 +78,11 @@ def _stored_seconds(folder: ResultsFolder) -> dict[Hashable, float]:
     return {tuple(row[name] for name in KIND_COLUMNS): row["mean"] for row in means}
 
 
-def _trial_seconds(cell: Configuration) -> float:
+def _trial_seconds(pending: PendingRuns) -> float:
     """Time the start of one run, and scale it to the whole iteration budget."""
-    ready_solver(cell.settings.solver, cell.case.problem.name)
+    ready_solver(pending.settings.solver, pending.case.problem.name)
     began = time.perf_counter()
-    result = run(cell.case, replace(cell.settings, time_limit=_SAMPLE_SECONDS))
-    if result.stop_reason == "time_limit" and cell.settings.iterations:
-        return result.seconds * cell.settings.iterations / max(result.iterations, 1)
+    result = run(pending.case, replace(pending.settings, time_limit=_TRIAL_SECONDS))
+    if result.stop_reason == "time_limit" and pending.settings.iterations:
+        return result.seconds * pending.settings.iterations / max(result.iterations, 1)
     return time.perf_counter() - began

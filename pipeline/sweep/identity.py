@@ -10,7 +10,7 @@ from pipeline.results.first_release import FIRST_SOLVERS
 from pipeline.results.treatments import json_cell
 
 # Stored runs are recognised by these columns and the seed. A change would orphan them all.
-_DECISIVE = (
+_IDENTITY_COLUMNS = (
     "problem",
     "instance",
     "instance_hash",
@@ -26,14 +26,14 @@ _DECISIVE = (
 )
 
 
-def cell_id(columns: Mapping[str, Any]) -> str:
+def configuration_id(columns: Mapping[str, Any]) -> str:
     first = FIRST_SOLVERS.get((columns["problem"], columns["solver"]))
     if first and columns["revision"] == "1":
         code_hash, defaults = first
         params = json_cell(defaults | json.loads(columns["params"]))
         columns = {**columns, "params": params, "revision": code_hash}
-    return digest([columns[name] for name in _DECISIVE])
+    return digest([columns[name] for name in _IDENTITY_COLUMNS])
 
 
-def run_id(cell: str, seed: int) -> str:
-    return hashlib.sha256(f"{cell}:{seed}".encode()).hexdigest()[:16]
+def run_id(configuration: str, seed: int) -> str:
+    return hashlib.sha256(f"{configuration}:{seed}".encode()).hexdigest()[:16]

@@ -1,4 +1,4 @@
-"""Runs cells into a results folder, leaving out the runs that it already holds."""
+"""Runs configurations into a results folder, leaving out the runs that it already holds."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -13,17 +13,25 @@ from pipeline.results.keys import Keys
 from pipeline.results.schema import FORMAT_VERSION
 from pipeline.results.writer import Writer
 from pipeline.runs.run import Case
-from pipeline.sweep.cells import Configuration, Pending, Roster
+from pipeline.sweep.configurations import (
+    Configuration,
+    PendingRuns,
+    RunInventory,
+    cache_by_identity,
+)
 from pipeline.sweep.dispatch.dispatcher import dispatch
 from pipeline.sweep.dispatch.progress import say
 from pipeline.sweep.dispatch.work import DEFAULT_TIMEOUT, WorkItems
 from pipeline.sweep.dispatch.workers import WorkerPool
-from pipeline.sweep.references import References
-from pipeline.sweep.solving import Solving
+from pipeline.sweep.solve_work import SolveWork
+
+# A run counts as hung after FACTOR × its time limit + MARGIN seconds. Less would kill sound runs
+# on a busy machine, and more would leave a worker stuck for longer.
+_TIMEOUT_FACTOR, _TIMEOUT_MARGIN = 3, 15
 
 
-def run_cells(
-    cells: Sequence[Configuration],
+def run_configurations(
+    configurations: Sequence[Configuration],
     out: Path | str,
     workers: WorkerPool,
     *,
@@ -33,38 +41,39 @@ def run_cells(
     timeout: float | None = None,
     quiet: bool = False,
 ) -> Keys:
-    """Gives the id of every run, cell by cell and seed by seed (see ``results.keys``)."""
+    """Gives the id of every run, by configuration and then by seed (see ``results.keys``)."""
     writer = Writer(out)
-    roster = Roster(cells, writer.index.done())
+    inventory = RunInventory(configurations, writer.index.done())
     with writer.folder.writing():
-        for instance in roster.instances.values():
+        for instance in inventory.instances.values():
             writer.folder.keep_instance(instance)
         if workflow_text:
             writer.folder.keep_workflow(sweep, workflow_text)
     if not quiet:
-        total, to_do = roster.total, roster.to_do
+        total, to_do = inventory.total, inventory.to_do
         say(f"{counted(total, 'run')}: {total - to_do:,} done, {to_do:,} to do")
-    references = References(best_known or BestKnown.load())
+    table = best_known or BestKnown.load()
+    best_known_of = cache_by_identity(lambda c: table.value(c.instance.ranked(c.treatment)))
     provenance = {"sweep": sweep, "version": __version__, "format_version": FORMAT_VERSION}
 
-    def work_of(pending: Pending) -> Solving:
-        case, settings, _ = pending.cell
-        columns = pending.columns | provenance | {"best_known": references.of(case)}
+    def work_of(pending: PendingRuns) -> SolveWork:
+        columns = {**pending.columns, **provenance, "best_known": best_known_of(pending.case)}
         # A new Case, since the given one may carry its ranked instance too.
-        return Solving(Case(case.instance, case.treatment), settings, pending.cell_id, columns)
+        case = Case(pending.case.instance, pending.case.treatment)
+        return SolveWork(case, pending.settings, pending.configuration_id, columns)
 
-    def jobs_of(pending: Pending) -> WorkItems:
-        limit = pending.cell.settings.time_limit
-        patience = timeout or (DEFAULT_TIMEOUT if limit is None else 3 * limit + 15)
-        return WorkItems(
-            partial(work_of, pending), pending.cell.seeds, pending.kind, patience, limit
-        )
+    def items_of(pending: PendingRuns) -> WorkItems:
+        limit = pending.settings.time_limit
+        usual = DEFAULT_TIMEOUT if limit is None else _TIMEOUT_FACTOR * limit + _TIMEOUT_MARGIN
+        make_work = partial(work_of, pending)
+        return WorkItems(make_work, pending.seeds, pending.kind, timeout or usual, limit)
 
-    dispatch(list(map(jobs_of, _problems_in_turn(roster.pending))), writer, workers, quiet=quiet)
-    return roster.keys
+    work = [items_of(pending) for pending in _problems_in_turn(inventory.pending)]
+    dispatch(work, writer, workers, quiet=quiet)
+    return inventory.keys
 
 
-def _problems_in_turn(all_pending: list[Pending]) -> list[Pending]:
+def _problems_in_turn(all_pending: list[PendingRuns]) -> list[PendingRuns]:
     """Each problem compiles under its own lock, so alternating them compiles both at once."""
     turns: dict[str, Iterator[int]] = defaultdict(count)
-    return sorted(all_pending, key=lambda pending: next(turns[pending.cell.case.problem.name]))
+    return sorted(all_pending, key=lambda pending: next(turns[pending.case.problem.name]))

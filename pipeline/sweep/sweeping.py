@@ -8,21 +8,20 @@ from typing import Any
 from pipeline.model.wording import counted
 from pipeline.results.keys import Keys
 from pipeline.results.reader import Results
+from pipeline.sweep.best_known import new_records, update_best_known
 from pipeline.sweep.clusters import ClusterChoice
 from pipeline.sweep.dispatch.progress import say
 from pipeline.sweep.dispatch.workers import WorkerPool
-from pipeline.sweep.references import records, update_references
-from pipeline.sweep.running import run_cells
+from pipeline.sweep.running import run_configurations
 from pipeline.sweep.workflow.design import Design, design
 from pipeline.sweep.workflow.loading import Overrides, WorkflowSpec
-from pipeline.sweep.workflow.record import recorded
 
-_MOST_FAILURES_SHOWN = 5
+_MAX_FAILURES_SHOWN = 5  # More would push the comparison off the screen.
 
 
 @dataclass(frozen=True)
-class Sweep:
-    """A finished sweep. Its runs include those that earlier sweeps had already done."""
+class FinishedSweep:
+    """Its runs include those that earlier sweeps had already done."""
 
     folder: Path
     run_ids: Keys
@@ -41,7 +40,7 @@ def sweep(
     cluster: ClusterChoice | None = None,
     quiet: bool = False,
     **overrides: Any,
-) -> Sweep:
+) -> FinishedSweep:
     """Run a workflow: a file, a bundled name, or its data. For the rest, see ``Overrides``."""
     done = run_design(design(workflow, Overrides(**overrides)), out, cluster, quiet=quiet)
     for notice in () if quiet else done.notices:
@@ -51,11 +50,11 @@ def sweep(
 
 def run_design(
     chosen: Design, out: Path | str, cluster: ClusterChoice | None = None, *, quiet: bool = False
-) -> Sweep:
-    name, text = recorded(chosen)
+) -> FinishedSweep:
+    name, text = chosen.stored_copy()
     with WorkerPool(cluster) as workers:
-        run_ids = run_cells(
-            chosen.cells,
+        run_ids = run_configurations(
+            chosen.configurations,
             out,
             workers,
             sweep=name,
@@ -65,15 +64,15 @@ def run_design(
             quiet=quiet,
         )
     if chosen.has_own_best_known:
-        update_references(Path(out), run_ids, chosen.best_known)
+        update_best_known(Path(out), run_ids, chosen.best_known)
     with Results(out, run_ids) as results:
         counts = results.rows("SELECT status, count(*) AS runs FROM runs GROUP BY status")
         by_status = {row["status"]: row["runs"] for row in counts}
-        notices = (*records(results), *_shortfalls(results, by_status))
-    return Sweep(Path(out), run_ids, by_status.get("error", 0), notices)
+        notices = (*new_records(results), *_failure_notices(results, by_status))
+    return FinishedSweep(Path(out), run_ids, by_status.get("error", 0), notices)
 
 
-def _shortfalls(results: Results, by_status: dict[str, int]) -> Iterator[str]:
+def _failure_notices(results: Results, by_status: dict[str, int]) -> Iterator[str]:
     if without := by_status.get("no_plan", 0) + by_status.get("infeasible", 0):
         yield (
             f"{counted(without, 'run')} gave no plan ({by_status.get('infeasible', 0):,} proved "
@@ -85,7 +84,7 @@ def _shortfalls(results: Results, by_status: dict[str, int]) -> Iterator[str]:
             "SELECT solver, message, count(*) AS runs, "
             "min(struct_pack(instance, scenario, seed)) AS one "
             "FROM runs WHERE status = 'error' GROUP BY ALL ORDER BY runs DESC, one LIMIT ?",
-            [_MOST_FAILURES_SHOWN],
+            [_MAX_FAILURES_SHOWN],
         ):
             instance, scenario, seed = row["one"].values()
             others = f" and {row['runs'] - 1:,} more" if row["runs"] > 1 else ""

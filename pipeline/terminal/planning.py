@@ -14,11 +14,11 @@ from pipeline.results.keys import key_text
 from pipeline.results.reader import Results, StoredRun
 from pipeline.runs.run import Case
 from pipeline.runs.settings import Settings
-from pipeline.sweep.cells import Configuration
 from pipeline.sweep.clusters import ClusterChoice
+from pipeline.sweep.configurations import Configuration
 from pipeline.sweep.dispatch.progress import say
 from pipeline.sweep.dispatch.workers import WorkerPool
-from pipeline.sweep.running import run_cells
+from pipeline.sweep.running import run_configurations
 from pipeline.terminal.checker import check
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan
@@ -56,7 +56,7 @@ def plan_terminal(
         def solved(what: str, cells: Sequence[Configuration]) -> list[StoredRun]:
             if not quiet:
                 say(what)
-            keys = run_cells(cells, out, workers, sweep=terminal.name, quiet=quiet)
+            keys = run_configurations(cells, out, workers, sweep=terminal.name, quiet=quiet)
             run_ids = [key_text(key) for key in keys]
             with Results(out, run_ids) as results:
                 stored = {run.row["run_id"]: run for run in results.runs(run_ids)}

@@ -13,11 +13,11 @@ from pipeline.results.parts import list_parts, open_part
 from pipeline.results.writer import Writer
 from pipeline.runs.run import Case
 from pipeline.runs.settings import Settings
-from pipeline.sweep.cells import Configuration
 from pipeline.sweep.clusters import ClusterChoice
+from pipeline.sweep.configurations import Configuration
 from pipeline.sweep.dispatch import backlog
 from pipeline.sweep.dispatch.workers import WorkerPool
-from pipeline.sweep.running import run_cells
+from pipeline.sweep.running import run_configurations
 
 BATCHES, COMMITS = 1000, 20
 
@@ -31,7 +31,7 @@ def milliseconds_per_batch(folder):
     ):
         for seeds in (20, 20 + BATCHES):
             began = time.process_time()
-            run_cells(
+            run_configurations(
                 [Configuration(case, settings, range(seeds))], folder, workers, sweep="", quiet=True
             )
         return 1000 * (time.process_time() - began) / BATCHES

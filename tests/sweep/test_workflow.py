@@ -7,7 +7,7 @@ from pipeline.catalogue.generators import generate
 from pipeline.io.instances import write_instance
 from pipeline.model.errors import InputError, InputWarning
 from pipeline.model.fuzzy.scenarios import Spread
-from pipeline.sweep.cells import Roster
+from pipeline.sweep.configurations import RunInventory
 from pipeline.sweep.workflow.design import design
 from pipeline.sweep.workflow.loading import Overrides, bundled_workflows, load_workflow
 from tests.support.commands import ROOT
@@ -17,13 +17,15 @@ STORM = {"name": "storm", "durations": {"low": "-10%", "high": "80%"}}
 TUNABLE = "def solve(instance, depth: int = 2, mode='a'):\n    return None\n"
 
 
-def roster(workflow, **overrides):
-    cells = design({"solvers": "greedy", **workflow}, Overrides(**overrides)).cells
-    return Roster(cells, np.empty(0, np.uint64))
+def inventory(workflow, **overrides):
+    configurations = design(
+        {"solvers": "greedy", **workflow}, Overrides(**overrides)
+    ).configurations
+    return RunInventory(configurations, np.empty(0, np.uint64))
 
 
 def column(name, workflow, **overrides):
-    return [pending.columns[name] for pending in roster(workflow, **overrides).pending]
+    return [pending.columns[name] for pending in inventory(workflow, **overrides).pending]
 
 
 @pytest.fixture(autouse=True)
@@ -35,16 +37,18 @@ def in_a_folder_with_a_solver(tmp_path, monkeypatch):
 def test_a_scenario_is_skipped_for_the_problem_that_it_does_not_apply_to():
     workflow = {"instances": [VESSEL, WEEK], "scenarios": ["crisp", "S-I", "S-V", STORM]}
     assert column("scenario", workflow) == ["crisp", "S-V", "storm", "crisp", "S-I"]
-    assert roster(workflow, seeds=np.arange(3), rankings=["yager1", "adamo:0.5"]).total == 30
+    assert inventory(workflow, seeds=np.arange(3), rankings=["yager1", "adamo:0.5"]).total == 30
     with pytest.warns(InputWarning, match="does not apply to tbap"):
         assert column("problem", workflow, scenarios=["storm"]) == ["qcsp"]
 
 
 def test_a_scenario_of_its_own_is_in_units_or_in_percent():
     late = STORM | {"arrivals": {"low": 0, "high": 6}}
-    [cell] = design({"instances": VESSEL, "scenarios": late, "solvers": "greedy"}).cells
-    assert cell.case.treatment.scenario.durations == Spread(-10, 80, percent=True)
-    assert cell.case.treatment.scenario.arrivals == Spread(0, 6)
+    [configuration] = design(
+        {"instances": VESSEL, "scenarios": late, "solvers": "greedy"}
+    ).configurations
+    assert configuration.case.treatment.scenario.durations == Spread(-10, 80, percent=True)
+    assert configuration.case.treatment.scenario.arrivals == Spread(0, 6)
 
 
 def test_lists_are_axes():
@@ -91,17 +95,19 @@ def test_every_ingredient_changes_the_run_id():
         {"time_limit": 5},
         {"iterations": 5},
     ]
-    assert len({roster(base | change).keys[0] for change in changes}) == len(changes)
+    assert len({inventory(base | change).keys[0] for change in changes}) == len(changes)
 
 
 def test_only_they_change_it_and_a_run_named_twice_is_done_once(tmp_path):
     base = {"instances": VESSEL, "solvers": "mine.py:solve"}
     default = {"name": "mine.py:solve", "params": {"depth": 2}}
-    twice = roster({"instances": [VESSEL] * 2, "solvers": ["mine.py:solve", default], "name": "x"})
-    assert set(twice.keys) == {before := roster(base).keys[0]}
+    twice = inventory(
+        {"instances": [VESSEL] * 2, "solvers": ["mine.py:solve", default], "name": "x"}
+    )
+    assert set(twice.keys) == {before := inventory(base).keys[0]}
     assert (twice.total, twice.to_do) == (1, 1)
     (tmp_path / "mine.py").write_text(TUNABLE + "# edited\n")
-    assert roster(base).keys[0] != before
+    assert inventory(base).keys[0] != before
 
 
 @pytest.mark.parametrize(
@@ -154,4 +160,7 @@ def test_the_workflow_in_the_manual_is_sound(tmp_path):
     (tmp_path / "study.yaml").write_text(manual.split("```yaml")[1].split("```")[0])
     chosen = design("study.yaml")
     assert "vessel-50-3" in {instance.name for instance in chosen.instances}
-    assert {cell.settings.time_limit for cell in chosen.cells} >= {0.1, 1}
+    assert {configuration.settings.time_limit for configuration in chosen.configurations} >= {
+        0.1,
+        1,
+    }

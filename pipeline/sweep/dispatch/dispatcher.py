@@ -18,13 +18,13 @@ from pipeline.sweep.dispatch.work import ResultRow, WorkItems
 from pipeline.sweep.dispatch.workers import CONNECTION_LOST, Session, WorkerPool
 
 _BATCH_SECONDS = 1.0  # Longer batches cost the client less, but spread the work less evenly.
-_LARGE_CLUSTER_THREADS = 100  # Beyond this many, the client's time matters more,
-_LARGE_CLUSTER_BATCH_SECONDS = 2.0  # so batches are longer.
-_BATCH_OVERRUN = 1.2  # A batch is cut short at this times its length: sooner, more is sent twice.
+# On a large cluster the client is the bottleneck, so batches are longer.
+_LARGE_CLUSTER_THREADS, _LARGE_CLUSTER_BATCH_SECONDS = 100, 2.0
+_BATCH_OVERRUN = 1.2  # When a slow batch hands the rest back. Less balances better, but resends.
 _COMMIT_SECONDS = 1.5  # Rarer commits make fewer files, but a killed client loses more.
 _MAX_SMALL_FILES = 200  # More slow down readers; merging them sooner slows down the client.
-_POLL_SECONDS = 0.2  # A livelier display against an idler client.
-_DRAIN_SECONDS = 0.4  # After Ctrl-C or a failure: more rows saved against a prompt exit.
+_POLL_SECONDS = 0.2  # Shorter refreshes the display sooner, at more CPU time.
+_DRAIN_SECONDS = 0.4  # After Ctrl-C or a failure. Longer saves more rows, but delays the exit.
 
 
 def dispatch(

@@ -12,7 +12,7 @@ from rich.table import Column
 from pipeline.model.wording import counted
 
 # Without a terminal, the gap between lines is a share of the time so far, within two limits:
-# news early on, against a short log of a long sweep.
+# short gaps tell more, but would flood the log of a long sweep.
 _LINE_GAP_SHARE, _MIN_LINE_GAP, _MAX_LINE_GAP = 0.1, 5, 60
 # While nothing is done, compiling is the likely cause only between these times.
 _COMPILING_FROM, _COMPILING_UNTIL = 4, 60

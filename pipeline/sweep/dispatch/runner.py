@@ -19,7 +19,7 @@ from pipeline.sweep.dispatch.messages import Batch, json_lines, unpack_work
 from pipeline.sweep.dispatch.work import Fault, Work
 
 _IDLE_SECONDS = 30  # An idle runner holds memory, but a new one has to import everything.
-_CACHED_WORKS = 4  # Memory against unpickling an instance again.
+_CACHED_WORKS = 4  # More take memory; fewer unpickle an instance again more often.
 _PR_SET_PDEATHSIG = 1  # From Linux's prctl.h: the signal to get when the parent dies.
 
 

@@ -24,7 +24,7 @@ from pipeline.sweep.dispatch.work import Fault
 
 _HOLD_SECONDS = 2.5  # Rows held up this long are sent early: safe sooner, but sent twice.
 _COMPILE_SECONDS = 1800.0  # Ample for a slow machine, yet a hung import ends at last.
-_POLL_SECONDS = 0.1  # A prompter stop against time taken from the search.
+_POLL_SECONDS = 0.1  # Shorter notices a stop sooner, but takes time from the search.
 
 # By session, on this worker.
 _idle_runners: dict[str, list["_RunnerProcess"]] = defaultdict(list)

@@ -1,6 +1,5 @@
 """A workflow made ready to run: every file read, every name known, every run counted."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -8,16 +7,19 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pipeline.catalogue.best_known import BestKnown
-from pipeline.model.errors import InputError, InputWarning
+from pipeline.formats.yaml_text import yaml_text
+from pipeline.model.errors import InputError, notify
 from pipeline.model.fuzzy.scenarios import Scenario
 from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.hashing import digest
 from pipeline.model.instance import Instance
 from pipeline.model.wording import quoted
 from pipeline.problems import PROBLEMS
+from pipeline.results.folder import instance_file, plain_name
 from pipeline.runs.registry import locate_solver
 from pipeline.runs.run import Case
 from pipeline.runs.settings import Settings
-from pipeline.sweep.cells import Configuration
+from pipeline.sweep.configurations import Configuration
 from pipeline.sweep.workflow import axes
 from pipeline.sweep.workflow.loading import (
     DEMO,
@@ -29,16 +31,31 @@ from pipeline.sweep.workflow.loading import (
 )
 from pipeline.sweep.workflow.model import MAX_RUNS, SolverEntry, Workflow
 
+_NAME_HASH_DIGITS = 8  # Enough to tell a folder's sweeps apart, few enough to type.
+_MAX_COUNT_SHOWN = 10**18  # A longer number would say nothing more.
+
 
 @dataclass(frozen=True)
 class Design:
     name: str
     workflow: Workflow  # With the overrides.
     instances: list[Instance]
-    cells: list[Configuration]
+    configurations: list[Configuration]
     best_known: BestKnown
     has_own_best_known: bool
     published: Path | None
+
+    def stored_copy(self) -> tuple[str, str]:
+        """The sweep's name, and a workflow that repeats it from the results folder's instances."""
+        data = self.workflow.model_dump(
+            mode="json",
+            exclude_none=True,
+            exclude={"instances", "reading", "best_known", "published"},
+        )
+        files = (instance_file(each.name, each.content_hash()) for each in self.instances)
+        data = {"format_version": data["format_version"], "name": self.name} | data
+        data["instances"] = [f"../instances/{name}" for name in dict.fromkeys(files)]
+        return f"{plain_name(self.name)}-{digest(data)[:_NAME_HASH_DIGITS]}", yaml_text(data)
 
 
 def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Design:
@@ -47,35 +64,33 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
     source = load_workflow(DEMO if spec is None and not overrides.instances else spec)
     workflow = overridden(source.workflow, overrides)
     # What needs no instance is refused before any is read.
-    with _blaming("" if overrides.scenarios else source.place):
+    with _errors_in("" if overrides.scenarios else source.place):
         defined = axes.defined_scenarios(source.workflow) | axes.defined_scenarios(workflow)
         scenarios = axes.scenarios_of(workflow, defined)
-    with _blaming("" if overrides.solvers else source.place):
+    with _errors_in("" if overrides.solvers else source.place):
         solvers = _solvers(workflow, source)
     _require_few_runs(workflow.seeds if isinstance(workflow.seeds, int) else len(workflow.seeds))
 
     instances = _instances(workflow, source, overrides)
     problems = Counter(instance.problem for instance in instances)
     treatments = {problem: _treatments(workflow, scenarios, problem) for problem in problems}
-    with _blaming("" if overrides.solvers else source.place):
+    with _errors_in("" if overrides.solvers else source.place):
         settings = {name: _settings(solvers, name) if treatments[name] else [] for name in problems}
     seeds = axes.seeds_of(workflow)
-    cell_counts = {
-        p: count * len(treatments[p]) * len(settings[p]) for p, count in problems.items()
-    }
-    _require_few_runs(len(seeds) * sum(cell_counts.values()))
-    _mention_idle(cell_counts, treatments, scenarios)
+    counts = {p: count * len(treatments[p]) * len(settings[p]) for p, count in problems.items()}
+    _require_few_runs(len(seeds) * sum(counts.values()))
+    _report_problems_without_runs(counts, treatments, scenarios)
 
     cases = (Case(i, treatment) for i in instances for treatment in treatments[i.problem])
-    cells = [
+    configurations = [
         Configuration(case, each, seeds) for case in cases for each in settings[case.problem.name]
     ]
     tables = [*(source.folder / name for name in workflow.best_known or ()), *overrides.best_known]
     return Design(
         name=source.name,
         workflow=workflow,
-        instances=[instance for instance in instances if cell_counts[instance.problem]],
-        cells=cells,
+        instances=[instance for instance in instances if counts[instance.problem]],
+        configurations=configurations,
         best_known=BestKnown.load(tables, instances, defined),
         has_own_best_known=bool(tables),
         published=source.folder / workflow.published if workflow.published else None,
@@ -83,7 +98,7 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
 
 
 @contextmanager
-def _blaming(place: str) -> Iterator[None]:
+def _errors_in(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -93,7 +108,7 @@ def _blaming(place: str) -> Iterator[None]:
 def _instances(workflow: Workflow, source: WorkflowSource, overrides: Overrides) -> list[Instance]:
     if overrides.instances:
         return axes.instances_of(overrides.instances, workflow.reading, Path())
-    with _blaming(source.place):
+    with _errors_in(source.place):
         instances = axes.instances_of(workflow.instances or (), workflow.reading, source.folder)
         if not instances:
             raise InputError("names no instances. List them under instances, or give --instances.")
@@ -128,15 +143,15 @@ def _settings(solvers: Sequence[tuple[SolverEntry, str]], problem: str) -> list[
 
 def _require_few_runs(runs: int) -> None:
     if runs > MAX_RUNS:
-        count = f"{runs:,}" if runs < 10**18 else "far more"
+        count = f"{runs:,}" if runs < _MAX_COUNT_SHOWN else "far more"
         raise InputError(
             f"the limit is {MAX_RUNS:,} runs in a sweep, and this one has {count}. Give fewer "
             "seeds, or split it into several sweeps with one --out."
         )
 
 
-def _mention_idle(
-    cell_counts: Mapping[str, int],
+def _report_problems_without_runs(
+    counts: Mapping[str, int],
     treatments: Mapping[str, Sequence[Treatment]],
     scenarios: Sequence[Scenario],
 ) -> None:
@@ -145,10 +160,10 @@ def _mention_idle(
         if treatments[problem]
         else f"scenario {quoted(scenario.name for scenario in scenarios)} does not apply to "
         f"{problem}, whose {PROBLEMS[problem].vague} are what is vague"
-        for problem, count in cell_counts.items()
+        for problem, count in counts.items()
         if not count
     ]
-    if len(reasons) == len(cell_counts):
+    if len(reasons) == len(counts):
         raise InputError(f"there is nothing to run: {'; '.join(reasons)}. Choose another.")
     for reason in reasons:
-        warnings.warn(f"some instances get no runs: {reason}.", InputWarning, stacklevel=3)
+        notify(f"some instances get no runs: {reason}.")

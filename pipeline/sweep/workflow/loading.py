@@ -1,4 +1,4 @@
-"""Finds a workflow, and lays the user's options over it."""
+"""Finds a workflow, and overrides its keys with the user's options."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

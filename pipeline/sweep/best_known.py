@@ -1,4 +1,4 @@
-"""Best-known values in a sweep: looked up, added to stored runs, and announced when beaten."""
+"""Best-known values in a sweep: added to stored runs, and announced when beaten."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,24 +13,9 @@ from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS
 from pipeline.results.treatments import treatment_from
 from pipeline.results.writer import Writer
-from pipeline.runs.run import Case
 
 
-class References:
-    """Ranks each case once, and keeps only the value."""
-
-    def __init__(self, best_known: BestKnown) -> None:
-        self._best_known = best_known
-        self._values: dict[int, tuple[Case, float | None]] = {}
-
-    def of(self, case: Case) -> float | None:
-        if id(case) not in self._values:
-            value = self._best_known.value(case.instance.ranked(case.treatment))
-            self._values[id(case)] = case, value
-        return self._values[id(case)][1]
-
-
-def update_references(folder: Path, keys: Keys, best_known: BestKnown) -> None:
+def update_best_known(folder: Path, keys: Keys, best_known: BestKnown) -> None:
     """Give runs that were stored earlier the values of a table that is new or has changed."""
     columns = ", ".join(CASE_COLUMNS)
     changes: dict[tuple[str, ...], float] = {}
@@ -59,7 +44,7 @@ def _with_values(table: pa.Table, values: dict[tuple[str, ...], float]) -> pa.Ta
     return table
 
 
-def records(results: Results) -> Iterator[str]:
+def new_records(results: Results) -> Iterator[str]:
     """A sentence for each instance and treatment whose best-known value is beaten."""
     for problem in PROBLEMS.values():
         sign = 1 if problem.minimise else -1

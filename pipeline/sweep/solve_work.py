@@ -18,21 +18,22 @@ from pipeline.runs.settings import Settings
 from pipeline.sweep.dispatch.work import Fault, ResultRow
 from pipeline.sweep.identity import run_id
 
-_LONGEST_MESSAGE = 4000
+_MAX_MESSAGE_LENGTH = 4000  # Longer ones tell more, but a user's solver could fill the disk.
+_MAX_INT64 = 2**63 - 1
 
 
 @dataclass(frozen=True)
-class Solving:
-    """The work of one cell. Its items are seeds."""
+class SolveWork:
+    """The ``Work`` of one configuration. Its items are seeds."""
 
     case: Case
     settings: Settings
-    cell_id: str
+    configuration_id: str
     columns: ResultRow  # Those that all its runs share.
 
     def prepare(self) -> None:
         ready_solver(self.settings.solver, self.case.problem.name)
-        _settle_memory(str(self.settings.solver), self.case.problem.name)
+        _freeze_gc(str(self.settings.solver), self.case.problem.name)
 
     def rows(self, seed: int) -> list[ResultRow]:
         started_at = _now()
@@ -55,7 +56,7 @@ class Solving:
         if result.objective is not None and best_known is not None:
             gap = problem.gap_percent(result.objective, best_known)
         return self.columns | {
-            "run_id": run_id(self.cell_id, seed),
+            "run_id": run_id(self.configuration_id, seed),
             "seed": int(seed),
             "status": result.status,
             "objective": _number(result.objective),
@@ -66,14 +67,14 @@ class Solving:
             "iterations": _count(result.iterations),
             "evaluations": _count(result.evaluations),
             "stop_reason": str(result.stop_reason),
-            "message": str(result.message)[:_LONGEST_MESSAGE],
+            "message": str(result.message)[:_MAX_MESSAGE_LENGTH],
             "improvements": list(_improvements(result)),
             problem.table: result.plan and [dict(vars(row)) for row in result.plan.rows],
         }
 
 
 @cache
-def _settle_memory(solver: str, problem: str) -> None:
+def _freeze_gc(solver: str, problem: str) -> None:
     """Once a solver: a full collection over all that its libraries hold would pause a timed run."""
     gc.freeze()
 
@@ -92,7 +93,7 @@ def _number(value: Any) -> float | None:
 
 
 def _count(value: Any) -> int:
-    return min(max(int(value), 0), 2**63 - 1)
+    return min(max(int(value), 0), _MAX_INT64)
 
 
 def _now() -> datetime:
