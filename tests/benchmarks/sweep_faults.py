@@ -7,14 +7,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.sweep.faults import Ordeal
+from tests.sweep.fault_injection import FaultInjector
 
 
 def main(kills=50, seed=1):
     with tempfile.TemporaryDirectory() as folder:
-        ordeal = Ordeal(Path(folder), seed, seeds=2000, longest_pause=4, patient=0.4)
-        rows = ordeal.endure(kills)
-    print(f"kills: {dict(ordeal.kills)}")
+        injector = FaultInjector(
+            Path(folder), seed, seeds=2000, longest_pause=4, share_after_rows=0.4
+        )
+        rows = injector.run(kills)
+    print(f"kills: {dict(injector.kills)}")
     print(f"{rows:,} rows: none lost, none doubled, and equal to those of an undisturbed sweep")
 
 

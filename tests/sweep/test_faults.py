@@ -13,7 +13,7 @@ import pytest
 from tests.support.commands import environment
 from tests.sweep import support
 from tests.sweep.dispatch.work import wait_until
-from tests.sweep.faults import Ordeal
+from tests.sweep.fault_injection import FaultInjector
 
 # Each seed from 50 on says that it has begun, and then never ends nor lets go of the GIL.
 STALLING = """
@@ -38,9 +38,9 @@ def wait_for_stall(folder):
 
 
 def test_kills_at_random_moments_neither_lose_nor_double_a_row(tmp_path):
-    ordeal = Ordeal(tmp_path, seed=1, longest_pause=0.3)
-    assert ordeal.endure(3) >= 600
-    assert ordeal.kills == {"client": 1, "worker": 1, "runner": 1}
+    injector = FaultInjector(tmp_path, seed=1, longest_pause=0.3)
+    assert injector.run(3) >= 600
+    assert injector.kills == {"client": 1, "worker": 1, "runner": 1}
 
 
 def test_ctrl_c_keeps_what_is_finished_and_leaves_no_process(tmp_path):

@@ -8,14 +8,16 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import psutil
 import pyarrow.parquet
 
 from tests.support.commands import PIPELINE, ROOT, environment
 from tests.support.examples import vessel
+
+QUEUE = "kind: slurm, cores: 4, memory: 8 GB, max_jobs: 5"
 
 # It needs no compilation, and each row tells which copy of the package ran it.
 SOLVER = """
@@ -58,6 +60,12 @@ def write_clusters(folder, **clusters):
     return folder / "cluster.yaml"
 
 
+def write_entry(entry, folder=Path()):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "cluster.yaml").write_text(f"clusters:\n  mine: {{{entry}}}\n")
+    return folder / "cluster.yaml"
+
+
 def copy_of_package(folder, edit=None):
     for package in ("pipeline", "kernels"):
         shutil.copytree(ROOT / package, folder / package)
@@ -71,14 +79,6 @@ def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
-
-
-def eventually(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
-    return value
 
 
 def alive(process):

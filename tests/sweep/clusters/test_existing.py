@@ -1,16 +1,14 @@
-"""`dask scheduler` and `dask worker` as separate processes, each in a folder of its own."""
+"""Connecting to a scheduler that somebody else has started."""
 
 import asyncio
 import shutil
 import socket
 import ssl
-from contextlib import contextmanager
-from types import SimpleNamespace
 
 import pytest
 from distributed.comm import connect
 
-from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.errors import InputError
 from pipeline.runs.registry import locate_solver
 from pipeline.runs.run import Case, run
 from pipeline.runs.settings import Settings
@@ -18,80 +16,15 @@ from pipeline.sweep.clusters import ClusterChoice, open_cluster
 from tests.support.commands import pipeline
 from tests.support.examples import vessel
 from tests.sweep.clusters.certificates import make_authority
+from tests.sweep.clusters.shared_scheduler import choice, refusal, scheduler, worker
 from tests.sweep.clusters.support import (
-    assert_all_solved,
     copy_of_package,
-    eventually,
     free_port,
-    running_dask,
     running_pipeline,
     stored_runs,
     sweep_arguments,
-    write_clusters,
 )
-
-
-@contextmanager
-def worker(address, home, *arguments):
-    with running_dask("worker", address, "--nthreads=1", "--no-nanny", *arguments, home=home) as it:
-        yield it
-
-
-@contextmanager
-def scheduler(home, *arguments):
-    with running_dask("scheduler", "--port=0", *arguments, home=home) as process:
-        eventually(lambda: "dashboard at" in process.said())
-        process.address = process.said().partition("Scheduler at:")[2].split()[0]
-        yield process
-
-
-@pytest.fixture(scope="module")
-def department(tmp_path_factory):
-    """A scheduler with TLS, and a worker whose files have Windows line endings."""
-    folder = tmp_path_factory.mktemp("department")
-    tls = make_authority(folder / "tls")
-    flags = [f"--tls-ca-file={tls['ca']}", f"--tls-cert={tls['cert']}", f"--tls-key={tls['key']}"]
-    home = copy_of_package(folder / "worker")
-    for file in home.rglob("*.py"):
-        file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
-    with (
-        scheduler(copy_of_package(folder / "scheduler"), "--protocol=tls", *flags) as head,
-        worker(head.address, home, *flags) as first,
-    ):
-        eventually(lambda: "Registered to" in first.said())
-        yield SimpleNamespace(address=head.address, tls=tls, flags=flags, home=home)
-
-
-def choice(folder, address, **more):
-    entry = {"kind": "scheduler", "address": address, **more}
-    return ClusterChoice("there", file=write_clusters(folder, there=entry))
-
-
-def refusal(chosen, error=PipelineError):
-    with pytest.raises(error) as caught, open_cluster(chosen):
-        pass
-    return str(caught.value)
-
-
-def test_late_workers_with_other_code_or_none_contribute_no_row(department, tmp_path):
-    choice(tmp_path, department.address, tls=department.tls)
-    edited = copy_of_package(tmp_path / "edited", edit="kernels/common/rng.py")
-    bare = copy_of_package(tmp_path / "bare")
-    shutil.rmtree(bare / "pipeline" / "sweep")
-    arguments = [*sweep_arguments(tmp_path, 8, free=1), "--cluster=there"]
-    with running_pipeline(arguments, tmp_path) as sweep:
-        eventually((tmp_path / "began-2").exists)
-        with (
-            worker(department.address, edited, "--nanny", *department.flags) as late,
-            worker(department.address, bare, "--nanny", *department.flags) as later,
-        ):
-            late.wait(120)
-            eventually(lambda: "Stopping worker" in later.said())
-            (tmp_path / "go-on").touch()
-            assert sweep.wait(120) == 0, sweep.said()
-    assert "turned away: it has other code" in late.said()
-    assert "turned away: it has other code" in sweep.said()
-    assert_all_solved(tmp_path, 8, by=department.home)
+from tests.sweep.dispatch.work import wait_until
 
 
 def test_a_solver_reaches_a_worker_that_cannot_read_its_files(department, tmp_path):
@@ -106,21 +39,6 @@ def test_a_solver_reaches_a_worker_that_cannot_read_its_files(department, tmp_pa
     shutil.rmtree(folder)
     with open_cluster(choice(tmp_path, department.address, tls=department.tls)) as client:
         assert client.submit(run, Case(vessel()), settings).result().message.endswith("hello")
-
-
-def test_nothing_of_ours_stays_on_a_shared_scheduler(department, tmp_path):
-    chosen = choice(tmp_path, department.address, tls=department.tls)
-    with open_cluster(chosen):
-        pass
-    with open_cluster(chosen) as client:
-
-        def plugins(dask_scheduler):
-            return [*dask_scheduler.plugins, *dask_scheduler.worker_plugins]
-
-        def ours():
-            return [name for name in client.run_on_scheduler(plugins) if "seaside" in name]
-
-        eventually(lambda: ours() == 2 * [f"seaside-version-check-{client.id}"])
 
 
 def test_the_scheduler_refuses_a_client_without_a_certificate(department):
@@ -169,16 +87,16 @@ def test_no_workers_then_other_code_then_a_lost_scheduler(tmp_path):
 
         edited = copy_of_package(tmp_path / "edited", edit="pipeline/runs/run.py")
         with worker(head.address, edited) as other:
-            eventually(lambda: "Registered to" in other.said())
+            wait_until(lambda: "Registered to" in other.said())
             message = pipeline("cluster", "check", there, cwd=tmp_path, status=1).stderr
             assert "it has other code" in message and "pip install" in message
             assert other.poll() is None
 
         home = copy_of_package(tmp_path / "same", edit="pipeline/analysis/summary.py")
         with worker(head.address, home) as same:
-            eventually(lambda: "Registered to" in same.said())
+            wait_until(lambda: "Registered to" in same.said())
             with running_pipeline(arguments, tmp_path) as sweep:
-                eventually(lambda: list(tmp_path.glob("results/runs/*.parquet")))
+                wait_until(lambda: list(tmp_path.glob("results/runs/*.parquet")))
                 head.kill()
                 assert sweep.wait(120) == 1
     assert "scheduler was lost" in sweep.said() and "Traceback" not in sweep.said()

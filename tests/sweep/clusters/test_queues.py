@@ -15,12 +15,12 @@ from tests.sweep.clusters.support import (
     assert_all_solved,
     assert_no_key_on_show,
     assert_on_loopback_only,
-    eventually,
     family,
     running_pipeline,
     sweep_arguments,
     write_clusters,
 )
+from tests.sweep.dispatch.work import wait_until
 
 pytestmark = [
     pytest.mark.skipif(not find_spec("dask_jobqueue"), reason="needs the extra `cluster`"),
@@ -48,9 +48,9 @@ def test_a_slurm_sweep_waits_grows_and_replaces_a_job_that_ends(queue, tmp_path)
     (queue / "hold").touch()
     arguments = [*sweep_arguments(tmp_path, 6, free=0), "--cluster=hpc"]
     with running_pipeline(arguments, tmp_path) as sweep:
-        eventually(lambda: "waiting in the SLURM queue for job 101" in sweep.said())
+        wait_until(lambda: "waiting in the SLURM queue for job 101" in sweep.said())
         (queue / "hold").unlink()
-        eventually(lambda: len(list(tmp_path.glob("began-*"))) == 2)
+        wait_until(lambda: len(list(tmp_path.glob("began-*"))) == 2)
         assert stand_ins.jobs(queue) == ["101", "102"]
 
         processes = family(sweep.pid) + family(int((queue / "101.pid").read_text()))
@@ -60,7 +60,7 @@ def test_a_slurm_sweep_waits_grows_and_replaces_a_job_that_ends(queue, tmp_path)
         assert [stat.S_IMODE(path.stat().st_mode) for path in (key.parent, key)] == [0o700, 0o600]
 
         stand_ins.cancel(queue, ["101"])
-        eventually(lambda: stand_ins.jobs(queue) == ["102", "103"])
+        wait_until(lambda: stand_ins.jobs(queue) == ["102", "103"])
         (tmp_path / "go-on").touch()
         assert sweep.wait(120) == 0, sweep.said()
     assert_all_solved(tmp_path, 6)
@@ -74,7 +74,7 @@ def test_a_slurm_sweep_waits_grows_and_replaces_a_job_that_ends(queue, tmp_path)
 def test_a_pbs_job_has_one_worker_a_core(queue, tmp_path):
     with open_cluster(choice(tmp_path, "pbs", cores=2, max_jobs=3)) as client:
         assert capacity(client) == 6 and waits_in_queue(client)
-        eventually(lambda: list(client.nthreads().values()) == [1, 1])
+        wait_until(lambda: list(client.nthreads().values()) == [1, 1])
         assert client.submit(os.getenv, "OMP_NUM_THREADS").result() == "1"
     assert "#PBS -l select=1:ncpus=2" in (queue / "101.sh").read_text()
     assert not stand_ins.jobs(queue)
@@ -84,7 +84,7 @@ def test_ctrl_c_while_waiting_cancels_the_job(queue, tmp_path):
     choice(tmp_path)
     (queue / "hold").touch()
     with running_pipeline(["cluster", "check", "--cluster=hpc"], tmp_path) as check:
-        eventually(lambda: "waiting" in check.said())
+        wait_until(lambda: "waiting" in check.said())
         check.send_signal(signal.SIGINT)
         assert check.wait(60) == 130
     assert not stand_ins.jobs(queue)

@@ -38,7 +38,7 @@ def test_an_item_is_slow_to_be_blamed_for_a_runner_that_died_before_it_began(beg
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_every_item_ends_once_and_only_the_guilty_fail(seed):
+def test_every_item_ends_once_and_only_those_that_crash_fail(seed):
     rng = random.Random(seed)
     crashing, deadly = set(rng.sample(range(200), 4)), set(rng.sample(range(200), 2))
     backlog = Backlog([work(range(start, start + 20), start % 3) for start in range(0, 200, 20)])

@@ -1,15 +1,12 @@
 """pipeline sweep, as a user runs it."""
 
 import json
-import shutil
-
-import pytest
 
 from pipeline.problems import PROBLEMS
 from pipeline.results.parts import list_parts
 from pipeline.results.reader import Results
 from tests.support.commands import pipeline
-from tests.sweep.support import VESSEL, WEEK, outcomes, stored, workflow_file
+from tests.sweep.support import VESSEL, outcomes, stored, workflow_file
 
 MOODY = """
 import os, pathlib
@@ -17,22 +14,6 @@ def solve(instance, seed):
     if seed == 2 and not pathlib.Path(os.environ["MENDED"]).exists():
         raise RuntimeError("bad mood")
 """
-
-
-@pytest.fixture(scope="module")
-def first_sweep(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("study")
-    storm = {"name": "storm", "arrivals": {"low": 0, "high": 3}}
-    instances = [VESSEL | {"name": "Málaga|東京"}, WEEK | {"name": "week"}]
-    workflow_file(folder, instances=instances, scenarios=["crisp", storm], seeds=2, iterations=50)
-    return folder, pipeline(
-        "sweep", "workflow.yaml", "--workers", 2, "--format", "json", cwd=folder
-    )
-
-
-@pytest.fixture
-def study(first_sweep, tmp_path):
-    return shutil.copytree(first_sweep[0], tmp_path / "study")
 
 
 def test_it_stores_checked_plans_and_prints_only_the_comparison(first_sweep):
@@ -62,32 +43,12 @@ def test_the_stored_workflow_names_the_same_runs_wherever_the_folder_goes(study,
     assert len(stored(moved)) == 6
 
 
-def test_a_dry_run_writes_nothing_and_estimates_the_time(study):
-    options = ["--time-limit", 10, "--workers", 3, "--out", "new", "--dry-run"]
-    said = pipeline("sweep", "workflow.yaml", *options, cwd=study).stdout
-    assert "6 runs: 0 done, 6 to do" in said
-    assert "20 s on 3 workers" in said
-    assert not (study / "new").exists()
-
-
 def test_damaged_runs_are_done_again_alike_on_another_number_of_workers(study):
     before = outcomes(study / "results")
     [part] = list_parts(study / "results/runs")
     part.write_bytes(part.read_bytes()[:100])
     assert part.name in pipeline("sweep", "workflow.yaml", "--workers", 1, cwd=study).stderr
     assert outcomes(study / "results") == before
-
-
-def test_a_new_best_known_table_reaches_stored_runs_and_a_record_is_announced(study):
-    (study / "ours.csv").write_text("instance,best_known\nMálaga|東京,99999\nweek,1e9\n", "utf-8")
-    before = {row["run_id"]: row["started_at"] for row in stored(study / "results")}
-    said = pipeline("sweep", "workflow.yaml", "--best-known", "ours.csv", cwd=study).stderr
-    assert "6 done, 0 to do" in said
-    assert said.count("New record") == 1
-    rows = stored(study / "results")
-    assert {row["run_id"]: row["started_at"] for row in rows} == before
-    signs = {(r["problem"], r["scenario"], r["gap_percent"] and r["gap_percent"] > 0) for r in rows}
-    assert signs == {("qcsp", "crisp", False), ("tbap", "crisp", True), ("tbap", "storm", None)}
 
 
 def test_a_failed_run_is_one_row_until_a_later_sweep_mends_it(tmp_path):

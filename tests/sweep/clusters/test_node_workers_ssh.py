@@ -17,7 +17,6 @@ from tests.sweep.clusters.support import (
     assert_no_key_on_show,
     assert_on_loopback_only,
     copy_of_package,
-    eventually,
     family,
     free_port,
     listening,
@@ -26,6 +25,7 @@ from tests.sweep.clusters.support import (
     sweep_arguments,
     write_clusters,
 )
+from tests.sweep.dispatch.work import wait_until
 
 SSHD = shutil.which("sshd", path=f"{os.environ['PATH']}:/usr/sbin")
 
@@ -54,7 +54,7 @@ def sshd(tmp_path_factory):
         with suppress(OSError):  # As root, sshd wants the empty folder that its service makes.
             Path("/run/sshd").mkdir(0o755)
     with running([SSHD, "-D", "-e", "-f", folder / "server"], folder, "log") as server:
-        eventually(lambda: server.poll() is not None or listening([psutil.Process(server.pid)]))
+        wait_until(lambda: server.poll() is not None or listening([psutil.Process(server.pid)]))
         if server.poll() is not None:
             pytest.skip(f"sshd does not start here: {server.said()}")
         server.config = folder / "client"
@@ -72,17 +72,17 @@ def test_a_sweep_on_two_hosts_is_encrypted_and_survives_a_dropped_connection(ssh
     lab(tmp_path, sshd, home, hosts=["one", "two"])
     arguments = [*sweep_arguments(tmp_path, 6, free=0), "--cluster=lab"]
     with running_pipeline(arguments, tmp_path) as sweep:
-        eventually(lambda: len(list(tmp_path.glob("began-*"))) == 2)
+        wait_until(lambda: len(list(tmp_path.glob("began-*"))) == 2)
         ours, remote = family(sweep.pid), family(sshd.pid)[1:]
         assert_on_loopback_only(ours + remote)
         assert_no_key_on_show(ours + remote)
         for connection in ours[1:]:
             connection.kill()
-        eventually(lambda: not any(map(alive, remote)))
+        wait_until(lambda: not any(map(alive, remote)))
         (tmp_path / "go-on").touch()
         assert sweep.wait(120) == 0, sweep.said()
     assert_all_solved(tmp_path, 6, by=home)
-    eventually(lambda: not any(map(alive, family(sshd.pid)[1:])))
+    wait_until(lambda: not any(map(alive, family(sshd.pid)[1:])))
 
 
 def test_tls_is_the_default(sshd, tmp_path):

@@ -11,35 +11,35 @@ from tests.support.commands import pipeline
 from tests.sweep import support
 from tests.sweep.dispatch.work import wait_until
 
-VICTIMS = ("client", "worker", "runner")
+TARGETS = ("client", "worker", "runner")
 
 
-class Ordeal:
-    def __init__(self, folder, seed, seeds=200, longest_pause=1.0, patient=1.0):
-        """A share ``patient`` of the kills waits for new rows; the others may hit start-up."""
+class FaultInjector:
+    def __init__(self, folder, seed, seeds=200, longest_pause=1.0, share_after_rows=1.0):
+        """``share_after_rows`` of the kills wait for new rows; the others may hit start-up."""
         self.folder, self.out = folder, folder / "disturbed"
         self.workflow = support.workflow_file(
             folder, instances=[support.VESSEL, support.WEEK], scenarios=["crisp", "S-V"]
         )
         self.rng = random.Random(seed)
         self.more_seeds = self.seeds = seeds  # Added whenever the sweep ends too soon.
-        self.longest_pause, self.patient = longest_pause, patient
+        self.longest_pause, self.share_after_rows = longest_pause, share_after_rows
         self.kills = Counter()
         self.rows = {}
 
-    def endure(self, kills):
+    def run(self, kills):
         """Gives the number of rows, once they are shown equal to an undisturbed sweep's."""
-        victims = [VICTIMS[number % len(VICTIMS)] for number in range(kills)]
-        self.rng.shuffle(victims)
-        while victims:
+        targets = [TARGETS[number % len(TARGETS)] for number in range(kills)]
+        self.rng.shuffle(targets)
+        while targets:
             with support.started(*self._command(self.out), log=self.folder / "log") as client:
-                while victims and client.poll() is None:
+                while targets and client.poll() is None:
                     self._pause(client)
-                    if self._kill(victims[-1], client):
-                        self.kills[victims.pop()] += 1
+                    if self._kill(targets[-1], client):
+                        self.kills[targets.pop()] += 1
                     self._check_folder()
                 assert client.wait() in (0, -9), (self.folder / "log").read_text()
-            if victims and client.returncode == 0:
+            if targets and client.returncode == 0:
                 self.seeds += self.more_seeds
         pipeline(*self._command(self.out))
         self._check_folder()
@@ -54,21 +54,21 @@ class Ordeal:
         return ["sweep", self.workflow, *(word for pair in options.items() for word in pair)]
 
     def _pause(self, client):
-        if self.rng.random() < self.patient:
+        if self.rng.random() < self.share_after_rows:
             before = len(self.rows)
             wait_until(lambda: self._check_folder() > before or client.poll() is not None, 400)
         time.sleep(self.rng.uniform(0, self.longest_pause))
 
-    def _kill(self, victim, client):
+    def _kill(self, role, client):
         with suppress(psutil.Error, IndexError):
-            if victim == "client":
+            if role == "client":
                 family = support.descendants(client)
                 client.kill()
                 client.wait()
                 support.wait_until_gone(family)
                 return client.returncode == -9
             runner = self.rng.choice(support.runners(client))
-            target = runner if victim == "runner" else runner.parent()
+            target = runner if role == "runner" else runner.parent()
             if target in support.descendants(client):  # An orphan's parent is not ours to kill.
                 target.kill()
                 return True

@@ -11,11 +11,11 @@ from tests.support.commands import environment, pipeline
 from tests.sweep.clusters.support import (
     alive,
     assert_on_loopback_only,
-    eventually,
     family,
     running,
     write_clusters,
 )
+from tests.sweep.dispatch.work import wait_until
 
 # No guard for __main__, no pandas or bokeh, and a task that never lets go of the GIL.
 SCRIPT = """
@@ -44,10 +44,10 @@ def test_workers_are_single_threaded_on_loopback_and_replaced_when_they_die():
         assert_on_loopback_only([psutil.Process(), *map(psutil.Process, first)])
 
         psutil.Process(min(first)).kill()
-        eventually(lambda: len(client.nthreads()) == 2 and worker_pids(client) - first)
+        wait_until(lambda: len(client.nthreads()) == 2 and worker_pids(client) - first)
         second = worker_pids(client)
         psutil.Process(max(second)).parent().kill()
-        eventually(lambda: len(worker_pids(client) - second) == 2)
+        wait_until(lambda: len(worker_pids(client) - second) == 2)
         last = family(psutil.Process(max(worker_pids(client))).ppid())
     assert not any(map(alive, last))
 
@@ -58,13 +58,13 @@ def test_nothing_outlives_a_script(tmp_path, signal):
     (tmp_path / "tmp").mkdir()
     variables = environment(TMPDIR=str(tmp_path / "tmp"))
     with running([sys.executable, "script.py"], tmp_path, "log", variables) as script:
-        eventually(lambda: script.said() or script.poll() is not None)
-        eventually(lambda: script.said().endswith("\n"))
+        wait_until(lambda: script.said() or script.poll() is not None)
+        wait_until(lambda: script.said().endswith("\n"))
         assert script.said() == "ready\n"
         processes = family(script.pid)
         assert len(processes) == 3
         script.send_signal(signal)
-        eventually(lambda: not any(map(alive, processes)))
+        wait_until(lambda: not any(map(alive, processes)))
     assert not list((tmp_path / "tmp").glob("seaside*"))
 
 
