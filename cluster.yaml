@@ -1,5 +1,6 @@
-# Named clusters, chosen with --cluster NAME and tried with `pipeline cluster check`.
-# Only `local` works as it stands: the others are patterns to edit. See docs/researchers/clusters.md.
+# Named clusters, chosen with --cluster NAME and checked with `pipeline cluster check`.
+# Only `local` works as it stands: the others are examples to edit.
+# Every key is explained in docs/researchers/clusters.md.
 format_version: 1
 
 clusters:
@@ -7,7 +8,7 @@ clusters:
   local:
     kind: local
     # workers: 4          # The default is one a core.
-    # dashboard: 8787     # Dask's dashboard, on loopback.
+    # dashboard: 8787     # Dask's dashboard, on 127.0.0.1 only.
 
   # A scheduler that is already running.
   department:
