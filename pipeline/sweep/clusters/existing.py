@@ -17,6 +17,7 @@ from pipeline.sweep.clusters.settings import ExistingScheduler
 
 _MIN_CONNECT_SECONDS = 3  # Even if imports used up the wait. Less would fail good schedulers.
 _GRACE_SECONDS = 0.3  # Lets Dask's own timeout, which names a cause, come before ours.
+_DIAGNOSIS_SECONDS = 1  # Longer may find a cause on a slow network, but delays the error.
 _POLL_SECONDS = 0.1  # Shorter starts the sweep sooner, but loads a shared scheduler.
 
 
@@ -108,7 +109,7 @@ def _connection_error(address: str, error: BaseException) -> str:
 def _socket_error(address: str) -> str:
     """Dask reports only its last attempt, which the deadline may have cut short."""
     try:
-        socket.create_connection(get_address_host_port(address), timeout=1).close()
+        socket.create_connection(get_address_host_port(address), _DIAGNOSIS_SECONDS).close()
     except (OSError, ValueError) as error:
         return getattr(error, "strerror", None) or "no answer"
     return "no answer"

@@ -16,6 +16,7 @@ from pipeline.sweep.clusters.settings import Queue
 
 _JOB_CLASSES = {"slurm": "SLURMJob", "pbs": "PBSJob"}
 _COMMAND_SECONDS = 120  # A busy controller may be slow, but a dead one must not hang the sweep.
+_QSTAT_STATE, _ENDED_STATES = 4, "CF"  # The column of qstat's table; completed or finished.
 SPEC_FILE = "orders.json"
 
 
@@ -75,7 +76,8 @@ class JobSystem:
         else:
             done = _call(["qstat", *job_ids])
             rows = [line.split() for line in done.stdout.splitlines()]
-            listed = {row[0].split(".")[0] for row in rows if len(row) > 4 and row[4] not in "CF"}
+            states = [(row[0], row[_QSTAT_STATE]) for row in rows if len(row) > _QSTAT_STATE]
+            listed = {job.split(".")[0] for job, state in states if state not in _ENDED_STATES}
         forgotten = re.search("(?i)invalid job id|unknown job id|job has finished", done.stderr)
         return listed if done.returncode == 0 or forgotten else set(job_ids)
 

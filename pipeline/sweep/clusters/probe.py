@@ -1,6 +1,7 @@
 """What runs on a scheduler and its workers to find out whether they have our code.
 
 One release calls ``report`` on another, so it keeps its name, its place and its plain dictionary.
+The plugins are pickled by name: a late worker whose release lacks one fails with no explanation.
 """
 
 import asyncio
