@@ -14,11 +14,11 @@ from pipeline.results.keys import key_text
 from pipeline.results.reader import Results, StoredRun
 from pipeline.runs.run import Case
 from pipeline.runs.settings import Settings
-from pipeline.sweep.cells import Configuration
 from pipeline.sweep.clusters import ClusterChoice
+from pipeline.sweep.configurations import Configuration
 from pipeline.sweep.dispatch.progress import say
-from pipeline.sweep.dispatch.workers import Workers
-from pipeline.sweep.running import run_cells
+from pipeline.sweep.dispatch.workers import WorkerPool
+from pipeline.sweep.running import run_configurations
 from pipeline.terminal.checker import check
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan
@@ -51,12 +51,14 @@ def plan_terminal(
     """
     settings.resolved("tbap")  # Refuse a solver for cranes only before any work is done.
     crane_settings = _for_cranes(settings)
-    with Workers(cluster) as workers:
+    with WorkerPool(cluster) as workers:
 
-        def solved(what: str, cells: Sequence[Configuration]) -> list[StoredRun]:
+        def solved(what: str, configurations: Sequence[Configuration]) -> list[StoredRun]:
             if not quiet:
                 say(what)
-            keys = run_cells(cells, out, workers, sweep=terminal.name, quiet=quiet)
+            keys = run_configurations(
+                configurations, out, workers, sweep=terminal.name, quiet=quiet
+            )
             run_ids = [key_text(key) for key in keys]
             with Results(out, run_ids) as results:
                 stored = {run.row["run_id"]: run for run in results.runs(run_ids)}
@@ -64,12 +66,14 @@ def plan_terminal(
 
         gangs = [(call, n) for call in terminal.vessels for n in terminal.crane_counts(call)]
         for_cranes = treatments.durations
-        cells = [
+        configurations = [
             Configuration(Case(terminal.crane_problem(*g), for_cranes), crane_settings)
             for g in gangs
         ]
         crane_runs: dict[str, dict[int, StoredRun]] = {call.name: {} for call in terminal.vessels}
-        for (call, count), run in zip(gangs, solved("Crane schedules", cells), strict=True):
+        for (call, count), run in zip(
+            gangs, solved("Crane schedules", configurations), strict=True
+        ):
             crane_runs[call.name][count] = run
 
         offered = {

@@ -35,6 +35,8 @@ NAMES = st.text(st.characters(exclude_categories=["Cc", "Cs"]), min_size=1, max_
 )
 AWKWARD = ["=1+1", "'=1", "007", "7", "NO", "Málaga|東京", "1e3", "null", "-", 'a,"b";c', " x "]
 
+pytestmark = pytest.mark.filterwarnings("ignore::pipeline.api.InputWarning")
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

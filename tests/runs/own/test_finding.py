@@ -124,8 +124,8 @@ def test_a_solver_that_cannot_be_loaded_is_bad_input(write, name, text, words):
 
 
 def test_the_manuals_example_runs_from_another_folder(write, tmp_path):
-    manual = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
-    write("study/one_crane.py", re.search(r"(?s)```python\n(.*?)```", manual)[1])
+    manual = (ROOT / "docs/researchers/own-solvers.md").read_text(encoding="utf-8")
+    write("study/one_crane.py", re.search(r"(?s)```python one_crane.py\n(.*?)```", manual)[1])
     write("study/try.yaml", re.search(r"(?s)```yaml\n(.*?)```", manual)[1].replace("- greedy", ""))
     pipeline("instances", "generate", "qcsp", "--seed=1", "--tasks=10", "--out=study/vessel.json")
     pipeline("sweep", "study/try.yaml", "--workers=1")

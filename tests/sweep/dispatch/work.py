@@ -1,4 +1,4 @@
-"""Jobs that misbehave on request. Runners import this, so it stays light."""
+"""Items that misbehave on request. Runners import this, so it stays light."""
 
 import ctypes
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
+        assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return value
 
@@ -20,7 +20,7 @@ def wait_until(condition, seconds=120):
 class Counting:
     """Gives one row a number. ``tricks`` names what else happens at some numbers."""
 
-    signs: Path  # A folder through which jobs and the test signal to each other.
+    signs: Path  # A folder through which items and the test signal to each other.
     tricks: dict = field(default_factory=dict)
 
     def prepare(self):

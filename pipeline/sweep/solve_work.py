@@ -15,32 +15,33 @@ from typing import Any
 from pipeline.runs.registry import ready_solver
 from pipeline.runs.run import Case, Result, run
 from pipeline.runs.settings import Settings
-from pipeline.sweep.dispatch.jobs import Fault, Row
+from pipeline.sweep.dispatch.work import Fault, ResultRow
 from pipeline.sweep.identity import run_id
 
-_LONGEST_MESSAGE = 4000
+_MAX_MESSAGE_LENGTH = 4000  # Longer ones tell more, but a user's solver could fill the disk.
+_MAX_INT64 = 2**63 - 1
 
 
 @dataclass(frozen=True)
-class Solving:
-    """The work of one cell. Its items are seeds."""
+class SolveWork:
+    """The ``Work`` of one configuration. Its items are seeds."""
 
     case: Case
     settings: Settings
-    cell_id: str
-    columns: Row  # Those that all its runs share.
+    configuration_id: str
+    columns: ResultRow  # Those that all its runs share.
 
     def prepare(self) -> None:
         ready_solver(self.settings.solver, self.case.problem.name)
-        _settle_memory(str(self.settings.solver), self.case.problem.name)
+        _freeze_gc(str(self.settings.solver), self.case.problem.name)
 
-    def rows(self, seed: int) -> list[Row]:
+    def rows(self, seed: int) -> list[ResultRow]:
         started_at = _now()
         result = run(self.case, self.settings, int(seed))
         machine = {"host": socket.gethostname(), "cpu": _cpu(), "started_at": started_at}
         return [self._row(seed, result) | machine]
 
-    def failure(self, seed: int, fault: Fault) -> list[Row]:
+    def failure(self, seed: int, fault: Fault) -> list[ResultRow]:
         cure = ". If it only needs longer, raise --timeout" if fault.reason == "timeout" else ""
         result = Result(
             "error", seconds=fault.seconds, stop_reason=fault.reason, message=fault.message + cure
@@ -48,14 +49,14 @@ class Solving:
         started_at = _now() - timedelta(seconds=fault.seconds)
         return [self._row(seed, result) | {"host": fault.host, "started_at": started_at}]
 
-    def _row(self, seed: int, result: Result) -> Row:
+    def _row(self, seed: int, result: Result) -> ResultRow:
         """Every value is converted here, where a user's odd one fails only its own run."""
         problem, best_known = self.case.problem, self.columns["best_known"]
         gap = None
         if result.objective is not None and best_known is not None:
             gap = problem.gap_percent(result.objective, best_known)
         return self.columns | {
-            "run_id": run_id(self.cell_id, seed),
+            "run_id": run_id(self.configuration_id, seed),
             "seed": int(seed),
             "status": result.status,
             "objective": _number(result.objective),
@@ -66,19 +67,19 @@ class Solving:
             "iterations": _count(result.iterations),
             "evaluations": _count(result.evaluations),
             "stop_reason": str(result.stop_reason),
-            "message": str(result.message)[:_LONGEST_MESSAGE],
+            "message": str(result.message)[:_MAX_MESSAGE_LENGTH],
             "improvements": list(_improvements(result)),
             problem.table: result.plan and [dict(vars(row)) for row in result.plan.rows],
         }
 
 
 @cache
-def _settle_memory(solver: str, problem: str) -> None:
+def _freeze_gc(solver: str, problem: str) -> None:
     """Once a solver: a full collection over all that its libraries hold would pause a timed run."""
     gc.freeze()
 
 
-def _improvements(result: Result) -> Iterator[Row]:
+def _improvements(result: Result) -> Iterator[ResultRow]:
     for seconds, iterations, objective in result.improvements:
         yield {
             "seconds": _number(seconds),
@@ -92,7 +93,7 @@ def _number(value: Any) -> float | None:
 
 
 def _count(value: Any) -> int:
-    return min(max(int(value), 0), 2**63 - 1)
+    return min(max(int(value), 0), _MAX_INT64)
 
 
 def _now() -> datetime:
