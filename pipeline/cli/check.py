@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @click.command(epilog="Example: pipeline check week.json plan.csv --scenario S-II")
 @click.argument("instance", type=click.Path())
-@click.argument("plan", type=click.Path(path_type=Path))
+@click.argument("plan", type=options.PATH)
 @options.scenario
 @options.ranking
 @options.rounding

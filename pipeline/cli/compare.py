@@ -48,7 +48,7 @@ def _names(_context: click.Context, _option: click.Parameter, given: tuple[str, 
 @click.option("--bounds", is_flag=True, help="Add the best bound and the gap to it.")
 @click.option(
     "--published",
-    type=click.Path(path_type=Path),
+    type=options.PATH,
     metavar="CSV",
     help="Show these figures beside ours. Columns: instance, scenario, value.",
 )

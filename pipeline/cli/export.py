@@ -11,12 +11,7 @@ from pipeline.cli.reading import reads_instances
 
 @click.command(epilog="Example: pipeline export synthetic-small/turn-01 --out model.mps")
 @click.argument("instance")
-@click.option(
-    "--out",
-    required=True,
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="The model's file: .mps or .lp.",
-)
+@click.option("--out", required=True, type=options.FILE, help="The model's file: .mps or .lp.")
 @click.option("--scenario", default="crisp", show_default=True, help=options.SCENARIO_HELP)
 @click.option("--ranking", default="yager1", show_default=True, help=options.RANKING_HELP)
 @options.rounding

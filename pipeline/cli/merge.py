@@ -8,7 +8,7 @@ from pipeline.cli import options
 
 
 @click.command(epilog="Example: pipeline merge laptop-results cluster-results --out results")
-@click.argument("folders", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.argument("folders", nargs=-1, required=True, type=options.PATH)
 @options.results_out
 def command(folders: tuple[Path, ...], out: Path) -> None:
     """Join results folders, keeping each run once.

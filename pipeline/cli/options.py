@@ -1,11 +1,16 @@
 """Options that several commands share."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any
 
 import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+PATH = click.Path(path_type=Path)
+FILE = click.Path(dir_okay=False, path_type=Path)
 
 
 class LazyChoice(click.Choice):
@@ -19,6 +24,23 @@ class LazyChoice(click.Choice):
         return tuple(self._load())
 
 
+def group(argument: str, build: Callable[..., Any], **options: Decorator) -> Decorator:
+    """Adds options, and hands the command one ``argument``, which is built from their values."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        @wraps(command)
+        def grouped(**given: Any) -> Any:
+            own = {name: given.pop(name) for name in options}
+            return command(**given, **{argument: build(**own)})
+
+        decorated: Callable[..., Any] = grouped
+        for option in reversed(options.values()):
+            decorated = option(decorated)
+        return decorated
+
+    return decorate
+
+
 table_format = click.option(
     "--format",
     "table_format",
@@ -29,7 +51,7 @@ table_format = click.option(
 )
 results_out = click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=PATH,
     default="results",
     show_default=True,
     metavar="DIR",

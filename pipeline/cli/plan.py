@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 @click.command(epilog="Example: pipeline plan terminal.xlsx --scenario S-II --out next-week")
-@click.argument("terminal_file", metavar="TERMINAL", type=click.Path(path_type=Path))
+@click.argument("terminal_file", metavar="TERMINAL", type=options.PATH)
 @options.results_out
 @click.option(
     "--scenario",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from pipeline.cli import options
 from pipeline.cli.selection import results_folder, selects_runs
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ Examples:
 @click.option("--run", metavar="RUN_ID", help="Only this run. The start of its id is enough.")
 @click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=options.PATH,
     default="charts",
     show_default=True,
     help="A .png, .svg or .pdf file, or a folder for as many charts as there are.",

@@ -22,15 +22,13 @@ Examples:
     "folder",
     default="results",
     show_default=True,
-    type=click.Path(path_type=Path),
+    type=options.PATH,
     metavar="DIR",
     help="The results folder.",
 )
 @click.option("--tables", is_flag=True, help="List the tables and their columns.")
 @click.option(
-    "--out",
-    type=click.Path(path_type=Path, dir_okay=False),
-    help="Write the answer to a .parquet, .csv or .json file.",
+    "--out", type=options.FILE, help="Write the answer to a .parquet, .csv or .json file."
 )
 @options.table_format
 def command(

@@ -1,10 +1,10 @@
 """The options of every command that reads instances."""
 
-from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
 import click
+
+from pipeline.cli import options
 
 # A field of ReadOptions each, which validates them: its metavar or choices, and its help.
 _OPTIONS: dict[str, tuple[str | list[str], str]] = {
@@ -26,24 +26,7 @@ _OPTIONS: dict[str, tuple[str | list[str], str]] = {
 }
 
 
-def reads_instances(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Add the options, and hand them to the command as one argument, ``read_options``."""
-
-    @wraps(function)
-    def with_read_options(*arguments: Any, **options: Any) -> Any:
-        given = {field: options.pop(field) for field in _OPTIONS}
-        return function(*arguments, read_options=_read_options(given), **options)
-
-    command: Callable[..., Any] = with_read_options
-    for field, (values, text) in reversed(_OPTIONS.items()):
-        kind: dict[str, Any] = (
-            {"metavar": values} if isinstance(values, str) else {"type": click.Choice(values)}
-        )
-        command = click.option(f"--{field.replace('_', '-')}", help=text, **kind)(command)
-    return command
-
-
-def _read_options(given: dict[str, Any]) -> Any:
+def _read_options(**given: Any) -> Any:
     from pipeline.formats.options import ReadOptions, flag
     from pipeline.formats.validation import validated
 
@@ -51,3 +34,13 @@ def _read_options(given: dict[str, Any]) -> Any:
     if "pairs_from" in given:
         given["pairs_from"] = int(given["pairs_from"])
     return validated(ReadOptions, given, "options", lambda at: flag(str(at[0])))
+
+
+def _option(field: str, values: str | list[str], text: str) -> options.Decorator:
+    kind: Any = {"metavar": values} if isinstance(values, str) else {"type": click.Choice(values)}
+    return click.option(f"--{field.replace('_', '-')}", help=text, **kind)
+
+
+reads_instances = options.group(
+    "read_options", _read_options, **{field: _option(field, *o) for field, o in _OPTIONS.items()}
+)

@@ -4,17 +4,14 @@ from pathlib import Path
 
 import click
 
+from pipeline.cli import options
 from pipeline.cli.selection import results_folder
 
 
 @click.command("report", epilog="Example: pipeline report results --out report.html")
 @results_folder
 @click.option(
-    "--out",
-    type=click.Path(path_type=Path, dir_okay=False),
-    default="report.html",
-    show_default=True,
-    help="The page to write.",
+    "--out", type=options.FILE, default="report.html", show_default=True, help="The page to write."
 )
 def command(folder: Path, out: Path) -> None:
     """Write one web page with findings, tables, charts and the best plans."""

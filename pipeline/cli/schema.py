@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from pipeline.cli.options import LazyChoice
+from pipeline.cli import options
 
 
 def _names() -> list[str]:
@@ -15,10 +15,8 @@ def _names() -> list[str]:
 
 
 @click.command("schema", epilog="Example: pipeline schema workflow --out workflow.schema.json")
-@click.argument("kind", type=LazyChoice(_names))
-@click.option(
-    "--out", type=click.Path(dir_okay=False, path_type=Path), help="[default: standard output]"
-)
+@click.argument("kind", type=options.LazyChoice(_names))
+@click.option("--out", type=options.FILE, help="[default: standard output]")
 def command(kind: str, out: Path | None) -> None:
     """Print the JSON Schema of a kind of file, for editors and validators."""
     from pipeline.formats.documents import write_document

@@ -16,7 +16,6 @@ from pipeline.model.errors import InputError
 if TYPE_CHECKING:
     from pipeline.formats.options import ReadOptions
 
-_FILE = click.Path(dir_okay=False, path_type=Path)
 _SECONDS_BEFORE_SAYING_WHY = 2.5
 
 
@@ -32,7 +31,7 @@ _SECONDS_BEFORE_SAYING_WHY = 2.5
 @options.iterations
 @click.option(
     "--start-from",
-    type=_FILE,
+    type=options.FILE,
     metavar="PLAN",
     help="An earlier plan to repair and improve. Its scenario becomes the default.",
 )
@@ -43,9 +42,11 @@ _SECONDS_BEFORE_SAYING_WHY = 2.5
     metavar="NAME",
     help="Keep this vessel's berth, start and profile, or this task's crane. Repeatable.",
 )
-@click.option("--best-known", multiple=True, type=_FILE, help="A CSV of your own best values.")
-@click.option("--out", type=_FILE, help="Write the plan as .json, .yaml, .csv or .xlsx.")
-@click.option("--plot", type=_FILE, help="Draw the plan as .png, .svg or .pdf.")
+@click.option(
+    "--best-known", multiple=True, type=options.FILE, help="A CSV of your own best values."
+)
+@click.option("--out", type=options.FILE, help="Write the plan as .json, .yaml, .csv or .xlsx.")
+@click.option("--plot", type=options.FILE, help="Draw the plan as .png, .svg or .pdf.")
 @options.table_format
 @reads_instances
 def command(

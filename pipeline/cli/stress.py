@@ -57,9 +57,7 @@ def _table_names() -> list[str]:
     type=options.LazyChoice(_table_names),
     help="Tables to print. Repeatable.  [default: plans for csv and json, else what tells most]",
 )
-@click.option(
-    "--plot", type=click.Path(path_type=Path), metavar="FILE", help="A chart: .png, .svg or .pdf."
-)
+@click.option("--plot", type=options.PATH, metavar="FILE", help="A chart: .png, .svg or .pdf.")
 @click.option("--instance", multiple=True, metavar="NAME", help="Only its plans; * and ? match.")
 @click.option(
     "--planned-for",

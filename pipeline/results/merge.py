@@ -1,13 +1,12 @@
 """Joins results folders, so that each run stands once."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
 import pyarrow as pa
 
-from pipeline.model.errors import InputWarning
+from pipeline.model.errors import notify
 from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
@@ -55,6 +54,6 @@ def _copy_rows(source: ResultsFolder, writer: Writer, dataset: Dataset) -> int:
             added += writer.commit(table, retried=False)
             copied.add(path)
     for path, damage in index.damaged.items():
-        warnings.warn(f"{path} is damaged ({damage}) and is left out.", InputWarning, stacklevel=3)
+        notify(f"{path} is damaged ({damage}) and is left out.")
     writer.compact()
     return added

@@ -2,7 +2,6 @@
 
 import glob
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +12,7 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.errors import InputError, notify
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
@@ -159,11 +158,9 @@ class Results:
         index = Index(self.folder.resolve(), dataset)
         index.refresh()
         for path, damage in index.damaged.items():
-            warnings.warn(
+            notify(
                 f"{path} is damaged ({damage}) and is left out. Run its sweep again to set it "
-                f"aside and redo its {dataset.name}.",
-                InputWarning,
-                stacklevel=4,
+                f"aside and redo its {dataset.name}."
             )
         if not index.parts:
             return ""

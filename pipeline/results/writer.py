@@ -1,7 +1,6 @@
 """Adds rows to a dataset, so that each key stands once whatever dies or writes beside us."""
 
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.errors import InputError, notify
 from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index, keys_and_failures
@@ -141,9 +140,7 @@ class Writer:
         # Another suffix, so that a search for all Parquet files of the folder passes it by.
         aside = self.folder.damaged / f"{path.name}.{time.time_ns():x}.damaged"
         path.replace(aside)
-        warnings.warn(
+        notify(
             f"{path} is damaged ({damage}). It is set aside in {aside.parent}, and the "
-            f"{self.dataset.name} that it held count as not done.",
-            InputWarning,
-            stacklevel=2,
+            f"{self.dataset.name} that it held count as not done."
         )

@@ -1,14 +1,13 @@
 """A run that starts from an earlier plan, keeps what is pinned, and moves no more than pays."""
 
 import threading
-import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.errors import InputError, notify
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.problem import Problem, same_objective
@@ -108,7 +107,7 @@ def _mention_what_is_lost(
     }
     for notice, names in notices.items():
         if names:
-            warnings.warn(notice.format(quoted(names)), InputWarning, stacklevel=3)
+            notify(notice.format(quoted(names)))
 
 
 def changes(problem: Problem, before: Plan, after: Plan) -> Changes:

@@ -5,16 +5,17 @@ from typing import Any
 
 import click
 
+from pipeline.cli import options
 from pipeline.cli.reading import reads_instances
 
 
 @click.command(
     "convert", epilog="Example: pipeline instances convert work.csv --cranes 3 --out vessel.json"
 )
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("file", type=options.PATH)
 @click.option(
     "--out",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=options.FILE,
     help="A .json or .yaml file, or .xlsx for a terminal.  [default: JSON on standard output]",
 )
 @reads_instances

@@ -7,7 +7,7 @@ from typing import Any, get_args, get_type_hints
 
 import click
 
-from pipeline.cli.options import LazyChoice
+from pipeline.cli import options
 
 
 def _kinds() -> list[str]:
@@ -51,19 +51,17 @@ class _WithGeneratorsOptions(click.Command):
     cls=_WithGeneratorsOptions,
     epilog="Example: pipeline instances generate qcsp --tasks 50 --cranes 4 --out vessel.json",
 )
-@click.argument("kind", type=LazyChoice(_kinds))
-@click.option(
-    "--out", type=click.Path(dir_okay=False, path_type=Path), help="[default: print JSON]"
-)
+@click.argument("kind", type=options.LazyChoice(_kinds))
+@click.option("--out", type=options.FILE, help="[default: print JSON]")
 @click.option("--seed", type=click.IntRange(0), help="The same seed gives the same instance.")
 @click.option("--name", help="[default: one made from the size and the seed]")
-def command(kind: str, out: Path | None, **options: Any) -> None:
+def command(kind: str, out: Path | None, **given: Any) -> None:
     """Make a synthetic instance of a problem, or a whole terminal."""
     from pipeline.catalogue.generators import generate
     from pipeline.formats.json_text import json_text
     from pipeline.io.instances import write_instance
 
-    made = generate(kind, {option: value for option, value in options.items() if value is not None})
+    made = generate(kind, {option: value for option, value in given.items() if value is not None})
     if out is None:
         click.echo(json_text(made.to_data()), nl=False)
     else:

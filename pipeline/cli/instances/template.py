@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from pipeline.cli.options import LazyChoice
+from pipeline.cli import options
 from pipeline.model.errors import InputError
 
 
@@ -16,10 +16,10 @@ def _names() -> list[str]:
 
 
 @click.command("template", epilog="Example: pipeline instances template call-list --out week.xlsx")
-@click.argument("kind", type=LazyChoice(_names), required=False)
+@click.argument("kind", type=options.LazyChoice(_names), required=False)
 @click.option(
     "--out",
-    type=click.Path(path_type=Path),
+    type=options.PATH,
     default=Path(),
     help="A .xlsx, .csv, .json or .yaml file, or a folder.  [default: this folder]",
 )
