@@ -11,20 +11,42 @@ from pipeline.terminal.reading import read_terminal
 from tests.support.commands import ROOT, environment, pipeline
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FENCED = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.M | re.S)
 
 
 def blocks(page):
     """The language, the file name if one follows it, and the text of each fenced block."""
-    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
+    return FENCED.findall((ROOT / page).read_text("utf-8"))
 
 
+def commands(block):
+    """The arguments of each command. An indented line continues the one before it."""
+    for line in re.sub(r"\\?\n +", " ", block).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        assert program == "pipeline"
+        yield arguments
+
+
+def anchors(page):
+    """The names that GitHub gives to a page's headings."""
+    headings = re.findall(r"^#+ (.*)", FENCED.sub("", page.read_text("utf-8")), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+# Not the pages on instance sets and benchmarks: their examples download, and run for minutes.
 @pytest.mark.parametrize(
     "page",
     [
         "README.md",
         "docs/planners/tutorial.md",
+        "docs/planners/spreadsheets.md",
+        "docs/planners/risk.md",
         "docs/planners/terminal.md",
+        "docs/researchers/analysis.md",
+        "docs/researchers/robustness.md",
+        "docs/reference/formats.md",
         "docs/reference/python.md",
+        "docs/reference/results.md",
     ],
 )
 def test_examples_run_in_order(page, tmp_path):
@@ -33,8 +55,7 @@ def test_examples_run_in_order(page, tmp_path):
         if name:
             (tmp_path / name).write_text(text, "utf-8")
         elif language == "sh":
-            for program, *arguments in map(shlex.split, text.splitlines()):
-                assert program == "pipeline"
+            for arguments in commands(text):
                 pipeline(*arguments, cwd=tmp_path)
                 ran += 1
         elif language == "python":
@@ -46,9 +67,7 @@ def test_examples_run_in_order(page, tmp_path):
 
 
 def test_the_example_terminal_is_valid(tmp_path):
-    (text,) = [
-        text for language, _, text in blocks("docs/planners/terminal.md") if language == "yaml"
-    ]
+    (text,) = [text for _, name, text in blocks("docs/reference/formats.md") if name == "port.yaml"]
     (tmp_path / "port.yaml").write_text(text, "utf-8")
     assert len(read_terminal(tmp_path / "port.yaml").vessels[0].tasks) == 3
 
@@ -59,3 +78,16 @@ def test_links_and_paths_exist(page):
     links = [page.parent / link for link in re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", text)]
     paths = re.findall(r"`((?:pipeline|kernels|tests)/[\w/.-]+)`", text)
     assert [str(path) for path in [*links, *(ROOT / p for p in paths)] if not path.exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_headings_find_them(page):
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", page.read_text("utf-8"))
+    targets = [(page.parent / (file or page.name), anchor) for file, anchor in links]
+    assert [f"{file}#{anchor}" for file, anchor in targets if anchor not in anchors(file)] == []
+
+
+def test_the_readme_lists_every_page():
+    readme, *pages = PAGES
+    text = readme.read_text("utf-8")
+    assert [page for page in pages if f"]({page.relative_to(ROOT).as_posix()})" not in text] == []
