@@ -1,80 +1,85 @@
-"""What the two robust searches share: cooling, and a race of a trial plan through the samples."""
+"""Simulated annealing for any search: geometric cooling in cycles, and the Metropolis rule.
+
+A search keeps an ``Annealing`` and calls ``next_threshold`` once a move. In Python, a
+``CoolingSchedule`` takes it through its cycles. A search that steers its own temperature, as the
+berths' ``vns`` does, needs only ``geometric`` and ``draw_threshold``.
+"""
 
 import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.inner import inner
-from kernels.common.lanes import Indices, Numbers
+from kernels.common.arrays import Floats
+from kernels.common.compile import inner
 from kernels.common.rng import Rng, new_rng, uniform
 
+# Cycles start short, so that a small budget sees one end, and grow, since long ones search deeper.
+_GROWTH, _LAST_GROWING_CYCLE = 1.3, 15
 
-class Race(NamedTuple):
-    """``current[b]`` and ``trial[b]`` are costs as judged on blocks 0 … b of the samples."""
 
-    current: Numbers
-    trial: Numbers
-    # How far behind a trial may lie after each block and still be worth the next. The last is 0.
-    doubt: Numbers
-    # Arrays of one, since kernels change them.
-    best: Numbers
-    temperature: Numbers
-    cooling: Numbers
-    replayed_blocks: Indices
+@inner
+def geometric(first: float, last: float, progress: float) -> float:
+    """Goes from ``first`` to ``last`` by equal factors, as progress goes from 0 to 1."""
+    return first * (last / first) ** progress
+
+
+@inner
+def draw_threshold(temperature: float, rng: Rng) -> float:
+    """By how much a move may raise the cost and still be accepted.
+
+    This is the Metropolis rule, drawn before the move so that a poor one can be rejected early.
+    """
+    return -temperature * math.log(1 - uniform(rng))
+
+
+class Annealing(NamedTuple):
+    temperature: Floats  # An array of one, like the next.
+    cooling_factor: Floats  # Multiplies the temperature before each move.
     rng: Rng
 
 
-def new_race(blocks: int, noise: float, seed: int) -> Race:
-    """``noise`` is how much one block may misjudge the difference between two similar plans."""
-    doubt = noise * np.sqrt(1 / np.arange(1, blocks + 1) - 1 / blocks)
-    return Race(
-        current=np.zeros(blocks),
-        trial=np.zeros(blocks),
-        doubt=doubt,
-        best=np.full(1, math.inf),
-        temperature=np.zeros(1),
-        cooling=np.ones(1),
-        replayed_blocks=np.zeros(1, np.int64),
-        rng=new_rng(seed),
-    )
+def new_annealing(seed: int) -> Annealing:
+    return Annealing(np.zeros(1), np.ones(1), new_rng(seed))
 
 
 @inner
-def next_allowance(race: Race) -> float:
-    """By how much the next trial may be worse. Drawn first, it lets a poor trial lose early."""
-    race.temperature[0] *= race.cooling[0]
-    return -race.temperature[0] * math.log(1 - uniform(race.rng))
+def next_threshold(annealing: Annealing) -> float:
+    """Cool by one move, and draw that move's acceptance threshold."""
+    annealing.temperature[0] *= annealing.cooling_factor[0]
+    return draw_threshold(annealing.temperature[0], annealing.rng)
 
 
-@inner
-def keeps_up(race: Race, block: int, cost: float, allowance: float) -> bool:
-    race.trial[block] = cost
-    race.replayed_blocks[0] += 1
-    return cost <= race.current[block] + allowance + race.doubt[block]
+class CoolingCycle(NamedTuple):
+    """So many moves, during which the temperature falls from hot to cold."""
+
+    moves: int
+    hot: float
+    cold: float
+
+    def scaled(self, number: int, size: int, unit: float) -> "CoolingCycle":
+        """A search's cycle of that number, from 0, if this one has the moves per task or vessel.
+
+        ``size`` counts the tasks or vessels. ``unit`` is the cost that temperature 1 stands for.
+        """
+        moves = self.moves * size * _GROWTH ** min(number, _LAST_GROWING_CYCLE)
+        return CoolingCycle(math.ceil(moves), self.hot * unit, self.cold * unit)
 
 
-@inner
-def accept(race: Race) -> bool:
-    """Make the trial's costs the current ones. True if they are the best so far."""
-    copy(race.trial, race.current)
-    improved = race.current[-1] < race.best[0]
-    if improved:
-        race.best[0] = race.current[-1]
-    return improved
+class CoolingSchedule:
+    """Endless cycles of cooling, whose course does not depend on how the moves are sliced."""
 
+    def __init__(self, cycles: Iterator[CoolingCycle]) -> None:
+        self._cycles, self._moves_left = cycles, 0
 
-@inner
-def copy(source: np.ndarray, target: np.ndarray) -> None:
-    for place in range(len(source)):
-        target[place] = source[place]
-
-
-@inner
-def sort_nearly_sorted(order: Indices, key: Indices) -> None:
-    for end in range(1, len(order)):
-        place, item = end, order[end]
-        while place > 0 and key[order[place - 1]] > key[item]:
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = item
+    def run(self, annealing: Annealing, anneal: Callable[[int], object], moves: int) -> None:
+        """Make that many moves by calling ``anneal(count)``, and reheat whenever a cycle ends."""
+        while moves:
+            if not self._moves_left:
+                self._moves_left, hot, cold = next(self._cycles)
+                factor = geometric(1, cold / hot, 1 / self._moves_left) if hot else 1
+                annealing.temperature[0], annealing.cooling_factor[0] = hot, factor
+            count = min(moves, self._moves_left)
+            anneal(count)
+            moves, self._moves_left = moves - count, self._moves_left - count

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.compile import inner, kernel
 from kernels.qcsp.vessel import Ints, Times, Vessel, arrival
 
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.compile import inner, kernel
 from kernels.qcsp.schedule import Schedule, append, copy_of
 from kernels.qcsp.vessel import NOBODY, Ints, Vessel
 

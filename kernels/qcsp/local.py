@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.compile import inner, kernel
 from kernels.common.rng import Rng, uniform
 from kernels.qcsp.moves import Change, random_move
 from kernels.qcsp.schedule import Schedule, append, copy_of, copy_stretch

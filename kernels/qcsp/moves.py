@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.common.inner import inner
+from kernels.common.compile import inner
 from kernels.common.rng import Rng, below
 from kernels.qcsp.schedule import Schedule
 from kernels.qcsp.vessel import Ints, Vessel

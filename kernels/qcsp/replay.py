@@ -5,47 +5,47 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
-from kernels.common.lanes import LANES, Flags, Indices, Numbers
+from kernels.common.arrays import Flags, Floats, Ints
+from kernels.common.compile import inner, kernel
+from kernels.common.lanes import LANES
 
 Times = NDArray[np.floating]
 
 
 class Vessel(NamedTuple):
-    bay: Indices
-    crane_bay: Indices
-    crane_ready: Numbers
+    bay: Ints
+    crane_bay: Ints
+    crane_ready: Floats
     spacing: int
     travel_time: float
     # Task i may not overlap partner[first_partner[i] : first_partner[i + 1]].
-    first_partner: Indices
-    partner: Indices
+    first_partner: Ints
+    partner: Ints
     # For each partner: -1 for a predecessor, 1 for a successor, 0 if either may go first.
-    relation: Indices
+    relation: Ints
 
 
 class Sequence(NamedTuple):
     """What a replay keeps. Of two tasks that conflict, the one earlier in ``order`` goes first."""
 
-    order: Indices
-    crane: Indices
+    order: Ints
+    crane: Ints
 
 
 class Waits(NamedTuple):
     """The task at place p waits for the finish of ``task[first[p] : first[p + 1]]``, plus lags."""
 
-    first: Indices
-    task: Indices
-    lag: Numbers
-    release: Numbers
+    first: Ints
+    task: Ints
+    lag: Floats
+    release: Floats
     # Per crane: its last task, or -1.
-    last: Indices
+    last: Ints
     # Working memory. Per task: whether it is linked, and the task before it on its crane.
     linked: Flags
-    previous: Indices
+    previous: Ints
     # Per pair of cranes: the last task of the second that the first has waited for.
-    awaited: Indices
+    awaited: Ints
 
 
 def new_waits(vessel: Vessel) -> Waits:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.common.inner import inner
+from kernels.common.compile import inner
 
 Ints = NDArray[np.int64]
 Times = NDArray[np.float64]

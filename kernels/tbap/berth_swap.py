@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kernels.common.inner import inner
+from kernels.common.compile import inner
 from kernels.tbap.quay import Quay, moor, place
 from kernels.tbap.week import Week, is_open
 

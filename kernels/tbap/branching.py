@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.arrays import Floats, Ints32
+from kernels.common.compile import inner, kernel
 from kernels.tbap.placing import cheapest_stay
 from kernels.tbap.quay import Quay, assign_berth, moor, place
-from kernels.tbap.week import AT_SEA, Floats, Ints, Week, is_open
+from kernels.tbap.week import AT_SEA, Week, is_open
 
 Steps = NDArray[np.int16]
 NEVER = np.iinfo(np.int16).max
@@ -27,8 +27,8 @@ class Tree(NamedTuple):
     fees: Floats  # [depth, vessel, berth]; infinite once ruled out or tried.
     spent: Floats  # [depth], among the vessels before it.
     least_among: Floats  # [depth], the least housekeeping among the vessels from it on.
-    berth: Ints  # [vessel]
-    guests: Ints  # [berth], a set.
+    berth: Ints32  # [vessel]
+    guests: Ints32  # [berth], a set.
 
 
 @kernel
@@ -103,7 +103,7 @@ def next_berths(tree: Tree, root: int, depth: int, limit: float, nodes: int) -> 
 
 @kernel
 def next_stays(
-    week: Week, quay: Quay, berths: Ints, depth: int, limit: float, nodes: int
+    week: Week, quay: Quay, berths: Ints32, depth: int, limit: float, nodes: int
 ) -> tuple[int, int]:
     """Go on to a valid plan on these berths whose cost is below the limit.
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.arrays import Ints32, Records
+from kernels.common.compile import inner, kernel
 from kernels.tbap.quay import Quay, moor, place
-from kernels.tbap.week import AT_SEA, Ints, Records, Week, is_open
+from kernels.tbap.week import AT_SEA, Week, is_open
 
 
 @inner
@@ -108,7 +108,7 @@ def pull_forward(week: Week, quay: Quay, vessel: int) -> bool:
 
 
 @kernel
-def end_needless_waits(week: Week, quay: Quay, by_start: Ints) -> None:
+def end_needless_waits(week: Week, quay: Quay, by_start: Ints32) -> None:
     moved = True
     while moved:
         moved = False

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kernels.common.inner import inner
+from kernels.common.compile import inner
 from kernels.common.rng import Rng, below, uniform
 from kernels.tbap.placing import cheapest_stay
 from kernels.tbap.quay import Quay, place

@@ -6,19 +6,21 @@ takes the most valuable profile that fits there, at its earliest start.
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.arrays import Records, record
+from kernels.common.compile import inner, kernel
 from kernels.common.rng import Rng, below
 from kernels.tbap.moves import reinsert
 from kernels.tbap.placing import cheapest_stay
 from kernels.tbap.quay import Best, Quay, keep_if_best, moor, place
 from kernels.tbap.trial import Trial, begin, is_lifted, lift, take_back
-from kernels.tbap.week import AT_SEA, Records, Week, record
+from kernels.tbap.week import AT_SEA, Week
 
 REINSERTION, INTERCHANGE = 0, 1
 
 # The descent has looked at ``fruitless`` vessels in a row without gain, and ``vessel`` is next.
-POSITION = record("k k_max neighbourhood vessel fruitless")
+POSITION = record(
+    k=np.int32, k_max=np.int32, neighbourhood=np.int32, vessel=np.int32, fruitless=np.int32
+)
 
 
 @inner

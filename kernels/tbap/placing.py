@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kernels.common.inner import inner
+from kernels.common.compile import inner
 from kernels.tbap.quay import Quay
 from kernels.tbap.week import AT_SEA, Week, is_open
 

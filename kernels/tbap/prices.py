@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
-from kernels.tbap.week import Floats, Week
+from kernels.common.arrays import Floats
+from kernels.common.compile import inner, kernel
+from kernels.tbap.week import Week
 
 CRANES, BERTHS = 0, 1
 

@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
-from kernels.tbap.week import AT_SEA, STAY, Floats, Records, Week, cost_of, record, records
+from kernels.common.arrays import Floats, Records, record
+from kernels.common.compile import inner, kernel
+from kernels.tbap.week import AT_SEA, STAY, Week, cost_of
 
 # The weights are the penalty for one clash at this step.
-STEP = record("spare_cranes overlaps", "crane_weight berth_weight")
-SCORE = record("", "clash cost penalty evaluations")
+STEP = record(
+    spare_cranes=np.int32, overlaps=np.int32, crane_weight=np.float64, berth_weight=np.float64
+)
+SCORE = record(clash=np.float64, cost=np.float64, penalty=np.float64, evaluations=np.float64)
 
 
 class Quay(NamedTuple):
@@ -35,18 +37,18 @@ class Best(NamedTuple):
 
 def empty_quay(week: Week, weight: float) -> Quay:
     berths, horizon = len(week.closes), len(week.capacity)
-    stays, steps = records(len(week.vessels), STAY), records(horizon, STEP)
+    stays, steps = np.zeros(len(week.vessels), STAY), np.zeros(horizon, STEP)
     stays["berth"] = AT_SEA
     steps["spare_cranes"] = week.capacity
     steps["crane_weight"] = steps["berth_weight"] = weight
     moored, scratch = np.zeros((berths, horizon), np.int16), np.zeros(horizon + 1)
-    return Quay(stays, steps, moored, week.own_cost.copy(), scratch, records(1, SCORE))
+    return Quay(stays, steps, moored, week.own_cost.copy(), scratch, np.zeros(1, SCORE))
 
 
 def no_best(week: Week) -> Best:
-    score = records(1, SCORE)
+    score = np.zeros(1, SCORE)
     score["clash"] = score["cost"] = np.inf
-    return Best(records(len(week.vessels), STAY), score)
+    return Best(np.zeros(len(week.vessels), STAY), score)
 
 
 @inner

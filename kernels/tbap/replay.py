@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
-from kernels.common.lanes import LANES, Indices
+from kernels.common.arrays import Ints
+from kernels.common.compile import inner, kernel
+from kernels.common.lanes import LANES
 
 Steps = NDArray[np.int32]
 Cranes = NDArray[np.int16]
@@ -19,23 +19,23 @@ class Quay(NamedTuple):
     # Per step, and far enough past the horizon for any replay.
     capacity: Cranes
     # Profile p works with cranes[first_step[p] : first_step[p + 1]].
-    first_step: Indices
+    first_step: Ints
     cranes: Cranes
     # Per profile: the steps from one legal start to the next.
-    stride: Indices
-    closes: Indices
-    latest_start: Indices
+    stride: Ints
+    closes: Ints
+    latest_start: Ints
     # Per vessel: after this step, not even an empty quay could take it in time.
-    last_chance: Indices
+    last_chance: Ints
 
 
 class Stays(NamedTuple):
     """A plan. ``order`` lists the vessels by planned start, which is their claim to cranes."""
 
-    order: Indices
-    berth: Indices
-    profile: Indices
-    start: Indices
+    order: Ints
+    berth: Ints
+    profile: Ints
+    start: Ints
 
 
 class Happened(NamedTuple):

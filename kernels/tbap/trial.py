@@ -2,13 +2,16 @@
 
 from typing import NamedTuple
 
-from kernels.common.inner import inner
+import numpy as np
+
+from kernels.common.arrays import Records, record
+from kernels.common.compile import inner
 from kernels.tbap.quay import Quay, moor, place
-from kernels.tbap.week import Records, Week, record, records
+from kernels.tbap.week import Week
 
 # Where a lifted vessel was.
-LIFTED = record("vessel berth profile start")
-COUNTS = record("lifted waiting served")
+LIFTED = record(vessel=np.int32, berth=np.int32, profile=np.int32, start=np.int32)
+COUNTS = record(lifted=np.int32, waiting=np.int32, served=np.int32)
 
 
 class Trial(NamedTuple):
@@ -18,8 +21,8 @@ class Trial(NamedTuple):
 
 
 def new_trial(most_lifted: int, most_waiting: int) -> Trial:
-    waiting = records(most_waiting, record("vessel"))
-    return Trial(records(most_lifted, LIFTED), waiting, records(1, COUNTS))
+    waiting = np.zeros(most_waiting, record(vessel=np.int32))
+    return Trial(np.zeros(most_lifted, LIFTED), waiting, np.zeros(1, COUNTS))
 
 
 @inner

@@ -3,14 +3,17 @@
 import math
 from typing import NamedTuple
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
-from kernels.common.rng import Rng, below, uniform
+import numpy as np
+
+from kernels.common.annealing import draw_threshold, geometric
+from kernels.common.arrays import Records, record
+from kernels.common.compile import inner, kernel
+from kernels.common.rng import Rng, below
 from kernels.tbap.berth_swap import swap_berths, swap_fee
 from kernels.tbap.moves import descend, shake
 from kernels.tbap.quay import Best, Quay, keep_if_best
 from kernels.tbap.trial import Trial, begin, take_back
-from kernels.tbap.week import Records, Week, record
+from kernels.tbap.week import Week
 
 # Temperatures, weights and prices are multiples of the week's scale.
 HOT, COLD = 1.0, 0.065
@@ -27,7 +30,14 @@ _QUENCH = 0.95
 _GROWTH = 1.4
 
 # A cycle cools from its peak over ``rounds`` rounds, of which some have ``begun``.
-CYCLE = record("begun left_in_round shake", "rounds peak temperature")
+CYCLE = record(
+    begun=np.int32,
+    left_in_round=np.int32,
+    shake=np.int32,
+    rounds=np.float64,
+    peak=np.float64,
+    temperature=np.float64,
+)
 
 
 class Search(NamedTuple):
@@ -64,20 +74,20 @@ def begin_round(quay: Quay, search: Search) -> None:
     if cycle.begun >= cycle.rounds * (2 if quay.score[0].clash else 1):
         cycle.begun, cycle.rounds, cycle.peak = 0, min(_GROWTH * cycle.rounds, 1e9), HOT
     progress = cycle.begun / cycle.rounds
-    level = cycle.peak * (COLD / cycle.peak) ** progress if progress < _QUENCH else 0.0
+    level = geometric(cycle.peak, COLD, progress) if progress < _QUENCH else 0.0
     clash_share = 0.0
     if level > 0:
         warmth = math.log(level / COLD) / math.log(HOT / COLD)
-        clash_share = _CLASH_WHEN_COLD * (_CLASH_WHEN_HOT / _CLASH_WHEN_COLD) ** warmth
+        clash_share = geometric(_CLASH_WHEN_COLD, _CLASH_WHEN_HOT, warmth)
     reweigh(quay, search, clash_share, cycle.begun == 0)
     cycle.temperature, cycle.left_in_round = level * search.scale, ROUND
     cycle.begun += 1
 
 
 @inner
-def allowance(search: Search) -> float:
+def threshold(search: Search) -> float:
     """How much worse a move may be and still be accepted, as in simulated annealing."""
-    return -search.heat * search.cycle[0].temperature * math.log(1 - uniform(search.rng))
+    return draw_threshold(search.heat * search.cycle[0].temperature, search.rng)
 
 
 @kernel
@@ -87,11 +97,11 @@ def iterate(week: Week, quay: Quay, trial: Trial, best: Best, search: Search, co
         if cycle.left_in_round == 0:
             begin_round(quay, search)
             first, second = below(rng, len(week.closes)), below(rng, len(week.closes))
-            if search.berth_swaps and swap_fee(week, quay, first, second) < allowance(search):
+            if search.berth_swaps and swap_fee(week, quay, first, second) < threshold(search):
                 swap_berths(week, quay, first, second)
         cycle.left_in_round -= 1
         before = score.cost + score.penalty
-        acceptable = before + allowance(search)
+        acceptable = before + threshold(search)
 
         begin(trial)
         shake(week, quay, trial, cycle.shake, search.noise * cycle.temperature, rng)

@@ -4,52 +4,53 @@ The kernels minimise a *cost* that is never negative: the value that vessels los
 profiles, plus the housekeeping above the cheapest rate. Vessels are numbered by arrival.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kernels.common.inner import inner
-
-Ints = NDArray[np.int32]
-Floats = NDArray[np.float64]
-Records = NDArray[Any]
+from kernels.common.arrays import Floats, Ints32, Records, record
+from kernels.common.compile import inner
 
 # The berth of a vessel not yet planned. Cost tables end in a column of zeros for it.
 AT_SEA = -1
 
 
-def record(whole: str, real: str = "") -> np.dtype:
-    """A record type whose whole-number and real fields are attributes, compiled or not."""
-    fields = [(name, "i4") for name in whole.split()] + [(name, "f8") for name in real.split()]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
-
-
-def records(count: int, kind: np.dtype) -> Records:
-    return np.zeros(count, kind)
-
-
 # Each first_… and end_… is a range. Every stay lies within the steps earliest … latest − 1, and
 # only a rival can be in port at the same time. Traffic is the norm of the vessel's flows.
 VESSEL = record(
-    "first_profile end_profile first_link end_link first_rival end_rival "
-    "earliest last_start latest shortest",
-    "traffic",
+    first_profile=np.int32,
+    end_profile=np.int32,
+    first_link=np.int32,
+    end_link=np.int32,
+    first_rival=np.int32,
+    end_rival=np.int32,
+    earliest=np.int32,
+    last_start=np.int32,
+    latest=np.int32,
+    shortest=np.int32,
+    traffic=np.float64,
 )
 # It may start at first_start, then every stride steps. A vessel's profiles are sorted by loss.
-PROFILE = record("first_start last_start stride length first_crane", "loss")
-LINK = record("partner", "sent received")
-STAY = record("berth profile start finish")
+PROFILE = record(
+    first_start=np.int32,
+    last_start=np.int32,
+    stride=np.int32,
+    length=np.int32,
+    first_crane=np.int32,
+    loss=np.float64,
+)
+LINK = record(partner=np.int32, sent=np.float64, received=np.float64)
+STAY = record(berth=np.int32, profile=np.int32, start=np.int32, finish=np.int32)
 
 
 class Week(NamedTuple):
     vessels: Records
     profiles: Records
     links: Records
-    cranes: Ints  # Of every profile, step by step.
-    capacity: Ints  # [step]
-    opens: Ints  # [vessel, berth]; a berth that the vessel may not use never opens.
-    closes: Ints  # [berth]
+    cranes: Ints32  # Of every profile, step by step.
+    capacity: Ints32  # [step]
+    opens: Ints32  # [vessel, berth]; a berth that the vessel may not use never opens.
+    closes: Ints32  # [berth]
     box_cost: Floats  # [from berth, to berth]
     own_cost: Floats  # [vessel, berth], of a vessel's flow to itself.
 

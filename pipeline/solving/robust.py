@@ -1,15 +1,16 @@
-"""The frame of ``vns-robust``: ``vns`` finds a good plan, and annealing on samples hardens it."""
+"""``vns-robust`` for any problem: ``vns`` finds a plan, and annealing on samples makes it safer."""
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from pydantic import Field
 
-from kernels.common.annealing import Race
+from kernels.common.annealing import CoolingCycle, CoolingSchedule
 from kernels.common.lanes import LANES
+from kernels.common.racing import Race
 from pipeline.model.fields import Record
 from pipeline.model.fuzzy.scenarios import CRISP
 from pipeline.model.instance import Instance
@@ -21,8 +22,7 @@ from pipeline.solving.slices import Progress, compile_once, run_in_slices
 # Huge instances get fewer samples, or drawing them would take all the time.
 _MOST_SAMPLED_TIMES = 500_000
 # With less time for each task or vessel, the preparation alone might overrun the limit.
-_LEAST_SECONDS_A_ROW = 0.0004
-_GROWTH, _LAST_GROWING_CYCLE = 1.3, 15
+_LEAST_SECONDS_PER_ITEM = 0.0004
 
 
 class RobustParams(Record):
@@ -31,29 +31,13 @@ class RobustParams(Record):
     vns_share: float = Field(0.3, gt=0, le=1, description="The part of the budget for vns.")
 
 
-def blocks_for(params: RobustParams, rows: int) -> int:
-    return max(1, min(math.ceil(params.samples / LANES), _MOST_SAMPLED_TIMES // (rows * LANES)))
+def blocks_for(params: RobustParams, size: int) -> int:
+    """How many blocks of samples to draw for that many tasks or vessels."""
+    return max(1, min(math.ceil(params.samples / LANES), _MOST_SAMPLED_TIMES // (size * LANES)))
 
 
-class Round(NamedTuple):
-    moves: int
-    first_temperature: float
-    last_temperature: float
-
-
-class Cooling(NamedTuple):
-    moves_per_row: int  # In the first cycle, for each task or vessel.
-    hot: float
-    cold: float
-
-    def round(self, cycle: int, rows: int, unit: float) -> Round:
-        """Short at first, so that a small budget sees a round end; longer ones search deeper."""
-        moves = self.moves_per_row * rows * _GROWTH ** min(cycle, _LAST_GROWING_CYCLE)
-        return Round(math.ceil(moves), self.hot * unit, self.cold * unit)
-
-
-class Hardening(ABC):
-    """Rounds of annealing whose lengths do not depend on the budget."""
+class RobustSearch(ABC):
+    """The second phase: annealing on sampled times, in cycles that do not depend on the budget."""
 
     race: Race
     # Set so that an iteration takes about as long as one of vns.
@@ -61,14 +45,15 @@ class Hardening(ABC):
     message = ""
 
     def __init__(self) -> None:
-        self._rounds, self._left_in_round, self._iterations = self.rounds(), 0, 0
+        self._schedule, self._iterations = CoolingSchedule(self.cycles()), 0
 
     @abstractmethod
-    def rounds(self) -> Iterator[Round]:
-        """Prepare each round in turn."""
+    def cycles(self) -> Iterator[CoolingCycle]:
+        """Prepare each cycle of cooling in turn."""
 
     @abstractmethod
-    def anneal(self, moves: int) -> None: ...
+    def anneal(self, moves: int) -> None:
+        """Try that many moves."""
 
     @abstractmethod
     def plan(self) -> Plan | None:
@@ -78,45 +63,38 @@ class Hardening(ABC):
         done = int(self._iterations * self.moves_per_iteration)
         self._iterations += iterations
         wanted = int(self._iterations * self.moves_per_iteration) - done
-        while wanted:
-            if not self._left_in_round:
-                self._left_in_round, hot, cold = next(self._rounds)
-                self.race.temperature[0] = hot
-                self.race.cooling[0] = (cold / hot) ** (1 / self._left_in_round) if hot else 1
-            moves = min(wanted, self._left_in_round)
-            self.anneal(moves)
-            wanted, self._left_in_round = wanted - moves, self._left_in_round - moves
+        self._schedule.run(self.race.annealing, self.anneal, wanted)
         return Progress(self._iterations, int(self.race.replayed_blocks[0]) * LANES, None)
 
 
-# Begins a hardening from an instance, its plan, a sampler, the parameters and a seed.
-Harden = Callable[[Any, Any, Sampler, Any, int], Hardening]
+# Begins the second phase from an instance, its plan, a sampler, the parameters and a seed.
+NewSearch = Callable[[Any, Any, Sampler, Any, int], RobustSearch]
 
 
 def robust_solver(
     vns: Solver,
     params: type[RobustParams],
-    harden: Harden,
+    new_search: NewSearch,
     toy: Callable[[], tuple[Instance, Plan]],
 ) -> Solver:
     """``toy`` gives an instance and a plan on which to compile."""
 
     def solve(instance: Instance, request: Request) -> Outcome:
-        return _solve(instance, request, params.model_validate(request.params), vns, harden)
+        return _solve(instance, request, params.model_validate(request.params), vns, new_search)
 
     def warm_up() -> None:
         vns.warm_up()
         instance, plan = toy()
         sampler = Sampler(instance.triangles(CRISP))
         compile_once(
-            instance.problem, lambda: harden(instance, plan, sampler, params(), 1).advance(4)
+            instance.problem, lambda: new_search(instance, plan, sampler, params(), 1).advance(4)
         )
 
     return Solver(solve, params, warm_up, default_iterations=vns.default_iterations)
 
 
 def _solve(
-    instance: Instance, request: Request, params: RobustParams, vns: Solver, harden: Harden
+    instance: Instance, request: Request, params: RobustParams, vns: Solver, new_search: NewSearch
 ) -> Outcome:
     def by_vns(budget: Request) -> Outcome:
         return vns.solve(instance, replace(budget, params=_defaults(vns)))
@@ -125,7 +103,7 @@ def _solve(
     if all(number.low == number.high for number in triangles):
         return by_vns(request)
     spare = (request.time_limit or math.inf) * (1 - params.vns_share)
-    if spare < _LEAST_SECONDS_A_ROW * len(triangles):
+    if spare < _LEAST_SECONDS_PER_ITEM * len(triangles):
         outcome = by_vns(request)
         return replace(outcome, message=outcome.message or "no time to sample: this is vns's plan")
     first = by_vns(_part(request, params.vns_share))
@@ -137,7 +115,9 @@ def _solve(
     began = request.elapsed()
     if first.plan is None or request.stop.is_set() or began >= (request.time_limit or math.inf):
         return first
-    search = harden(instance, first.plan, Sampler(triangles, params.together), params, request.seed)
+    search = new_search(
+        instance, first.plan, Sampler(triangles, params.together), params, request.seed
+    )
     # The last comparison and the writing of the plan take about as long as the preparation.
     limit = request.time_limit and request.time_limit - (request.elapsed() - began)
     second = run_in_slices(search, replace(request, time_limit=limit, iterations=left))

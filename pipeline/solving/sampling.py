@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from kernels.common.lanes import LANES, Numbers
+from kernels.common.arrays import Floats
+from kernels.common.lanes import LANES
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.numbers import Triangle
 from pipeline.model.problem import Problem
@@ -47,7 +48,7 @@ class Sampler:
         self.low, self.mode, self.high = np.array(triangles, dtype=float).T[:, :, None]
         self._streams = 1 if together else len(triangles)
 
-    def quantiles(self, chance: Numbers) -> Numbers:
+    def quantiles(self, chance: Floats) -> Floats:
         """The times, one row a task or vessel, that are undercut with the given chances."""
         width, rise = self.high - self.low, self.mode - self.low
         below_mode = chance * width < rise
@@ -56,7 +57,7 @@ class Sampler:
         times = np.where(below_mode, self.low + distance, self.high - distance)
         return np.ascontiguousarray(np.clip(times, self.low, self.high))
 
-    def blocks(self, samples: int, seed: int) -> Iterator[tuple[Numbers, int]]:
+    def blocks(self, samples: int, seed: int) -> Iterator[tuple[Floats, int]]:
         """Plain random samples: each block, and how many of its lanes count.
 
         They depend on no plan, so all plans of an instance meet the same times.
@@ -65,7 +66,7 @@ class Sampler:
         for done in range(0, samples, LANES):
             yield self.quantiles(random.random((self._streams, LANES))), min(LANES, samples - done)
 
-    def stratified(self, blocks: int, seed: int) -> Numbers:
+    def stratified(self, blocks: int, seed: int) -> Floats:
         """Samples for a search. Each block is a Latin hypercube, and so stands for the whole."""
         random = _generator(seed, _SEARCH_STREAM)
         strata = np.broadcast_to(np.arange(LANES), (blocks, self._streams, LANES))

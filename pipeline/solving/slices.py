@@ -22,8 +22,8 @@ class Progress(NamedTuple):
     finished: bool = False
 
 
-class Search(Protocol):
-    """A resumable search whose path does not depend on where the slices fall."""
+class ResumableSearch(Protocol):
+    """A search whose path does not depend on where the slices fall."""
 
     def advance(self, iterations: int) -> Progress:
         """Do that many more iterations, or fewer if the search finishes. 0 only reports."""
@@ -32,7 +32,7 @@ class Search(Protocol):
         """The best valid plan so far."""
 
 
-def run_in_slices(search: Search, request: Request) -> Outcome:
+def run_in_slices(search: ResumableSearch, request: Request) -> Outcome:
     """Search until a budget ends. The caller adds what else it knows, such as a bound."""
     improvements: list[Improvement] = []
     progress, now, size = search.advance(0), request.elapsed(), 1

@@ -22,9 +22,9 @@ CASES = {
     "qcsp": case_of(generate_vessel(tasks=20, cranes=3), "S-V"),
     "tbap": case_of(generate_week(vessels=12), "S-II"),
 }
-HARDENING = {
-    "qcsp": (cranes.CraneHardening, cranes.Params),
-    "tbap": (berths.BerthHardening, berths.Params),
+SEARCHES = {
+    "qcsp": (cranes.RobustCraneSearch, cranes.Params),
+    "tbap": (berths.RobustBerthSearch, berths.Params),
 }
 both_problems = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
@@ -33,8 +33,8 @@ def robust(case, iterations=300, **params):
     return run(case, Settings("vns-robust", params, iterations=iterations))
 
 
-def hardening(case, plan, **params):
-    search, model = HARDENING[case.problem.name]
+def robust_search(case, plan, **params):
+    search, model = SEARCHES[case.problem.name]
     return search(case.ranked, plan, Sampler(case.triangles), model(**params), 1)
 
 
@@ -72,7 +72,7 @@ def test_the_same_seed_and_iterations_give_the_same_plan(case):
 @both_problems
 def test_the_path_does_not_depend_on_the_slices(case):
     plan = run(case, Settings("greedy")).plan or robust(case).plan
-    whole, sliced = hardening(case, plan), hardening(case, plan)
+    whole, sliced = robust_search(case, plan), robust_search(case, plan)
     whole.advance(210)
     for _ in range(30):
         sliced.advance(7)
@@ -103,11 +103,11 @@ def test_a_limit_too_short_for_sampling_goes_to_vns():
 @both_problems
 def test_a_starting_plan_reaches_vns(case):
     start = run(case, Settings("vns", iterations=500)).plan
-    plain, hardened = (
+    plain, robust_run = (
         run(case, Settings(solver, iterations=0), seed=2, start=start)
         for solver in ("vns", "vns-robust")
     )
-    assert hardened.plan == plain.plan
+    assert robust_run.plan == plain.plan
 
 
 def test_a_vague_task_gets_slack_that_ranking_cannot_see():
@@ -122,16 +122,16 @@ def test_a_vague_task_gets_slack_that_ranking_cannot_see():
         tasks=[task("vague", 1, vague), task("spare", 2, 10), task("sure", 3, 32)],
     )
     case = case_of(instance, "as-given")
-    plain, hardened = run(case, Settings("vns", iterations=300)), robust(case)
-    assert (plain.objective, hardened.objective) == (40, 42)
-    assert risk(case, hardened.plan)["p90"] < risk(case, plain.plan)["p90"] - 8
+    plain, robust_run = run(case, Settings("vns", iterations=300)), robust(case)
+    assert (plain.objective, robust_run.objective) == (40, 42)
+    assert risk(case, robust_run.plan)["p90"] < risk(case, plain.plan)["p90"] - 8
     assert robust(case, percentile=10).objective == 40
 
 
 def test_the_crane_search_costs_what_a_replay_finds():
     case = CASES["qcsp"]
     first = run(case, Settings("greedy")).plan
-    search = hardening(case, first, measure="mean")
+    search = robust_search(case, first, measure="mean")
     before = search.race.best[0]
     search.advance(10)
     gain = risk(case, search.plan())["mean"] / risk(case, first)["mean"]
@@ -141,7 +141,7 @@ def test_the_crane_search_costs_what_a_replay_finds():
 
 def test_the_berth_search_costs_what_a_replay_finds(week_and_plan):
     case, first = week_and_plan
-    search = hardening(case, first, miss_price=9000, delay_price=70, samples=4096)
+    search = robust_search(case, first, miss_price=9000, delay_price=70, samples=4096)
     search.advance(4000)
     found = risk(case, search.plan())
     price = 9000 * found["avoidable_misses"] + 70 * found["delay"]
@@ -155,7 +155,7 @@ def test_the_value_given_up_stays_within_its_limit(week_and_plan):
     case, first = week_and_plan
     losses = []
     for limit in (0.05, None):
-        search = hardening(case, first, miss_price=1e6, max_loss_percent=limit)
+        search = robust_search(case, first, miss_price=1e6, max_loss_percent=limit)
         search.advance(4000)
         losses.append(100 * (1 - search.plan().objective / first.objective))
     assert losses[0] <= 0.05 < losses[1]

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.compile import inner, kernel
 from kernels.common.rng import Rng, uniform
 from kernels.qcsp.beam.fluid import Fluid, spare_time, windows_fit
 from kernels.qcsp.beam.portions import END_COST, SKIP_COST, Menu, write_menu

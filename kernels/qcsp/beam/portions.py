@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from kernels.common.inner import inner
+from kernels.common.compile import inner
 from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record
 
 # A regular share is a run of whole bays. Each departure from it costs some irregularity.

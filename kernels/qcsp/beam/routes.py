@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.compile import inner, kernel
 from kernels.qcsp.beam.sweep import Sweep
 from kernels.qcsp.beam.visits import Board, lay_out
 from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record

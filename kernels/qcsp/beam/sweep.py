@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
+from kernels.common.compile import inner, kernel
 from kernels.qcsp.vessel import Ints, Records, Times, record
 
 # One task. Slots are sorted by bay, and within a bay by the order in which it is to be worked.

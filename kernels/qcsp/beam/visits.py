@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.inner import inner
+from kernels.common.compile import inner
 from kernels.qcsp.beam.sweep import Sweep
 from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record
 

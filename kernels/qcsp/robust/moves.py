@@ -6,8 +6,8 @@ order, and ``FREE`` when the order is searched too.
 
 from typing import NamedTuple
 
-from kernels.common.inner import inner
-from kernels.common.lanes import Indices
+from kernels.common.arrays import Ints
+from kernels.common.compile import inner
 from kernels.common.rng import Rng, below
 from kernels.qcsp.replay import Sequence, Vessel
 
@@ -16,20 +16,20 @@ MOST_HANDOVERS = 4
 
 
 class Choices(NamedTuple):
-    first_crane: Indices
-    last_crane: Indices
+    first_crane: Ints
+    last_crane: Ints
     # Each task's place when sorted by bay, and within a bay by precedence.
-    rank: Indices
+    rank: Ints
     # Of the current plan: crane k does work[k, : work_count[k]], by rank.
-    work: Indices
-    work_count: Indices
+    work: Ints
+    work_count: Ints
     # The tasks that the trial gives to another crane.
-    moved: Indices
-    sweep_key: Indices
+    moved: Ints
+    sweep_key: Ints
 
 
 @inner
-def hand_over(vessel: Vessel, choices: Choices, crane: Indices, direction: int, rng: Rng) -> int:
+def hand_over(vessel: Vessel, choices: Choices, crane: Ints, direction: int, rng: Rng) -> int:
     """Pass work along a short chain of neighbouring cranes. Returns how many tasks moved."""
     cranes, moved = len(choices.work_count), 0
     giver, side = below(rng, cranes), 2 * below(rng, 2) - 1
@@ -48,7 +48,7 @@ def hand_over(vessel: Vessel, choices: Choices, crane: Indices, direction: int, 
 def _give(
     vessel: Vessel,
     choices: Choices,
-    crane: Indices,
+    crane: Ints,
     giver: int,
     side: int,
     direction: int,
@@ -75,7 +75,7 @@ def _give(
 
 
 @inner
-def set_sweep_keys(vessel: Vessel, choices: Choices, crane: Indices, direction: int) -> None:
+def set_sweep_keys(vessel: Vessel, choices: Choices, crane: Ints, direction: int) -> None:
     """By shifted position, then the leading crane first, then by precedence within the bay."""
     for task in range(len(crane)):
         shifted = vessel.bay[task] - vessel.spacing * crane[task]

@@ -5,17 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.annealing import (
-    Race,
-    accept,
-    copy,
-    keeps_up,
-    next_allowance,
-    sort_nearly_sorted,
-)
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
-from kernels.common.lanes import LANES, Indices
+from kernels.common.annealing import next_threshold
+from kernels.common.arrays import Ints, copy, sort_nearly_sorted
+from kernels.common.compile import inner, kernel
+from kernels.common.lanes import LANES
+from kernels.common.racing import Race, accept, survives
 from kernels.common.rng import below
 from kernels.qcsp.replay import Sequence, Times, Vessel, Waits, later, link, replay
 from kernels.qcsp.robust.moves import FREE, Choices, hand_over, reorder, set_sweep_keys
@@ -40,7 +34,7 @@ class Plans(NamedTuple):
     current: Sequence
     trial: Sequence
     best: Sequence
-    by_rank: Indices
+    by_rank: Ints
 
 
 @kernel
@@ -55,14 +49,14 @@ def anneal(
     moves: int,
 ) -> None:
     """Try that many changes to the current plan, which ``trial`` equals before and after."""
-    current, trial, rng = plans.current, plans.trial, race.rng
+    current, trial, rng = plans.current, plans.trial, race.annealing.rng
     for _ in range(moves):
-        allowance = next_allowance(race)
+        threshold = next_threshold(race.annealing)
         if direction == FREE and below(rng, 8) == 0:
             reorder(vessel, choices, trial, below(rng, len(trial.order)), rng)
         else:
             moved = choices.moved[: hand_over(vessel, choices, trial.crane, direction, rng)]
-            limit = race.current[0] + allowance + vessel.travel_time
+            limit = race.current[0] + threshold + vessel.travel_time
             if len(moved) == 0 or _cost_without_waiting(samples, plans, moved) > limit:
                 for task in moved:
                     trial.crane[task] = current.crane[task]
@@ -73,7 +67,7 @@ def anneal(
             else:
                 set_sweep_keys(vessel, choices, trial.crane, direction)
                 sort_nearly_sorted(trial.order, choices.sweep_key)
-        if not adopt_trial(vessel, choices, samples, plans, waits, race, allowance):
+        if not adopt_trial(vessel, choices, samples, plans, waits, race, threshold):
             copy(current.order, trial.order)
             copy(current.crane, trial.crane)
 
@@ -86,7 +80,7 @@ def adopt_trial(
     plans: Plans,
     waits: Waits,
     race: Race,
-    allowance: float,
+    threshold: float,
 ) -> bool:
     """Make the trial the current plan, unless it is invalid or worse by more than allowed."""
     trial = plans.trial
@@ -98,7 +92,7 @@ def adopt_trial(
         block_total, block_squares = _sums(samples.finish[-1])
         total, squares = total + block_total, squares + block_squares
         cost = _cost(total, squares, LANES * (block + 1), samples.deviations)
-        if not keeps_up(race, block, cost, allowance):
+        if not survives(race, block, cost, threshold):
             return False
     if accept(race):
         copy(trial.order, plans.best.order)
@@ -134,7 +128,7 @@ def _note_work(vessel: Vessel, choices: Choices, samples: Samples, plans: Plans)
 
 
 @inner
-def _cost_without_waiting(samples: Samples, plans: Plans, moved: Indices) -> float:
+def _cost_without_waiting(samples: Samples, plans: Plans, moved: Ints) -> float:
     """An optimistic cost of the trial, which rejects most without a replay."""
     for crane in range(len(samples.load)):
         load, trial_load = samples.load[crane], samples.trial_load[crane]

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from kernels.common.inner import inner
-from kernels.common.lanes import Flags, Indices, Numbers
+from kernels.common.arrays import Flags, Floats, Ints
+from kernels.common.compile import inner
 from kernels.common.rng import Rng, uniform
 from kernels.tbap.replay import Quay, Stays, stay_length
 
@@ -14,29 +14,29 @@ AT_SEA = -1
 class Options(NamedTuple):
     """Vessel v may take the starts and profiles at first_option[v] : first_option[v + 1]."""
 
-    first_option: Indices
-    start: Indices
-    profile: Indices
+    first_option: Ints
+    start: Ints
+    profile: Ints
     # Per option: its value, less the price of the vessel's own lateness on an empty quay.
-    promise: Numbers
-    value: Numbers  # Per profile.
+    promise: Floats
+    value: Floats  # Per profile.
     # Per vessel and berth. A berth that the vessel may not use never opens.
-    opens: Indices
+    opens: Ints
     # Vessel v exchanges boxes with partner[first_partner[v] : first_partner[v + 1]].
-    first_partner: Indices
-    partner: Indices
-    sent: Numbers
-    received: Numbers
-    box_cost: Numbers
+    first_partner: Ints
+    partner: Ints
+    sent: Floats
+    received: Floats
+    box_cost: Floats
 
 
 class Occupancy(NamedTuple):
     """Of the trial plan."""
 
     busy: Flags
-    in_use: Indices
+    in_use: Ints
     # Working memory: one vessel's housekeeping at each berth.
-    berth_cost: Numbers
+    berth_cost: Floats
 
 
 @inner

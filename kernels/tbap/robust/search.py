@@ -4,17 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.annealing import (
-    Race,
-    accept,
-    copy,
-    keeps_up,
-    next_allowance,
-    sort_nearly_sorted,
-)
-from kernels.common.compile import kernel
-from kernels.common.inner import inner
-from kernels.common.lanes import LANES, Indices, Numbers
+from kernels.common.annealing import next_threshold
+from kernels.common.arrays import Floats, Ints, copy, sort_nearly_sorted
+from kernels.common.compile import inner, kernel
+from kernels.common.lanes import LANES
+from kernels.common.racing import Race, accept, survives
 from kernels.common.rng import Rng, below, shuffle, uniform
 from kernels.tbap.replay import Happened, Quay, Stays, Steps, last_timely_start, replay, stay_length
 from kernels.tbap.robust.moves import AT_SEA, Occupancy, Options, net_value, occupy, put_back
@@ -32,8 +26,8 @@ class Samples(NamedTuple):
     typical_price: float
     happened: Happened
     # Per vessel: the price of its delays and misses in the first block.
-    risk: Numbers
-    trial_risk: Numbers
+    risk: Floats
+    trial_risk: Floats
 
 
 class Plans(NamedTuple):
@@ -42,12 +36,12 @@ class Plans(NamedTuple):
     best: Stays
     occupancy: Occupancy
     # An array of one: the net value that the current plan has lost against the first.
-    loss: Numbers
+    loss: Floats
     # The most that it may lose.
     most_loss: float
     # Working memory.
-    lifted: Indices
-    order_key: Indices
+    lifted: Ints
+    order_key: Ints
 
 
 @kernel
@@ -55,16 +49,18 @@ def anneal(
     quay: Quay, options: Options, samples: Samples, plans: Plans, race: Race, moves: int
 ) -> None:
     """Try that many changes to the current plan, which ``trial`` equals before and after."""
-    current, trial, occupancy, rng = plans.current, plans.trial, plans.occupancy, race.rng
+    current, trial, occupancy, rng = plans.current, plans.trial, plans.occupancy, race.annealing.rng
     for _ in range(moves):
-        allowance, loss = next_allowance(race), plans.loss[0]
+        threshold, loss = next_threshold(race.annealing), plans.loss[0]
         lifted = plans.lifted[: _choose_neighbours(samples, plans, rng)]
         for vessel in lifted:
             loss += net_value(options, trial, vessel)
             occupy(quay, trial, occupancy, vessel, -1)
             trial.berth[vessel] = AT_SEA
         haste = samples.typical_price * _MOST_HASTE * uniform(rng) ** 4
-        whim = samples.typical_price * _MOST_WHIM * uniform(rng) ** 4 + race.temperature[0]
+        whim = (
+            samples.typical_price * _MOST_WHIM * uniform(rng) ** 4 + race.annealing.temperature[0]
+        )
         placed = 0
         for vessel in lifted:
             if not put_back(quay, options, trial, occupancy, vessel, haste, whim, rng):
@@ -73,7 +69,7 @@ def anneal(
             loss -= net_value(options, trial, vessel)
             placed += 1
         hopeful = placed == len(lifted) and loss <= plans.most_loss and _differs(plans, lifted)
-        if hopeful and adopt_trial(quay, samples, plans, race, loss, allowance):
+        if hopeful and adopt_trial(quay, samples, plans, race, loss, threshold):
             continue
         for vessel in lifted[:placed]:
             occupy(quay, trial, occupancy, vessel, -1)
@@ -84,7 +80,7 @@ def anneal(
 
 @kernel
 def adopt_trial(
-    quay: Quay, samples: Samples, plans: Plans, race: Race, loss: float, allowance: float
+    quay: Quay, samples: Samples, plans: Plans, race: Race, loss: float, threshold: float
 ) -> bool:
     """Make the trial the current plan, unless it is worse by more than allowed."""
     trial, vessels = plans.trial, len(plans.order_key)
@@ -101,7 +97,7 @@ def adopt_trial(
             total += risk
             if block == 0:
                 samples.trial_risk[vessel] = risk
-        if not keeps_up(race, block, loss + total / (block + 1), allowance):
+        if not survives(race, block, loss + total / (block + 1), threshold):
             return False
     if accept(race):
         _copy_stays(trial, plans.best)
@@ -168,7 +164,7 @@ def _choose_neighbours(samples: Samples, plans: Plans, rng: Rng) -> int:
 
 
 @inner
-def _differs(plans: Plans, lifted: Indices) -> bool:
+def _differs(plans: Plans, lifted: Ints) -> bool:
     current, trial, same = plans.current, plans.trial, True
     for vessel in lifted:
         same &= current.berth[vessel] == trial.berth[vessel]

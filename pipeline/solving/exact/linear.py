@@ -9,12 +9,12 @@ from typing import Any, Literal
 from pipeline.model.plan import Plan
 from pipeline.solving.exact.attempt import TooLarge
 
-Column = int
-Terms = Iterable[tuple[float, Column]]
-Row = tuple[Terms, Literal["<=", "==", ">="], float]
+Variable = int
+Terms = Iterable[tuple[float, Variable]]
+Constraint = tuple[Terms, Literal["<=", "==", ">="], float]
 
 
-def total(columns: Iterable[Column], factor: float = 1) -> list[tuple[float, Column]]:
+def total(columns: Iterable[Variable], factor: float = 1) -> list[tuple[float, Variable]]:
     return [(factor, column) for column in columns]
 
 
@@ -29,7 +29,7 @@ class LinearModel:
         self.row_start, self.columns, self.factors = array("i", [0]), array("i"), array("d")
         self.family_sizes: dict[str, int] = {}
 
-    def number(self, name: str, lower: float, upper: float, *, whole: bool = False) -> Column:
+    def number(self, name: str, lower: float, upper: float, *, whole: bool = False) -> Variable:
         self.names.append(name)
         self.cost.append(0)
         self.lower.append(lower)
@@ -38,7 +38,7 @@ class LinearModel:
         self._watch(len(self.names))
         return len(self.names) - 1
 
-    def binary(self, name: str) -> Column:
+    def binary(self, name: str) -> Variable:
         return self.number(name, 0, 1, whole=True)
 
     def set_objective(self, terms: Terms, *, maximise: bool = False) -> None:
@@ -46,7 +46,7 @@ class LinearModel:
         for factor, column in terms:
             self.cost[column] += factor
 
-    def add(self, family: str, rows: Iterable[Row]) -> None:
+    def add(self, family: str, rows: Iterable[Constraint]) -> None:
         """No row may hold a column twice."""
         before = len(self.row_lower)
         for terms, relation, limit in rows:
@@ -77,6 +77,6 @@ class Formulation:
     """How a problem's plans relate to the model that was built for it."""
 
     plan: Callable[[list[float]], Plan]  # From the value of every column.
-    hint: Callable[[Any], Mapping[Column, float]]  # May leave columns out.
+    hint: Callable[[Any], Mapping[Variable, float]]  # May leave columns out.
     # The optimum is a multiple of this, if it is not 0.
     objective_step: float

@@ -14,7 +14,7 @@ from pipeline.runs.run import Case, run
 from pipeline.runs.settings import Settings
 from pipeline.solving.exact import highs
 from pipeline.solving.exact.attempt import Attempt
-from pipeline.solving.exact.grid import grid_of
+from pipeline.solving.exact.scaling import scaling_of
 from tests.support.commands import environment
 
 both = pytest.mark.parametrize("solver", ["milp", "cpsat"])
@@ -140,6 +140,6 @@ def test_a_missing_ortools_is_reported_on_lookup():
     ("numbers", "unit"), [([36, 123, 3], 3), ([17 / 15 * 7, 1], 1 / 15), ([0.1, 0.25, 0], 0.05)]
 )
 def test_the_grid_is_the_coarsest(numbers, unit):
-    grid = grid_of(numbers, sum(numbers), 1e9)
-    assert grid.exact
-    assert grid.amount(1) == pytest.approx(unit)
+    scaling = scaling_of(numbers, sum(numbers), 1e9)
+    assert scaling.exact
+    assert scaling.from_units(1) == pytest.approx(unit)

@@ -5,7 +5,8 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from kernels.common.lanes import LANES, Indices, Numbers
+from kernels.common.arrays import Floats, Ints
+from kernels.common.lanes import LANES
 from kernels.qcsp.replay import Sequence, Vessel, link, new_waits, replay
 from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.instance import QcspInstance
@@ -32,7 +33,7 @@ class CraneReplay:
         cranes = np.array([crane_number[row.crane] for row in rows], np.int64)
         return Sequence(self.ordered_by(midpoints), cranes)
 
-    def ordered_by(self, keys: Numbers) -> Indices:
+    def ordered_by(self, keys: Floats) -> Ints:
         """The tasks by rising key, but none before its predecessors."""
         sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(range(len(keys)), ()))
         for before, after in self.instance.precedence:
@@ -53,15 +54,15 @@ class CraneReplay:
         if not link(self.vessel, sequence, self._waits):
             raise ValueError("the order of the tasks breaks a precedence")
 
-    def makespans(self, block: Numbers) -> Numbers:
+    def makespans(self, block: Floats) -> Floats:
         """One makespan for each lane of a block of durations."""
         replay(self._sequence, self._waits, block, self._finish)
         return self._finish[-1].copy()
 
-    def makespan(self, durations: Numbers) -> float:
+    def makespan(self, durations: Floats) -> float:
         return float(self.makespans(np.repeat(durations.reshape(-1, 1), LANES, axis=1))[0])
 
-    def schedule(self, durations: Numbers) -> QcspPlan:
+    def schedule(self, durations: Floats) -> QcspPlan:
         """What happens with one duration for each task."""
         makespan = self.makespan(durations)
         finish, waits = self._finish[:, 0].tolist(), self._waits

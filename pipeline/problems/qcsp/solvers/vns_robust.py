@@ -9,8 +9,10 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from kernels.common.annealing import Race, new_race
-from kernels.common.lanes import LANES, Numbers
+from kernels.common.annealing import CoolingCycle
+from kernels.common.arrays import Floats
+from kernels.common.lanes import LANES
+from kernels.common.racing import Race, new_race
 from kernels.qcsp.replay import Sequence, Vessel, Waits, new_waits
 from kernels.qcsp.robust.moves import FREE, Choices, set_sweep_keys
 from kernels.qcsp.robust.search import TYPICAL_MAKESPAN, Plans, Samples, adopt_trial, anneal
@@ -19,19 +21,12 @@ from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
 from pipeline.problems.qcsp.solvers import vns
 from pipeline.problems.qcsp.solvers.arrays import VesselArrays
-from pipeline.solving.robust import (
-    Cooling,
-    Hardening,
-    RobustParams,
-    Round,
-    blocks_for,
-    robust_solver,
-)
+from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.solving.sampling import Sampler
 
 # Temperatures and noise are in standard deviations of the first plan's makespan.
-_SWEEP = Cooling(moves_per_row=300, hot=0.3, cold=0.02)
-_POLISH = Cooling(moves_per_row=45, hot=0.03, cold=0.005)
+_SWEEP = CoolingCycle(moves=300, hot=0.3, cold=0.02)
+_POLISH = CoolingCycle(moves=45, hot=0.03, cold=0.005)
 _NOISE_OF_A_BLOCK = 0.1
 
 
@@ -44,7 +39,7 @@ class Params(RobustParams):
         """The search takes the makespan as normal, which is far steadier than ranking samples."""
         return 0.0 if self.measure == "mean" else NormalDist().inv_cdf(self.percentile / 100)
 
-    def risk(self, makespans: Numbers) -> float:
+    def risk(self, makespans: Floats) -> float:
         """The last word assumes no shape. Averaging neighbouring percentiles steadies it."""
         if self.measure == "mean":
             return float(makespans.mean())
@@ -52,7 +47,7 @@ class Params(RobustParams):
         return float(np.percentile(makespans, self.percentile + around).mean())
 
 
-class CraneHardening(Hardening):
+class RobustCraneSearch(RobustSearch):
     def __init__(
         self, instance: QcspInstance, plan: QcspPlan, sampler: Sampler, params: Params, seed: int
     ) -> None:
@@ -86,17 +81,17 @@ class CraneHardening(Hardening):
         self._direction = FREE
         self._begin_at(first)
 
-    def rounds(self) -> Iterator[Round]:
+    def cycles(self) -> Iterator[CoolingCycle]:
         """Search the one-way plans of each direction, and let cranes turn back in between."""
         unit, best = self._deviation, self._plans.best
         for cycle in count():
             for direction in (1, -1):
                 self._direction = FREE
                 self._begin_at(best)
-                yield _POLISH.round(cycle, len(best.order), unit)
+                yield _POLISH.scaled(cycle, len(best.order), unit)
                 if self._begin_sweep(direction):
                     self._direction = direction
-                    yield _SWEEP.round(cycle, len(best.order), unit)
+                    yield _SWEEP.scaled(cycle, len(best.order), unit)
 
     def anneal(self, moves: int) -> None:
         anneal(*self._state(), self._direction, moves)
@@ -126,7 +121,7 @@ class CraneHardening(Hardening):
                 return True
         return False
 
-    def _unseen_makespans(self, sequence: Sequence) -> Numbers:
+    def _unseen_makespans(self, sequence: Sequence) -> Floats:
         self._replay.follow(sequence)
         return np.concatenate([self._replay.makespans(block) for block in self._unseen])
 
@@ -156,4 +151,4 @@ def _toy() -> tuple[QcspInstance, QcspPlan]:
     return toy, plan
 
 
-SOLVER = robust_solver(vns.SOLVER, Params, CraneHardening, _toy)
+SOLVER = robust_solver(vns.SOLVER, Params, RobustCraneSearch, _toy)

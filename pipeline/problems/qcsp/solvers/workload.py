@@ -11,7 +11,7 @@ import numpy as np
 from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
-from pipeline.solving.exact.grid import Grid, grid_of
+from pipeline.solving.exact.scaling import Scaling, scaling_of
 
 
 class Timetable(NamedTuple):
@@ -77,8 +77,8 @@ class Workload:
         widest = max(bays) - min(bays) + self.spacing * (len(self.ready) - 1)
         return max(self.ready) + sum(self.duration) + self.travel * (widest * len(self.bay) + 1)
 
-    def grid(self, most_units: float) -> Grid:
-        return grid_of([*self.duration, *self.ready, self.travel], self.horizon, most_units)
+    def scaling(self, most_units: float) -> Scaling:
+        return scaling_of([*self.duration, *self.ready, self.travel], self.horizon, most_units)
 
     def with_times(self, convert: Callable[[float], float]) -> Self:
         duration, ready = list(map(convert, self.duration)), list(map(convert, self.ready))

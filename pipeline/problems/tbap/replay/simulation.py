@@ -6,7 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from kernels.common.lanes import Indices, Numbers
+from kernels.common.arrays import Floats, Ints
 from kernels.tbap.replay import Quay, Stays, Steps, new_happened, replay
 from pipeline.model.errors import InputError
 from pipeline.problems.tbap.instance import Profile, TbapInstance, Vessel
@@ -15,7 +15,7 @@ from pipeline.problems.tbap.plan import Berthing, TbapPlan
 MOST_STEPS = 1_000_000
 
 
-def arrival_steps(times: Numbers) -> Steps:
+def arrival_steps(times: Floats) -> Steps:
     """As in ranking, an arrival is rounded up to a whole step and is never below 0."""
     return np.ceil(np.maximum(times, 0)).astype(np.int32)
 
@@ -62,7 +62,7 @@ class BerthReplay:
         replay(self.quay, stays, arrivals, self.happened)
         return self.happened.start.copy()
 
-    def last_timely_starts(self, stays: Stays) -> Indices:
+    def last_timely_starts(self, stays: Stays) -> Ints:
         lengths = np.diff(self.quay.first_step)[stays.profile]
         return np.minimum(self.quay.latest_start, self.quay.closes[stays.berth] - lengths)
 

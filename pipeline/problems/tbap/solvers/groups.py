@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from kernels.common.arrays import Floats, Ints32
 from kernels.tbap.branching import NEVER, Tree, next_berths, sequence_sets, soonest_finishes
-from kernels.tbap.week import AT_SEA, Floats, Ints, Week
+from kernels.tbap.week import AT_SEA, Week
 
 # The effort of one call from Python, and of the longest piece of work.
 CALL, PIECE = 20, 300
@@ -68,7 +69,7 @@ class Group:
         """Once solved: the effort of each piece, and whether it has found new ``berths``."""
         return self._branch(0, self._barred + self._week.own_cost[self._members, :-1], limit)
 
-    def berths(self) -> Ints:
+    def berths(self) -> Ints32:
         """For each member, in the order in which they were given."""
         return self._tree.berth[np.argsort(self._order)]
 

@@ -6,19 +6,10 @@ from itertools import chain
 
 import numpy as np
 
+from kernels.common.arrays import Floats, Ints32, Records
 from kernels.tbap.first_come import close_useless_berths, first_come
 from kernels.tbap.quay import Best, Quay, empty_quay
-from kernels.tbap.week import (
-    AT_SEA,
-    PROFILE,
-    STAY,
-    VESSEL,
-    Floats,
-    Ints,
-    Records,
-    Week,
-    records,
-)
+from kernels.tbap.week import AT_SEA, PROFILE, STAY, VESSEL, Week
 from pipeline.model.fields import mode_of
 from pipeline.model.plan import Plan
 from pipeline.problems.tbap.instance import TbapInstance
@@ -38,7 +29,7 @@ class Layout:
         self._fleet = sorted(instance.vessels, key=lambda v: (mode_of(v.arrival), v.latest_start))
         self._numbers = {vessel.name: number for number, vessel in enumerate(self._fleet)}
         opens, closes = opening_times(instance, self._fleet)
-        vessels = records(len(self._fleet), VESSEL)
+        vessels = np.zeros(len(self._fleet), VESSEL)
         profiles, cranes, best_values = self._profiles(vessels, opens, closes)
         _find_rivals(vessels, profiles)
 
@@ -107,8 +98,8 @@ class Layout:
         return TbapPlan(vessels=tuple(rows))
 
     def _profiles(
-        self, vessels: Records, opens: Ints, closes: Ints
-    ) -> tuple[Records, Ints, Floats]:
+        self, vessels: Records, opens: Ints32, closes: Ints32
+    ) -> tuple[Records, Ints32, Floats]:
         """Those with a legal start, their cranes, and each vessel's best value."""
         instance, fleet = self.instance, self._fleet
         listed = [profile for vessel in fleet for profile in vessel.profiles]
@@ -134,7 +125,7 @@ class Layout:
         best_values = value[legal[first_profile[:-1]]]
         self._listed_as = (np.arange(len(listed)) - firsts(counts)[owner])[legal]
 
-        profiles = records(len(legal), PROFILE)
+        profiles = np.zeros(len(legal), PROFILE)
         profiles["first_start"] = first[legal]
         profiles["last_start"] = (last - (last - first) % stride)[legal]
         profiles["stride"], profiles["length"] = stride[legal], length[legal]
@@ -143,7 +134,7 @@ class Layout:
         return profiles, cranes, best_values
 
     def _wishes(self, start: Plan | None) -> Records:
-        wishes = records(len(self._fleet), STAY)
+        wishes = np.zeros(len(self._fleet), STAY)
         wishes["berth"] = wishes["profile"] = AT_SEA
         berths = {berth.name: number for number, berth in enumerate(self.instance.berths)}
         for row in start.vessels if isinstance(start, TbapPlan) else ():

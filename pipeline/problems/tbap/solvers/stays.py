@@ -11,7 +11,7 @@ from pipeline.model.fields import mode_of
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.solving.exact.attempt import TooLarge
-from pipeline.solving.exact.grid import Grid, grid_of
+from pipeline.solving.exact.scaling import Scaling, scaling_of
 
 # The lengths of all legal stays together. Each step is a coefficient in either model.
 _MOST_STEPS = 3_000_000
@@ -90,12 +90,12 @@ class Stays:
         """What the boxes from vessel i at berth k to vessel j at berth w cost."""
         return self.flows.get((i, j), 0) * self.instance.housekeeping_cost[k][w] / 2
 
-    def grid(self, most_units: float) -> Grid:
+    def scaling(self, most_units: float) -> Scaling:
         values = [[p.value for p in vessel.profiles] for vessel in self.instance.vessels]
         prices = {cost / 2 for row in self.instance.housekeeping_cost for cost in row}
         costs = (boxes * price for boxes in set(self.flows.values()) for price in prices)
         total = sum(max(map(abs, own)) for own in values) + sum(self.flows.values()) * max(prices)
-        return grid_of(chain(*values, costs), total, most_units)
+        return scaling_of(chain(*values, costs), total, most_units)
 
     def choices(self, plan: TbapPlan) -> dict[int, Choice]:
         """Those rows of a plan that would be legal if the vessel had the quay to itself."""

@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from kernels.tbap.week import LINK, Floats, Ints, Records, records
+from kernels.common.arrays import Floats, Ints32, Records
+from kernels.tbap.week import LINK
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 
 
-def firsts(counts: ArrayLike) -> Ints:
+def firsts(counts: ArrayLike) -> Ints32:
     """Where each of several runs of these lengths begins, and where the last one ends."""
     return np.concatenate(([0], np.cumsum(counts))).astype(np.int32)
 
 
-def opening_times(instance: TbapInstance, fleet: Sequence[Vessel]) -> tuple[Ints, Ints]:
+def opening_times(instance: TbapInstance, fleet: Sequence[Vessel]) -> tuple[Ints32, Ints32]:
     """opens[vessel, berth] and closes[berth]. A forbidden berth opens at the horizon."""
     berths, never = instance.berths, instance.horizon
     opens = np.empty((len(fleet), len(berths)), np.int32)
@@ -25,7 +26,9 @@ def opening_times(instance: TbapInstance, fleet: Sequence[Vessel]) -> tuple[Ints
     return opens, np.array([min(berth.closes, never) for berth in berths], np.int32)
 
 
-def flow_links(instance: TbapInstance, numbers: Mapping[str, int]) -> tuple[Ints, Records, Floats]:
+def flow_links(
+    instance: TbapInstance, numbers: Mapping[str, int]
+) -> tuple[Ints32, Records, Floats]:
     """Each vessel's first link; a link to each of its partners; and its flow to itself."""
     count = len(numbers)
     source = np.array([numbers[flow.source] for flow in instance.flows], np.int64)
@@ -36,7 +39,7 @@ def flow_links(instance: TbapInstance, numbers: Mapping[str, int]) -> tuple[Ints
     source, target, boxes = source[~own], target[~own], boxes[~own]
     both_ways = np.concatenate((source * count + target, target * count + source))
     pairs, link = np.unique(both_ways, return_inverse=True)
-    links = records(len(pairs), LINK)
+    links = np.zeros(len(pairs), LINK)
     links["partner"] = pairs % count
     links["sent"] = np.bincount(link[: len(boxes)], boxes, len(pairs))
     links["received"] = np.bincount(link[len(boxes) :], boxes, len(pairs))

@@ -10,7 +10,7 @@ from kernels.common.rng import new_rng
 from kernels.tbap.first_come import end_needless_waits, first_come
 from kernels.tbap.trial import new_trial
 from kernels.tbap.vns import COLD, CYCLE, HOT, ROUND, Search, iterate
-from kernels.tbap.week import Week, records
+from kernels.tbap.week import Week
 from pipeline.model.fields import Count, Number, Record
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.plan import TbapPlan
@@ -45,7 +45,7 @@ class VnsSearch(BerthSearch):
     def __init__(self, layout: Layout, request: Request) -> None:
         super().__init__(layout, layout.first_come(request.start))
         self._is_replan = request.start is not None
-        params, cycle = Params.model_validate(request.params), records(1, CYCLE)
+        params, cycle = Params.model_validate(request.params), np.zeros(1, CYCLE)
         cycle["rounds"] = math.ceil(params.first_cycle * len(self.week.vessels) / ROUND)
         # A given plan is first improved where it stands.
         cycle["peak"], cycle["shake"] = COLD if self._is_replan else HOT, 1

@@ -1,12 +1,12 @@
 """The paper's Algorithm 1, begun afresh each time that it ends."""
 
+import numpy as np
 from pydantic import Field
 
 from kernels.common.rng import new_rng
 from kernels.tbap.paper import POSITION, iterate, start_afresh
 from kernels.tbap.quay import no_best
 from kernels.tbap.trial import new_trial
-from kernels.tbap.week import records
 from pipeline.model.fields import Count, Record
 from pipeline.model.limits import MAX_VESSELS
 from pipeline.problems.tbap.solvers import greedy
@@ -32,7 +32,7 @@ class PaperSearch(BerthSearch):
             quay = layout.first_come(request.start)
         super().__init__(layout, quay)
         self._plans, self._trial = (no_best(self.week), self.best), new_trial(params.k_max, 0)
-        self._position = records(1, POSITION)
+        self._position = np.zeros(1, POSITION)
         self._position["k_max"] = params.k_max
 
     def advance(self, iterations: int) -> Progress:

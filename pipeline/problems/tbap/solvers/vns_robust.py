@@ -7,7 +7,8 @@ from itertools import count
 import numpy as np
 from pydantic import Field
 
-from kernels.common.annealing import new_race
+from kernels.common.annealing import CoolingCycle
+from kernels.common.racing import new_race
 from kernels.tbap.robust.moves import Occupancy, occupy
 from kernels.tbap.robust.search import (
     MOST_LIFTED,
@@ -24,14 +25,7 @@ from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps
 from pipeline.problems.tbap.solvers import vns
 from pipeline.problems.tbap.solvers.robust_options import options_of
-from pipeline.solving.robust import (
-    Cooling,
-    Hardening,
-    RobustParams,
-    Round,
-    blocks_for,
-    robust_solver,
-)
+from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.solving.sampling import Sampler
 
 # Prices that are not stated, as parts of the mean profile value.
@@ -39,7 +33,7 @@ _MISS_PRICE, _DELAY_PRICE = 0.1, 0.001
 # With no stated price to go by, no more than this percentage of the value is given up.
 _MOST_LOSS = 0.4
 # Temperatures and noise are in units of Samples.typical_price.
-_COOLING = Cooling(moves_per_row=200, hot=0.08, cold=0.003)
+_COOLING = CoolingCycle(moves=200, hot=0.08, cold=0.003)
 _NOISE_OF_A_BLOCK = 0.1
 _STEPS_LIKE_A_MISS = 10
 
@@ -56,7 +50,7 @@ class Params(RobustParams):
         return math.inf if percent is None else percent / 100 * abs(value)
 
 
-class BerthHardening(Hardening):
+class RobustBerthSearch(RobustSearch):
     moves_per_iteration = 0.25
 
     def __init__(
@@ -101,9 +95,9 @@ class BerthHardening(Hardening):
         adopt_trial(replay.quay, self._samples, self._plans, self.race, 0.0, math.inf)
         self._first_cost = float(self.race.best[0])
 
-    def rounds(self) -> Iterator[Round]:
+    def cycles(self) -> Iterator[CoolingCycle]:
         for cycle in count():
-            yield _COOLING.round(cycle, len(self._samples.risk), self._samples.typical_price)
+            yield _COOLING.scaled(cycle, len(self._samples.risk), self._samples.typical_price)
 
     def anneal(self, moves: int) -> None:
         anneal(self._replay.quay, self._options, self._samples, self._plans, self.race, moves)
@@ -128,4 +122,4 @@ def _toy() -> tuple[TbapInstance, TbapPlan]:
     return toy, plan
 
 
-SOLVER = robust_solver(vns.SOLVER, Params, BerthHardening, _toy)
+SOLVER = robust_solver(vns.SOLVER, Params, RobustBerthSearch, _toy)

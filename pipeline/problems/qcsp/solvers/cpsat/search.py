@@ -43,13 +43,13 @@ def search(instance: QcspInstance, attempt: Attempt) -> None:
 class _Stages:
     """Each looks only for makespans from ``least`` to one unit below the best so far.
 
-    On an inexact grid times are rounded down. So bounds hold, and plans are timed anew.
+    With an inexact scaling times are rounded down. So bounds hold, and plans are timed anew.
     """
 
     def __init__(self, given: Workload, attempt: Attempt) -> None:
         self.given, self.attempt = given, attempt
-        self.grid = given.grid(sat.MOST_UNITS)
-        self.work = work = given.with_times(self.grid.down)
+        self.scaling = given.scaling(sat.MOST_UNITS)
+        self.work = work = given.with_times(self.scaling.to_units)
         start = attempt.request.start
         first = given.following(start if isinstance(start, QcspPlan) else None)
         attempt.offer(given.plan(first))
@@ -102,7 +102,7 @@ class _Stages:
 
     def _raise_least(self, bound: float) -> None:
         self.least = math.ceil(max(self.least, min(bound, self.best.makespan)) - 1e-3)
-        self.attempt.prove(self.grid.amount(self.least))
+        self.attempt.prove(self.scaling.from_units(self.least))
 
 
 def _places(order: list[int]) -> list[int]:

@@ -11,7 +11,7 @@ from pipeline.problems.qcsp.solvers.milp.constraints import CUTS, FAMILIES
 from pipeline.problems.qcsp.solvers.milp.variables import END, START, Variables
 from pipeline.problems.qcsp.solvers.workload import Workload
 from pipeline.solving.exact import highs
-from pipeline.solving.exact.linear import Column, Formulation, LinearModel
+from pipeline.solving.exact.linear import Formulation, LinearModel, Variable
 
 
 def formulate(instance: QcspInstance, model: LinearModel, strengthen: bool) -> Formulation | None:
@@ -34,11 +34,11 @@ def formulate(instance: QcspInstance, model: LinearModel, strengthen: bool) -> F
         start = [(values[variables.c[i]] - work.duration[i]) * unit for i in work.tasks]
         return given.plan(given.retimed(crane, start))
 
-    grid = given.grid(highs.MOST_STEPS)
-    return Formulation(plan, partial(_hint, given, variables), grid.amount(grid.exact))
+    scaling = given.scaling(highs.MOST_STEPS)
+    return Formulation(plan, partial(_hint, given, variables), scaling.from_units(scaling.exact))
 
 
-def _hint(work: Workload, variables: Variables, plan: QcspPlan) -> dict[Column, float]:
+def _hint(work: Workload, variables: Variables, plan: QcspPlan) -> dict[Variable, float]:
     order, crane, start, _ = work.following(plan)
     place = {task: number for number, task in enumerate(order)}
     arcs = {

@@ -5,9 +5,9 @@ from itertools import combinations, product
 
 from pipeline.problems.qcsp.solvers.milp.variables import END, START, Variables
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact.linear import Column, Row, total
+from pipeline.solving.exact.linear import Constraint, Variable, total
 
-Rows = Iterator[Row]
+Rows = Iterator[Constraint]
 
 
 def each_crane_starts(work: Workload, v: Variables) -> Rows:
@@ -128,14 +128,16 @@ def _travel(work: Workload, i: int, j: int) -> float:
     return 0 if j == END else work.travel * abs(work.bay[i] - work.bay[j])
 
 
-def _waits(work: Workload, v: Variables, i: int, j: int, pause: float, when: list[Column]) -> Row:
+def _waits(
+    work: Workload, v: Variables, i: int, j: int, pause: float, when: list[Variable]
+) -> Constraint:
     """c_i + pause + p_j − c_j ≤ M·(the number of variables in ``when`` that are 0)."""
     needed = pause + (0 if j == END else work.duration[j])
     big = work.horizon + needed
     return [(1, v.c[i]), (-1, v.c[j]), *total(when, big)], "<=", big * len(when) - needed
 
 
-def _interference(work: Workload, v: Variables) -> Iterator[tuple[int, int, list[Column], float]]:
+def _interference(work: Workload, v: Variables) -> Iterator[tuple[int, int, list[Variable], float]]:
     """The set Θ: two tasks, the y of their cranes, and Δ."""
     for i, j in combinations(work.tasks, 2):
         for k, w in product(work.cranes_for[i], work.cranes_for[j]):

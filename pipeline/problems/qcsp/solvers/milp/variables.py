@@ -3,7 +3,7 @@
 from itertools import permutations
 
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact.linear import Column, LinearModel
+from pipeline.solving.exact.linear import LinearModel, Variable
 
 # The paper's dummy tasks 0 and T.
 START, END = -1, -2
@@ -40,8 +40,8 @@ class Variables:
         # c[i]: the completion time. (36) is its lower bound.
         self.c = {i: model.number(f"c_{_label(i)}", 0, work.horizon) for i in (*work.tasks, END)}
 
-    def into(self, j: int, k: int) -> list[Column]:
+    def into(self, j: int, k: int) -> list[Variable]:
         return [self.x[i, j, k] for i in (START, *self.tasks_of[k]) if i != j]
 
-    def out_of(self, i: int, k: int) -> list[Column]:
+    def out_of(self, i: int, k: int) -> list[Variable]:
         return [self.x[i, j, k] for j in (*self.tasks_of[k], END) if i != j]

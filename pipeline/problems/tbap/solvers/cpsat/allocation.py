@@ -7,13 +7,13 @@ from typing import Any
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.cpsat.schedule import Schedule, weighted_sum
 from pipeline.problems.tbap.solvers.stays import Choice, Stays
-from pipeline.solving.exact.grid import Grid
 from pipeline.solving.exact.sat import Value
+from pipeline.solving.exact.scaling import Scaling
 
 
 class Allocation(Schedule):
-    def __init__(self, stays: Stays, grid: Grid, keep_going: Callable[[], None]) -> None:
-        super().__init__(stays, grid)
+    def __init__(self, stays: Stays, scaling: Scaling, keep_going: Callable[[], None]) -> None:
+        super().__init__(stays, scaling)
         model = self.model
         self.at = [{k: model.new_bool_var("") for k in berths} for berths in stays.berths_for]
         self.present: list[dict[int, Any]] = []
@@ -70,12 +70,12 @@ class Allocation(Schedule):
                 model.add_at_most_one(occupies.values())
 
     def _own_boxes(self, i: int) -> Any:
-        costs = [self.grid.down(self.stays.housekeeping(i, k, i, k)) for k in self.at[i]]
+        costs = [self.scaling.to_units(self.stays.housekeeping(i, k, i, k)) for k in self.at[i]]
         return weighted_sum(list(self.at[i].values()), costs)
 
     def _exchange(self, i: int, j: int) -> Any:
         """A Boolean for each pair of berths. Summed over one vessel's, they give the other's."""
-        model, cost, down = self.model, self.stays.housekeeping, self.grid.down
+        model, cost, down = self.model, self.stays.housekeeping, self.scaling.to_units
         both = {(k, w): model.new_bool_var("") for k in self.at[i] for w in self.at[j]}
         for k, there in self.at[i].items():
             model.add_exactly_one([~there, *(both[k, w] for w in self.at[j])])

@@ -5,8 +5,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from pipeline.problems.tbap.solvers.stays import Stay, Stays
-from pipeline.solving.exact.grid import Grid
 from pipeline.solving.exact.sat import Value
+from pipeline.solving.exact.scaling import Scaling
 
 weighted_sum = cp_model.LinearExpr.weighted_sum
 
@@ -17,8 +17,8 @@ class Schedule:
     It minimises the loss: the objective with its sign turned, in units, rounded down.
     """
 
-    def __init__(self, stays: Stays, grid: Grid) -> None:
-        self.stays, self.grid = stays, grid
+    def __init__(self, stays: Stays, scaling: Scaling) -> None:
+        self.stays, self.scaling = stays, scaling
         self.model = model = cp_model.CpModel()
         self.takes = [{stay: model.new_bool_var("") for stay in own} for own in stays.of]
         for own in self.takes:
@@ -26,7 +26,11 @@ class Schedule:
         self._share_cranes_and_quay()
         self.lost_value = weighted_sum(
             [taken for own in self.takes for taken in own.values()],
-            [grid.down(-stays.value(i, s.profile)) for i, own in enumerate(stays.of) for s in own],
+            [
+                scaling.to_units(-stays.value(i, s.profile))
+                for i, own in enumerate(stays.of)
+                for s in own
+            ],
         )
         model.minimize(self.lost_value)
 

@@ -36,14 +36,14 @@ class _Stages:
 
     def __init__(self, stays: Stays, attempt: Attempt) -> None:
         self.stays, self.attempt = stays, attempt
-        self.grid = stays.grid(sat.MOST_UNITS)
+        self.scaling = stays.scaling(sat.MOST_UNITS)
 
     def complete_start(self, start: TbapPlan) -> None:
         """Keep what is legal of a given plan, and fit the other vessels around it."""
         self._improve(self.stays.holding(self.stays.choices(start)), 0.1)
 
     def schedule_then_berths(self) -> None:
-        stays, schedule = self.stays, Schedule(self.stays, self.grid)
+        stays, schedule = self.stays, Schedule(self.stays, self.scaling)
         cheapest = min(map(min, stays.instance.housekeeping_cost)) * sum(stays.flows.values()) / 2
         found: list[list[Stay]] = []
 
@@ -91,7 +91,7 @@ class _Stages:
     def _improve(self, options: Stays, share: float) -> float:
         if self.attempt.settled or not _fits_in_memory(options):
             return -math.inf
-        allocation = Allocation(options, self.grid, self.attempt.keep_going)
+        allocation = Allocation(options, self.scaling, self.attempt.keep_going)
         allocation.hint(self._best())
 
         def record(value: sat.Value) -> None:
@@ -103,7 +103,7 @@ class _Stages:
     def _prove(self, least_loss: float, further_loss: float = 0) -> None:
         if least_loss == math.inf:
             self.attempt.infeasible = True
-        self.attempt.prove(-self.grid.amount(least_loss) - further_loss)
+        self.attempt.prove(-self.scaling.from_units(least_loss) - further_loss)
 
 
 def _fits_in_memory(options: Stays) -> bool:

@@ -10,7 +10,7 @@ from pipeline.problems.tbap.solvers.milp.cuts import CUTS
 from pipeline.problems.tbap.solvers.milp.variables import Variables
 from pipeline.problems.tbap.solvers.stays import Stay, Stays
 from pipeline.solving.exact import highs
-from pipeline.solving.exact.linear import Column, Formulation, LinearModel
+from pipeline.solving.exact.linear import Formulation, LinearModel, Variable
 
 
 def formulate(instance: TbapInstance, model: LinearModel, strengthen: bool) -> Formulation | None:
@@ -22,14 +22,16 @@ def formulate(instance: TbapInstance, model: LinearModel, strengthen: bool) -> F
     model.set_objective(net_value(stays, variables), maximise=True)
     for name, family in (FAMILIES | CUTS if strengthen else FAMILIES).items():
         model.add(name, family(stays, variables))
-    grid = stays.grid(highs.MOST_STEPS)
+    scaling = stays.scaling(highs.MOST_STEPS)
     return Formulation(
-        partial(_plan, stays, variables), partial(_hint, stays, variables), grid.amount(grid.exact)
+        partial(_plan, stays, variables),
+        partial(_hint, stays, variables),
+        scaling.from_units(scaling.exact),
     )
 
 
 def _plan(stays: Stays, variables: Variables, values: list[float]) -> TbapPlan:
-    def chosen(options: dict[int, Column]) -> int:
+    def chosen(options: dict[int, Variable]) -> int:
         return max(options, key=lambda option: values[options[option]])
 
     choices = []
@@ -40,7 +42,7 @@ def _plan(stays: Stays, variables: Variables, values: list[float]) -> TbapPlan:
     return stays.plan(choices)
 
 
-def _hint(stays: Stays, variables: Variables, plan: TbapPlan) -> dict[Column, float]:
+def _hint(stays: Stays, variables: Variables, plan: TbapPlan) -> dict[Variable, float]:
     return {
         column: option == taken
         for i, (berth, stay) in stays.choices(plan).items()

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from pipeline.problems.tbap.solvers.milp.variables import CLOSE, OPEN, Variables
 from pipeline.problems.tbap.solvers.stays import Stays
-from pipeline.solving.exact.linear import Row, Terms, total
+from pipeline.solving.exact.linear import Constraint, Terms, total
 
-Rows = Iterator[Row]
+Rows = Iterator[Constraint]
 
 
 def net_value(stays: Stays, v: Variables) -> Terms:

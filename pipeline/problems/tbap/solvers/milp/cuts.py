@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 from pipeline.problems.tbap.solvers.milp.variables import Variables
 from pipeline.problems.tbap.solvers.stays import Stays
-from pipeline.solving.exact.linear import Column, Row, total
+from pipeline.solving.exact.linear import Constraint, Variable, total
 
 
-def stays_sum_to_choices(stays: Stays, v: Variables) -> Iterator[Row]:
+def stays_sum_to_choices(stays: Stays, v: Variables) -> Iterator[Constraint]:
     """ρ sums to λ over the starts, and to γ over the profiles. (17) alone lets it all be 0."""
     for i, own in enumerate(v.rho):
-        parts: dict[Column, list[Column]] = defaultdict(list)
+        parts: dict[Variable, list[Variable]] = defaultdict(list)
         for stay, both in own.items():
             parts[v.lam[i][stay.profile]].append(both)
             parts[v.gamma[i][stay.start]].append(both)
@@ -19,23 +19,23 @@ def stays_sum_to_choices(stays: Stays, v: Variables) -> Iterator[Row]:
         yield [*total(v.start(i)), *((-h, chosen) for h, chosen in v.gamma[i].items())], "==", 0
 
 
-def flows_sum_to_berths(stays: Stays, v: Variables) -> Iterator[Row]:
+def flows_sum_to_berths(stays: Stays, v: Variables) -> Iterator[Constraint]:
     """z sums to the y of either end."""
     for (i, j), berths in v.z.items():
         for end, vessel in enumerate((i, j)):
-            parts: dict[Column, list[Column]] = defaultdict(list)
+            parts: dict[Variable, list[Variable]] = defaultdict(list)
             for pair, both in berths.items():
                 parts[v.y[vessel][pair[end]]].append(both)
             yield from _sums(parts)
 
 
-def berth_capacity(stays: Stays, v: Variables) -> Iterator[Row]:
+def berth_capacity(stays: Stays, v: Variables) -> Iterator[Constraint]:
     """At no step do more vessels lie at the quay than it has berths."""
     for present in stays.by_step(v.rho).values():
         yield total(both for _, both in present), "<=", len(stays.berths)
 
 
-def _sums(parts: dict[Column, list[Column]]) -> Iterator[Row]:
+def _sums(parts: dict[Variable, list[Variable]]) -> Iterator[Constraint]:
     for whole, columns in parts.items():
         yield [*total(columns), (-1, whole)], "==", 0
 

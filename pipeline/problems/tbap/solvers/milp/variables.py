@@ -1,7 +1,7 @@
 """The variables of the berth formulation, under the paper's letters."""
 
 from pipeline.problems.tbap.solvers.stays import Stays
-from pipeline.solving.exact.linear import Column, LinearModel
+from pipeline.solving.exact.linear import LinearModel, Variable
 
 # The paper's vertices o(k) and d(k).
 OPEN, CLOSE = -1, -2
@@ -68,15 +68,15 @@ class Variables:
             for i, j in stays.flows
         }
 
-    def into(self, j: int, k: int) -> list[Column]:
+    def into(self, j: int, k: int) -> list[Variable]:
         return [self.x[i, j, k] for i in (OPEN, *self.vessels_at[k]) if (i, j, k) in self.x]
 
-    def out_of(self, i: int, k: int) -> list[Column]:
+    def out_of(self, i: int, k: int) -> list[Variable]:
         return [self.x[i, j, k] for j in (*self.vessels_at[k], CLOSE) if (i, j, k) in self.x]
 
-    def start(self, i: int) -> list[Column]:
+    def start(self, i: int) -> list[Variable]:
         """These sum to the start of vessel i."""
         return [self.t[i, k] for k in self.y[i]]
 
-    def placements(self) -> list[tuple[int, int, Column]]:
+    def placements(self) -> list[tuple[int, int, Variable]]:
         return [(i, k, y) for i, berths in enumerate(self.y) for k, y in berths.items()]
