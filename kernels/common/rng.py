@@ -18,6 +18,7 @@ def new_rng(seed: int) -> Rng:
 
 @kernel
 def random_bits(rng: Rng) -> np.uint64:
+    """The next 64 bits. Shifts and multipliers are SplitMix64's own."""
     rng[0] += _STRIDE
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX

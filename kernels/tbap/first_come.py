@@ -4,113 +4,110 @@ import numpy as np
 
 from kernels.common.arrays import Ints32, Records
 from kernels.common.compile import inner, kernel
-from kernels.tbap.quay import Quay, moor, place
-from kernels.tbap.week import AT_SEA, Week, is_open
+from kernels.tbap.week import UNASSIGNED, Week, is_open
+from kernels.tbap.working_plan import WorkingPlan, count_stay, place
 
-
-@inner
-def clash_of(week: Week, quay: Quay, berth: int, profile: int, start: int, enough: float) -> float:
-    """The clash that a stay would add, counted only until it passes ``enough``."""
-    first, clash = week.profiles[profile].first_crane, 0.0
-    for offset in range(week.profiles[profile].length):
-        spare = max(0, quay.steps[start + offset].spare_cranes)
-        clash += max(0, week.cranes[first + offset] - spare)
-        clash += min(1, quay.moored[berth, start + offset])
-        if clash > enough:
-            break
-    return clash
-
-
-@inner
-def serve(week: Week, quay: Quay, wishes: Records, vessel: int) -> None:
-    """Moor the vessel where it clashes least.
-
-    Ties go to the wished berth and then to the start nearest the wished one; for a vessel with no
-    wish, to the soonest finish. Further ties go to the wished profile, and to the least cost.
-    """
-    ship, wish = week.vessels[vessel], wishes[vessel]
-    best, chosen = (np.inf, np.inf, np.inf), (AT_SEA, 0, 0)
-    for berth in range(len(week.closes)):
-        for number in range(ship.first_profile, ship.end_profile):
-            profile = week.profiles[number]
-            cost = profile.loss + quay.housekeeping[vessel, berth]
-            for start in range(profile.first_start, profile.last_start + 1, profile.stride):
-                finish = start + profile.length
-                upset = float(finish)
-                if wish.berth != AT_SEA:
-                    upset = abs(start - wish.start) + 0.5 * (number != wish.profile)
-                    upset += len(week.capacity) * (berth != wish.berth)
-                if best[0] == 0 and upset > best[1]:
-                    if wish.berth == AT_SEA or start > wish.start:
-                        break
-                elif is_open(week, vessel, berth, start, finish):
-                    rank = (clash_of(week, quay, berth, number, start, best[0]), upset, cost)
-                    if rank < best:
-                        best, chosen = rank, (berth, number, start)
-    place(week, quay, vessel, chosen[0], chosen[1], chosen[2])
+_OTHER_PROFILE = 0.5  # Below one step, so that a change of profile only breaks ties.
 
 
 @kernel
-def first_come(week: Week, quay: Quay, wishes: Records) -> None:
-    """Fill an empty quay: first with the wishes that can stand, then in order of arrival.
+def first_come(week: Week, plan: WorkingPlan, given: Records) -> None:
+    """Fill an empty plan: with the given stays that fit, then the other vessels by arrival.
 
-    A wish has a finish only if its start suits its profile. Every vessel must have a lone stay.
+    A given stay has a finish only if its start suits its profile, and may have no berth.
     """
-    for vessel, wish in enumerate(wishes):
-        if (
-            wish.finish > 0
-            and is_open(week, vessel, wish.berth, wish.start, wish.finish)
-            and clash_of(week, quay, wish.berth, wish.profile, wish.start, 0.0) == 0
-        ):
-            place(week, quay, vessel, wish.berth, wish.profile, wish.start)
-    for vessel in range(len(wishes)):
-        if quay.stays[vessel].berth == AT_SEA:
-            serve(week, quay, wishes, vessel)
+    for vessel, stay in enumerate(given):
+        if stay.finish > 0 and _fits(week, plan, vessel, stay.berth, stay.profile, stay.start):
+            place(week, plan, vessel, stay.berth, stay.profile, stay.start)
+    for vessel in range(len(given)):
+        if plan.stays[vessel].berth == UNASSIGNED:
+            _serve(week, plan, vessel, given[vessel])
 
 
 @inner
-def has_lone_stay(week: Week, empty: Quay, vessel: int, berth: int) -> bool:
-    """Whether the vessel could be served at this berth if it had the quay to itself."""
+def _serve(week: Week, plan: WorkingPlan, vessel: int, given: Records) -> None:
+    """Place the vessel with the fewest clashes, then the least distance, then the least cost.
+
+    Distance is from the given berth, start and profile, in that order; with none, it is the finish.
+    """
+    best, chosen = (np.inf, np.inf, np.inf), (UNASSIGNED, 0, 0)
+    for berth in range(len(week.closes)):
+        for number in range(week.vessels[vessel].first_profile, week.vessels[vessel].end_profile):
+            profile = week.profiles[number]
+            cost = profile.loss + plan.housekeeping[vessel, berth]
+            for start in range(profile.first_start, profile.last_start + 1, profile.stride):
+                finish = start + profile.length
+                distance = float(finish)
+                if given.berth != UNASSIGNED:
+                    distance = abs(start - given.start) + _OTHER_PROFILE * (number != given.profile)
+                    distance += len(week.capacity) * (berth != given.berth)
+                if best[0] == 0 and distance > best[1]:
+                    if given.berth == UNASSIGNED or start > given.start:
+                        break  # Later starts are further still.
+                elif is_open(week, vessel, berth, start, finish):
+                    rank = (_clashes(week, plan, berth, number, start, best[0]), distance, cost)
+                    if rank < best:
+                        best, chosen = rank, (berth, number, start)
+    place(week, plan, vessel, chosen[0], chosen[1], chosen[2])
+
+
+@kernel
+def forbid_unusable_berths(week: Week, empty: WorkingPlan) -> None:
+    """Close each berth to the vessels that it could not serve even on an empty quay."""
+    for vessel in range(len(week.vessels)):
+        for berth in range(len(week.closes)):
+            if not _fits_somehow(week, empty, vessel, berth):
+                week.opens[vessel, berth] = len(week.capacity)
+
+
+@inner
+def _fits_somehow(week: Week, plan: WorkingPlan, vessel: int, berth: int) -> bool:
+    """Whether any profile and start of the vessel fits at that berth."""
     for number in range(week.vessels[vessel].first_profile, week.vessels[vessel].end_profile):
         profile = week.profiles[number]
         for start in range(profile.first_start, profile.last_start + 1, profile.stride):
-            fits = is_open(week, vessel, berth, start, start + profile.length)
-            if fits and clash_of(week, empty, berth, number, start, 0.0) == 0:
+            if _fits(week, plan, vessel, berth, number, start):
                 return True
     return False
 
 
 @kernel
-def close_useless_berths(week: Week, empty: Quay) -> None:
-    for vessel in range(len(week.vessels)):
-        for berth in range(len(week.closes)):
-            if not has_lone_stay(week, empty, vessel, berth):
-                week.opens[vessel, berth] = len(week.capacity)
-
-
-@inner
-def pull_forward(week: Week, quay: Quay, vessel: int) -> bool:
-    """Start a vessel of a valid plan as early as it can at the same berth and value."""
-    stay, ship = quay.stays[vessel], week.vessels[vessel]
-    loss, chosen, earliest = week.profiles[stay.profile].loss, stay.profile, stay.start
-    moor(week, quay, vessel, -1)
-    for number in range(ship.first_profile, ship.end_profile):
-        profile = week.profiles[number]
-        start = profile.first_start
-        while profile.loss == loss and start < earliest and start <= profile.last_start:
-            fits = is_open(week, vessel, stay.berth, start, start + profile.length)
-            if fits and clash_of(week, quay, stay.berth, number, start, 0.0) == 0:
-                chosen, earliest = number, start
-            start += profile.stride
-    has_moved = earliest < stay.start
-    place(week, quay, vessel, stay.berth, chosen, earliest)
-    return has_moved
-
-
-@kernel
-def end_needless_waits(week: Week, quay: Quay, by_start: Ints32) -> None:
+def shift_left(week: Week, plan: WorkingPlan, by_start: Ints32) -> None:
+    """Start each vessel of a valid plan as early as it can at the same berth and value."""
     moved = True
     while moved:
         moved = False
         for vessel in by_start:
-            moved |= pull_forward(week, quay, vessel)
+            stay, ship = plan.stays[vessel], week.vessels[vessel]
+            loss, chosen, earliest = week.profiles[stay.profile].loss, stay.profile, stay.start
+            count_stay(week, plan, vessel, -1)
+            for number in range(ship.first_profile, ship.end_profile):
+                profile = week.profiles[number]
+                start = profile.first_start
+                while profile.loss == loss and start < earliest and start <= profile.last_start:
+                    if _fits(week, plan, vessel, stay.berth, number, start):
+                        chosen, earliest, moved = number, start, True
+                    start += profile.stride
+            place(week, plan, vessel, stay.berth, chosen, earliest)
+
+
+@inner
+def _fits(week: Week, plan: WorkingPlan, vessel: int, berth: int, profile: int, start: int) -> bool:
+    """Whether the berth is open for that stay, and the stay would add no clash."""
+    in_hours = is_open(week, vessel, berth, start, start + week.profiles[profile].length)
+    return in_hours and _clashes(week, plan, berth, profile, start, 0.0) == 0
+
+
+@inner
+def _clashes(
+    week: Week, plan: WorkingPlan, berth: int, profile: int, start: int, limit: float
+) -> float:
+    """The clashes that a stay would add, counted only until they pass the limit."""
+    first, clashes = week.profiles[profile].first_crane, 0.0
+    for offset in range(week.profiles[profile].length):
+        spare = max(0, plan.steps[start + offset].spare_cranes)
+        clashes += max(0, week.cranes[first + offset] - spare)
+        clashes += min(1, plan.occupants[berth, start + offset])
+        if clashes > limit:
+            break
+    return clashes

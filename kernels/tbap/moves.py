@@ -1,92 +1,106 @@
-"""The neighbourhoods of ``vns``: a shake that reinserts several vessels, and a descent."""
+"""The moves of ``vns``: a shake that reinserts several vessels, a descent, and a berth swap."""
 
 import numpy as np
 
 from kernels.common.compile import inner
-from kernels.common.rng import Rng, below, uniform
-from kernels.tbap.placing import cheapest_stay
-from kernels.tbap.quay import Quay, place
-from kernels.tbap.trial import Trial, is_lifted, lift, wake
-from kernels.tbap.week import Week
+from kernels.common.rng import Rng, below
+from kernels.tbap.insertion import reinsert
+from kernels.tbap.trial import Trial, enqueue, remove, was_removed
+from kernels.tbap.week import TOLERANCE, Week, is_open
+from kernels.tbap.working_plan import WorkingPlan, count_stay, place
 
-_DRAWS_FOR_A_COMPANION = 12
-# A partner follows a vessel if their flow is this share of its traffic.
-_CLOSE_PARTNER = 0.5
-
-
-@inner
-def reinsert(week: Week, quay: Quay, vessel: int, limit: float, noise: float, rng: Rng) -> None:
-    """Moor a lifted vessel at its cheapest place, or as it was if none is below the limit.
-
-    Each berth's price is raised by a random share of ``noise``.
-    """
-    stay, berths = quay.stays[vessel], len(week.closes)
-    chosen, berth = (stay.berth, stay.profile, stay.start), stay.berth
-    for _ in range(berths):  # Its own berth comes first, since that is likely to set a low limit.
-        fee = quay.housekeeping[vessel, berth]
-        if fee < limit:
-            fee += noise * uniform(rng)
-            price, profile, start = cheapest_stay(week, quay, vessel, berth, limit - fee)
-            if price < np.inf:
-                limit, chosen = fee + price, (berth, np.int32(profile), np.int32(start))
-        berth = berth + 1 if berth + 1 < berths else 0
-    place(week, quay, vessel, chosen[0], chosen[1], chosen[2])
+_DRAWS_PER_REMOVAL = 12  # More fill a shake more often, and waste time when few vessels meet.
+_CLOSE_PARTNER = 0.5  # A share of its flow_norm. A lower one queues more partners, mostly in vain.
 
 
 @inner
-def shake(week: Week, quay: Quay, trial: Trial, size: int, noise: float, rng: Rng) -> None:
-    """Lift a random vessel and up to ``size`` others in port with it, and reinsert them."""
+def shake(week: Week, plan: WorkingPlan, trial: Trial, size: int, noise: float, rng: Rng) -> None:
+    """Remove a random vessel and up to ``size`` others in port with it, and reinsert them."""
     first = below(rng, len(week.vessels))
-    ship, since, until = week.vessels[first], quay.stays[first].start, quay.stays[first].finish
-    lift(week, quay, trial, first)
-    for _ in range(_DRAWS_FOR_A_COMPANION * size):
-        other = ship.first_rival + below(rng, ship.end_rival - ship.first_rival)
-        stay = quay.stays[other]
-        if stay.start <= until and since <= stay.finish and not is_lifted(trial, other):
-            lift(week, quay, trial, other)
-            if trial.counts[0].lifted > size:
+    ship, since, until = week.vessels[first], plan.stays[first].start, plan.stays[first].finish
+    remove(week, plan, trial, first)
+    for _ in range(_DRAWS_PER_REMOVAL * size):
+        other = ship.first_concurrent + below(rng, ship.end_concurrent - ship.first_concurrent)
+        stay = plan.stays[other]
+        if stay.start <= until and since <= stay.finish and not was_removed(trial, other):
+            remove(week, plan, trial, other)
+            if trial.counts[0].removed > size:
                 break
-    for was in trial.lifted[: trial.counts[0].lifted]:
-        reinsert(week, quay, was.vessel, np.inf, noise, rng)
+    for vessel in trial.removed[: trial.counts[0].removed]:
+        reinsert(week, plan, vessel, np.inf, noise, rng)
 
 
 @inner
-def wake_affected(week: Week, quay: Quay, trial: Trial, vessel: int, old_berth: int) -> None:
-    """Queue those that a moved vessel clashes with, and close partners that may follow it."""
-    ship, stay = week.vessels[vessel], quay.stays[vessel]
+def descend(week: Week, plan: WorkingPlan, trial: Trial, rng: Rng) -> None:
+    """Move the vessels that a shake affected to better places, then those that they affect."""
+    counts, score = trial.counts[0], plan.score[0]
+    for entry in range(counts.removed):
+        _enqueue_affected(week, plan, trial, trial.removed[entry], trial.old_stays[entry].berth)
+    while counts.examined < counts.queued:
+        vessel = trial.queue[counts.examined]
+        counts.examined += 1
+        stay, before = plan.stays[vessel], score.cost + score.penalty
+        was_at = (stay.berth, stay.profile, stay.start)
+        remove(week, plan, trial, vessel)
+        saved = before - score.cost - score.penalty + plan.housekeeping[vessel, stay.berth]
+        reinsert(week, plan, vessel, saved - TOLERANCE * before, 0.0, rng)
+        if (stay.berth, stay.profile, stay.start) != was_at:
+            _enqueue_affected(week, plan, trial, vessel, was_at[0])
+
+
+@inner
+def _enqueue_affected(week: Week, plan: WorkingPlan, trial: Trial, vessel: int, was: int) -> None:
+    """Queue those that a moved vessel clashes with and, if it left berth ``was``, its partners."""
+    ship, stay = week.vessels[vessel], plan.stays[vessel]
     shares_berth, short_since, short_until = False, stay.finish, 0
     for at in range(max(0, stay.start), stay.finish):
-        shares_berth |= quay.moored[stay.berth, at] > 1
-        if quay.steps[at].spare_cranes < 0:
+        shares_berth |= plan.occupants[stay.berth, at] > 1
+        if plan.steps[at].spare_cranes < 0:
             short_since, short_until = min(short_since, at), at + 1
     if shares_berth or short_until > 0:
-        for rival in range(max(0, ship.first_rival), ship.end_rival):
-            other = quay.stays[rival]
+        for concurrent in range(max(0, ship.first_concurrent), ship.end_concurrent):
+            other = plan.stays[concurrent]
             meets = (other.start < stay.finish) & (stay.start < other.finish)
-            is_short = (other.start < short_until) & (short_since < other.finish)
-            if ((meets & (other.berth == stay.berth)) | is_short) and rival != vessel:
-                wake(trial, rival)
-    if stay.berth != old_berth:
-        for link in week.links[ship.first_link : ship.end_link]:
-            partner, fees = link.partner, quay.housekeeping
-            is_close = link.sent + link.received > _CLOSE_PARTNER * week.vessels[partner].traffic
-            if is_close and fees[partner, stay.berth] < fees[partner, quay.stays[partner].berth]:
-                wake(trial, partner)
+            lacks_cranes = (other.start < short_until) & (short_since < other.finish)
+            if ((meets & (other.berth == stay.berth)) | lacks_cranes) and concurrent != vessel:
+                enqueue(trial, concurrent)
+    if stay.berth != was:
+        for flow in week.flows[ship.first_flow : ship.end_flow]:
+            partner, costs = flow.partner, plan.housekeeping
+            is_close = flow.sent + flow.received > _CLOSE_PARTNER * week.vessels[partner].flow_norm
+            if is_close and costs[partner, stay.berth] < costs[partner, plan.stays[partner].berth]:
+                enqueue(trial, partner)
 
 
 @inner
-def descend(week: Week, quay: Quay, trial: Trial, rng: Rng) -> None:
-    """Move affected vessels to better places, until none waits."""
-    counts, score = trial.counts[0], quay.score[0]
-    for was in trial.lifted[: counts.lifted]:
-        wake_affected(week, quay, trial, was.vessel, was.berth)
-    while counts.served < counts.waiting:
-        vessel = trial.waiting[counts.served].vessel
-        counts.served += 1
-        stay, before = quay.stays[vessel], score.cost + score.penalty
-        was_at = (stay.berth, stay.profile, stay.start)
-        lift(week, quay, trial, vessel)
-        price = before - score.cost - score.penalty + quay.housekeeping[vessel, stay.berth]
-        reinsert(week, quay, vessel, price - 1e-12 * before, 0.0, rng)
-        if (stay.berth, stay.profile, stay.start) != was_at:
-            wake_affected(week, quay, trial, vessel, was_at[0])
+def swap_berths(week: Week, plan: WorkingPlan, first: int, second: int) -> None:
+    """Two berths trade all their vessels, which changes housekeeping and nothing else."""
+    for vessel, stay in enumerate(plan.stays):
+        if stay.berth in (first, second):
+            count_stay(week, plan, vessel, -1)
+            place(week, plan, vessel, _swapped(stay.berth, first, second), stay.profile, stay.start)
+
+
+@inner
+def swap_delta(week: Week, plan: WorkingPlan, first: int, second: int) -> float:
+    """What ``swap_berths`` would add to the cost; infinite if a vessel may not change berth."""
+    delta, rate = 0.0, week.rate
+    for vessel, stay in enumerate(plan.stays):
+        old, new = stay.berth, _swapped(stay.berth, first, second)
+        if new == old:
+            continue
+        if not is_open(week, vessel, new, stay.start, stay.finish):
+            return np.inf
+        delta += week.own_cost[vessel, new] - week.own_cost[vessel, old]
+        for flow in week.flows[week.vessels[vessel].first_flow : week.vessels[vessel].end_flow]:
+            there = plan.stays[flow.partner].berth
+            new_there = _swapped(there, first, second)
+            delta += flow.sent * (rate[new, new_there] - rate[old, there])
+            if new_there == there:  # Otherwise the partner counts what it sends.
+                delta += flow.received * (rate[there, new] - rate[there, old])
+    return delta
+
+
+@inner
+def _swapped(berth: int, first: int, second: int) -> int:
+    return first + second - berth if berth in (first, second) else berth

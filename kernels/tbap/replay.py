@@ -3,34 +3,27 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kernels.common.arrays import Ints
+from kernels.common.arrays import Ints, Ints16, Ints32
 from kernels.common.compile import inner, kernel
 from kernels.common.lanes import LANES
 
-Steps = NDArray[np.int32]
-Cranes = NDArray[np.int16]
+
+class ReplayWeek(NamedTuple):
+    """What a replay needs of an instance. Profiles are numbered through all vessels."""
+
+    capacity: Ints16  # [step], in cranes, and far enough past the horizon for any replay.
+    cranes: Ints16  # Of every profile, step by step.
+    first_crane: Ints  # [profile], where its part of ``cranes`` begins.
+    length: Ints  # [profile]
+    stride: Ints  # [profile], the steps from one legal start to the next.
+    closes: Ints  # [berth]
+    latest_start: Ints  # [vessel]
+    last_chance: Ints  # [vessel]; after this step, not even an empty quay could take it in time.
 
 
-class Quay(NamedTuple):
-    """Profiles are numbered through all vessels."""
-
-    # Per step, and far enough past the horizon for any replay.
-    capacity: Cranes
-    # Profile p works with cranes[first_step[p] : first_step[p + 1]].
-    first_step: Ints
-    cranes: Cranes
-    # Per profile: the steps from one legal start to the next.
-    stride: Ints
-    closes: Ints
-    latest_start: Ints
-    # Per vessel: after this step, not even an empty quay could take it in time.
-    last_chance: Ints
-
-
-class Stays(NamedTuple):
-    """A plan. ``order`` lists the vessels by planned start, which is their claim to cranes."""
+class BerthDecisions(NamedTuple):
+    """A plan. ``order`` lists the vessels by planned start, which is their priority for cranes."""
 
     order: Ints
     berth: Ints
@@ -38,62 +31,51 @@ class Stays(NamedTuple):
     start: Ints
 
 
-class Happened(NamedTuple):
+class ReplayBlock(NamedTuple):
     """One block of replays. All but ``start`` is working memory."""
 
-    start: Steps
-    berth_free: Steps
-    # Per step and lane. All zero between replays.
-    in_use: Cranes
-    waiting: Cranes
-    starting: Cranes
+    start: Ints32  # [vessel, lane]
+    berth_free: Ints32  # [berth, lane], from which step.
+    in_use: Ints16  # [step, lane], in cranes. All zero between replays.
+    waiting: Ints16  # [lane], 1 until the vessel in hand has a start.
+    starting: Ints16  # [lane], 1 if it can start at the step in hand.
 
 
-def new_happened(quay: Quay) -> Happened:
-    return Happened(
-        start=np.zeros((len(quay.latest_start), LANES), np.int32),
-        berth_free=np.zeros((len(quay.closes), LANES), np.int32),
-        in_use=np.zeros((len(quay.capacity), LANES), np.int16),
+def new_block(week: ReplayWeek) -> ReplayBlock:
+    return ReplayBlock(
+        start=np.zeros((len(week.latest_start), LANES), np.int32),
+        berth_free=np.zeros((len(week.closes), LANES), np.int32),
+        in_use=np.zeros((len(week.capacity), LANES), np.int16),
         waiting=np.zeros(LANES, np.int16),
         starting=np.zeros(LANES, np.int16),
     )
 
 
-@inner
-def stay_length(quay: Quay, profile: int) -> int:
-    return quay.first_step[profile + 1] - quay.first_step[profile]
-
-
-@inner
-def last_timely_start(quay: Quay, stays: Stays, vessel: int) -> int:
-    """To start later is to miss the window, or to stay past the berth's closing."""
-    before_closing = quay.closes[stays.berth[vessel]] - stay_length(quay, stays.profile[vessel])
-    return min(quay.latest_start[vessel], before_closing)
-
-
 @kernel
-def replay(quay: Quay, stays: Stays, arrivals: Steps, happened: Happened) -> None:
+def replay(week: ReplayWeek, plan: BerthDecisions, arrivals: Ints32, block: ReplayBlock) -> None:
     """Fill in each vessel's start for one block of samples."""
-    for berth in range(len(quay.closes)):
-        free = happened.berth_free[berth]
+    for berth in range(len(week.closes)):
+        free = block.berth_free[berth]
         for lane in range(LANES):
             free[lane] = 0
     end = 0
-    for vessel in stays.order:
-        end = max(end, _serve(quay, stays, vessel, arrivals[vessel], happened))
+    for vessel in plan.order:
+        end = max(end, _serve(week, plan, vessel, arrivals[vessel], block))
     for step in range(end):
-        in_use = happened.in_use[step]
+        in_use = block.in_use[step]
         for lane in range(LANES):
             in_use[lane] = 0
 
 
 @inner
-def _serve(quay: Quay, stays: Stays, vessel: int, arrival: Steps, happened: Happened) -> int:
+def _serve(
+    week: ReplayWeek, plan: BerthDecisions, vessel: int, arrival: Ints32, block: ReplayBlock
+) -> int:
     """Try one legal start after another until every lane has one. Returns the last finish."""
-    profile, step = stays.profile[vessel], stays.start[vessel]
-    length = stay_length(quay, profile)
-    start, free = happened.start[vessel], happened.berth_free[stays.berth[vessel]]
-    waiting, starting = happened.waiting, happened.starting
+    profile, step = plan.profile[vessel], plan.start[vessel]
+    length = week.length[profile]
+    start, free = block.start[vessel], block.berth_free[plan.berth[vessel]]
+    waiting, starting = block.waiting, block.starting
     for lane in range(LANES):
         start[lane] = max(arrival[lane], free[lane])
         waiting[lane] = 1
@@ -104,33 +86,33 @@ def _serve(quay: Quay, stays: Stays, vessel: int, arrival: Steps, happened: Happ
             starting[lane] = waiting[lane] & (start[lane] <= now)
             ready |= starting[lane]
         if ready:
-            left -= _claim_cranes(quay, profile, step, happened)
+            left -= _claim_cranes(week, profile, step, block)
             for lane in range(LANES):
                 start[lane] = now if starting[lane] else start[lane]
                 waiting[lane] -= starting[lane]
             if left == 0:
                 break
-        step += quay.stride[profile]
+        step += week.stride[profile]
     for lane in range(LANES):
         free[lane] = start[lane] + length
     return step + length
 
 
 @inner
-def _claim_cranes(quay: Quay, profile: int, start: int, happened: Happened) -> int:
+def _claim_cranes(week: ReplayWeek, profile: int, start: int, block: ReplayBlock) -> int:
     """Keep the starting lanes that have the cranes for the whole stay, and count them."""
-    first, starting = quay.first_step[profile], happened.starting
-    for offset in range(stay_length(quay, profile)):
-        in_use = happened.in_use[start + offset]
-        most = np.int16(quay.capacity[start + offset] - quay.cranes[first + offset])
+    first, starting = week.first_crane[profile], block.starting
+    for offset in range(week.length[profile]):
+        in_use = block.in_use[start + offset]
+        most = np.int16(week.capacity[start + offset] - week.cranes[first + offset])
         for lane in range(LANES):
             starting[lane] &= in_use[lane] <= most
     count = np.int16(0)
     for lane in range(LANES):
         count = np.int16(count + starting[lane])
     if count:
-        for offset in range(stay_length(quay, profile)):
-            in_use, cranes = happened.in_use[start + offset], quay.cranes[first + offset]
+        for offset in range(week.length[profile]):
+            in_use, cranes = block.in_use[start + offset], week.cranes[first + offset]
             for lane in range(LANES):
                 in_use[lane] += cranes * starting[lane]
     return int(count)

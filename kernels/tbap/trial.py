@@ -1,71 +1,68 @@
-"""A change that can be taken back, and the vessels that wait for a second look."""
+"""A change that can be undone, and the queue of vessels that the descent has yet to examine."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.arrays import Records, record
+from kernels.common.arrays import Ints32, Records, record
 from kernels.common.compile import inner
-from kernels.tbap.quay import Quay, moor, place
-from kernels.tbap.week import Week
+from kernels.tbap.week import STAY, Week
+from kernels.tbap.working_plan import WorkingPlan, count_stay, restore
 
-# Where a lifted vessel was.
-LIFTED = record(vessel=np.int32, berth=np.int32, profile=np.int32, start=np.int32)
-COUNTS = record(lifted=np.int32, waiting=np.int32, served=np.int32)
+COUNTS = record(removed=np.int32, queued=np.int32, examined=np.int32)
 
 
 class Trial(NamedTuple):
-    lifted: Records  # In the order of lifting.
-    waiting: Records  # A queue of vessels.
-    counts: Records  # One record.
+    removed: Ints32  # Vessels, in the order of their first removal.
+    old_stays: Records  # Where each of those was.
+    queue: Ints32  # Its length limits the descent.
+    counts: Records  # One record: how far these arrays are in use.
 
 
-def new_trial(most_lifted: int, most_waiting: int) -> Trial:
-    waiting = np.zeros(most_waiting, record(vessel=np.int32))
-    return Trial(np.zeros(most_lifted, LIFTED), waiting, np.zeros(1, COUNTS))
+def new_trial(most_removed: int, most_queued: int) -> Trial:
+    removed, queue = np.zeros(most_removed, np.int32), np.zeros(most_queued, np.int32)
+    return Trial(removed, np.zeros(most_removed, STAY), queue, np.zeros(1, COUNTS))
 
 
 @inner
 def begin(trial: Trial) -> None:
+    """Forget the last trial, whose change then stands."""
     counts = trial.counts[0]
-    counts.lifted = counts.waiting = counts.served = 0
+    counts.removed = counts.queued = counts.examined = 0
 
 
 @inner
-def is_lifted(trial: Trial, vessel: int) -> bool:
-    for entry in range(trial.counts[0].lifted):  # noqa: SIM110
-        if trial.lifted[entry].vessel == vessel:
+def was_removed(trial: Trial, vessel: int) -> bool:
+    for entry in range(trial.counts[0].removed):  # noqa: SIM110
+        if trial.removed[entry] == vessel:
             return True
     return False
 
 
 @inner
-def lift(week: Week, quay: Quay, trial: Trial, vessel: int) -> None:
-    """Take a vessel off its berth, and note where it was first."""
-    if not is_lifted(trial, vessel):
-        note, stay = trial.lifted[trial.counts[0].lifted], quay.stays[vessel]
-        note.vessel, note.berth = vessel, stay.berth
-        note.profile, note.start = stay.profile, stay.start
-        trial.counts[0].lifted += 1
-    moor(week, quay, vessel, -1)
+def remove(week: Week, plan: WorkingPlan, trial: Trial, vessel: int) -> None:
+    """Take a vessel out of the plan, and note where it was when the trial began."""
+    if not was_removed(trial, vessel):
+        entry = trial.counts[0].removed
+        trial.removed[entry], trial.old_stays[entry] = vessel, plan.stays[vessel]
+        trial.counts[0].removed += 1
+    count_stay(week, plan, vessel, -1)
 
 
 @inner
-def take_back(week: Week, quay: Quay, trial: Trial) -> None:
-    for was in trial.lifted[: trial.counts[0].lifted]:
-        stay = quay.stays[was.vessel]
-        if stay.berth != was.berth or stay.profile != was.profile or stay.start != was.start:
-            moor(week, quay, was.vessel, -1)
-            place(week, quay, was.vessel, was.berth, was.profile, was.start)
+def undo(week: Week, plan: WorkingPlan, trial: Trial) -> None:
+    """Put every vessel back where it was when the trial began."""
+    for entry in range(trial.counts[0].removed):
+        restore(week, plan, trial.removed[entry], trial.old_stays[entry])
 
 
 @inner
-def wake(trial: Trial, vessel: int) -> None:
-    """Queue a vessel, unless it waits already or the descent has had its share."""
+def enqueue(trial: Trial, vessel: int) -> None:
+    """Queue a vessel, unless it is waiting already or the queue is used up."""
     counts = trial.counts[0]
-    for entry in range(counts.served, counts.waiting):
-        if trial.waiting[entry].vessel == vessel:
+    for entry in range(counts.examined, counts.queued):
+        if trial.queue[entry] == vessel:
             return
-    if counts.waiting < len(trial.waiting):
-        trial.waiting[counts.waiting].vessel = vessel
-        counts.waiting += 1
+    if counts.queued < len(trial.queue):
+        trial.queue[counts.queued] = vessel
+        counts.queued += 1

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pydantic import Field
@@ -23,6 +24,7 @@ from pipeline.solving.slices import Progress, compile_once, run_in_slices
 _MOST_SAMPLED_TIMES = 500_000
 # With less time for each task or vessel, the preparation alone might overrun the limit.
 _LEAST_SECONDS_PER_ITEM = 0.0004
+_WARM_UP_ITERATIONS = 4  # Enough for one move of any search.
 
 
 class RobustParams(Record):
@@ -40,8 +42,7 @@ class RobustSearch(ABC):
     """The second phase: annealing on sampled times, in cycles that do not depend on the budget."""
 
     race: Race
-    # Set so that an iteration takes about as long as one of vns.
-    moves_per_iteration: float
+    moves_per_iteration: float  # Set so that an iteration takes about as long as one of vns.
     message = ""
 
     def __init__(self) -> None:
@@ -86,9 +87,8 @@ def robust_solver(
         vns.warm_up()
         instance, plan = toy()
         sampler = Sampler(instance.triangles(CRISP))
-        compile_once(
-            instance.problem, lambda: new_search(instance, plan, sampler, params(), 1).advance(4)
-        )
+        begin = partial(new_search, instance, plan, sampler, params(), 1)
+        compile_once(instance.problem, lambda: begin().advance(_WARM_UP_ITERATIONS))
 
     return Solver(solve, params, warm_up, default_iterations=vns.default_iterations)
 
@@ -96,8 +96,10 @@ def robust_solver(
 def _solve(
     instance: Instance, request: Request, params: RobustParams, vns: Solver, new_search: NewSearch
 ) -> Outcome:
+    defaults = vns.params().model_dump() if vns.params else {}
+
     def by_vns(budget: Request) -> Outcome:
-        return vns.solve(instance, replace(budget, params=_defaults(vns)))
+        return vns.solve(instance, replace(budget, params=defaults))
 
     triangles = request.triangles()
     if all(number.low == number.high for number in triangles):
@@ -106,7 +108,7 @@ def _solve(
     if spare < _LEAST_SECONDS_PER_ITEM * len(triangles):
         outcome = by_vns(request)
         return replace(outcome, message=outcome.message or "no time to sample: this is vns's plan")
-    first = by_vns(_part(request, params.vns_share))
+    first = by_vns(_share_of_budget(request, params.vns_share))
     if first.plan is None and not first.infeasible and not request.stop.is_set():
         # Any plan is better than none, so vns gets the whole count, or the rest of the time.
         timed = request.iterations is None and first.closest
@@ -115,9 +117,8 @@ def _solve(
     began = request.elapsed()
     if first.plan is None or request.stop.is_set() or began >= (request.time_limit or math.inf):
         return first
-    search = new_search(
-        instance, first.plan, Sampler(triangles, params.together), params, request.seed
-    )
+    sampler = Sampler(triangles, params.together)
+    search = new_search(instance, first.plan, sampler, params, request.seed)
     # The last comparison and the writing of the plan take about as long as the preparation.
     limit = request.time_limit and request.time_limit - (request.elapsed() - began)
     second = run_in_slices(search, replace(request, time_limit=limit, iterations=left))
@@ -134,11 +135,7 @@ def _solve(
     return replace(outcome, plan=second.plan, improvements=[found])
 
 
-def _defaults(solver: Solver) -> dict[str, Any]:
-    return solver.params().model_dump() if solver.params else {}
-
-
-def _part(request: Request, share: float) -> Request:
+def _share_of_budget(request: Request, share: float) -> Request:
     return replace(
         request,
         time_limit=request.time_limit and share * request.time_limit,

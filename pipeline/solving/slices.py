@@ -9,17 +9,16 @@ from kernels.common.cache import cache_folder
 from pipeline.model.plan import Plan
 from pipeline.solving.contract import Improvement, Outcome, Request
 
-_LONGEST_SLICE_SECONDS = 0.004
-_SHORTEST_SLICE_SECONDS = 0.0002
+# Longer slices spend less time in Python; shorter ones keep a time limit more closely.
+_SHORTEST_SLICE_SECONDS, _LONGEST_SLICE_SECONDS = 0.0002, 0.004
+_SHARE_OF_ELAPSED = 0.1  # Between those, how closely the time of an improvement is known.
 
 
 class Progress(NamedTuple):
     iterations: int
     evaluations: int
-    # Of the best valid plan so far.
-    objective: float | None
-    # Nothing is left to do: the plan meets the bound, or none can exist.
-    finished: bool = False
+    objective: float | None  # Of the best valid plan so far.
+    finished: bool = False  # The plan meets the bound, or none can exist.
 
 
 class ResumableSearch(Protocol):
@@ -67,8 +66,8 @@ def _stop_reason(progress: Progress, now: float, request: Request) -> str | None
 
 
 def _next_size(size: int, took: float, now: float) -> int:
-    """Early slices are short, so that the time of an early improvement is known closely."""
-    wanted = min(_LONGEST_SLICE_SECONDS, max(_SHORTEST_SLICE_SECONDS, now / 10))
+    """The next slice's iterations, from the speed of the last. They at most double."""
+    wanted = min(_LONGEST_SLICE_SECONDS, max(_SHORTEST_SLICE_SECONDS, _SHARE_OF_ELAPSED * now))
     return max(1, min(2 * size, int(size * wanted / max(took, 1e-9))))
 
 

@@ -10,8 +10,8 @@ import time
 from statistics import mean, stdev
 
 from pipeline.problems.tbap.generator import generate
-from pipeline.problems.tbap.solvers.layout import Layout
 from pipeline.problems.tbap.solvers.vns import VnsSearch
+from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.runs.registry import ready_solver
 from pipeline.runs.run import Case
 from pipeline.solving.contract import Request
@@ -49,9 +49,9 @@ KINDS = {
 }
 
 
-def objective(layout, params, seed):
-    end = time.thread_time() + SECONDS_A_VESSEL * len(layout.week.vessels)
-    search = VnsSearch(layout, Request(seed=seed, params=params))
+def objective(arrays, params, seed):
+    end = time.thread_time() + SECONDS_A_VESSEL * len(arrays.week.vessels)
+    search = VnsSearch(arrays, Request(seed=seed, params=params))
     while time.thread_time() < end and not search.bound.is_met:
         search.advance(250)
     return search.advance(0).objective
@@ -59,8 +59,8 @@ def objective(layout, params, seed):
 
 def gaps(week, seeds):
     """In percent, by variant and seed. A run without a plan counts as 5%."""
-    layout = Layout(Case(week).ranked)
-    values = [[objective(layout, params, seed) for seed in range(seeds)] for params in VARIANTS]
+    arrays = WeekArrays(Case(week).ranked)
+    values = [[objective(arrays, params, seed) for seed in range(seeds)] for params in VARIANTS]
     best = max(value for row in values for value in row if value)
     return [[100 * (1 - value / best) if value else 5 for value in row] for row in values]
 

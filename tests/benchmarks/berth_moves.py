@@ -8,8 +8,8 @@ import sys
 import time
 
 from pipeline.problems.tbap.generator import generate
-from pipeline.problems.tbap.solvers.layout import Layout
 from pipeline.problems.tbap.solvers.vns import VnsSearch
+from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.runs.registry import ready_solver
 from pipeline.runs.run import Case
 from pipeline.solving.contract import Request
@@ -21,7 +21,7 @@ def measure(vessels, berths):
     """Nanoseconds an evaluated move, and microseconds an iteration."""
     week = Case(generate(vessels=vessels, berths=berths, profiles=20)).ranked
     began = time.thread_time()
-    search = VnsSearch(Layout(week), Request())
+    search = VnsSearch(WeekArrays(week), Request())
     while search.advance(0).objective is None and search.iterations < ITERATIONS:
         search.advance(16)
     to_valid = time.thread_time() - began

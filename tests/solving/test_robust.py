@@ -5,59 +5,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.model.errors import InputError
-from pipeline.problems.qcsp.generator import generate as generate_vessel
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.solvers import vns_robust as cranes
-from pipeline.problems.tbap.generator import generate as generate_week
-from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.problems.tbap.solvers import vns_robust as berths
-from pipeline.risk.stress import stress_plan
 from pipeline.runs.run import run
 from pipeline.runs.settings import Settings
-from pipeline.solving.sampling import Sampler, Sampling
 from tests.risk.support import case_of, some_plan
-from tests.support.strategies import qcsp_instances, tbap_instances
+from tests.solving.robust_cases import CASES, risk, robust, robust_search
+from tests.support.strategies import qcsp_instances
 
-CASES = {
-    "qcsp": case_of(generate_vessel(tasks=20, cranes=3), "S-V"),
-    "tbap": case_of(generate_week(vessels=12), "S-II"),
-}
-SEARCHES = {
-    "qcsp": (cranes.RobustCraneSearch, cranes.Params),
-    "tbap": (berths.RobustBerthSearch, berths.Params),
-}
 both_problems = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
-
-
-def robust(case, iterations=300, **params):
-    return run(case, Settings("vns-robust", params, iterations=iterations))
-
-
-def robust_search(case, plan, **params):
-    search, model = SEARCHES[case.problem.name]
-    return search(case.ranked, plan, Sampler(case.triangles), model(**params), 1)
-
-
-def risk(case, plan):
-    return stress_plan(case, plan, case.treatment.scenario, Sampling(20_000))
-
-
-@pytest.fixture(scope="module")
-def week_and_plan():
-    return CASES["tbap"], run(CASES["tbap"], Settings("vns", iterations=5000)).plan
-
-
-@given(qcsp_instances(max_tasks=7), st.sampled_from(["S-III", "S-V"]))
-def test_crane_plans_keep_every_rule(instance, scenario):
-    some_plan(instance, scenario)
-    assert robust(case_of(instance, scenario), 10, samples=128).status in ("feasible", "optimal")
-
-
-@given(tbap_instances(max_vessels=5))
-def test_berth_plans_keep_every_rule(instance):
-    some_plan(instance, "S-I")
-    result = robust(case_of(instance, "S-I"), 600, samples=128, miss_price=500)
-    assert result.status in ("feasible", "optimal"), result.message
 
 
 @both_problems
@@ -110,6 +65,21 @@ def test_a_starting_plan_reaches_vns(case):
     assert robust_run.plan == plain.plan
 
 
+@pytest.mark.parametrize(
+    ("problem", "params"),
+    [("qcsp", {"percentile": 100}), ("qcsp", {"measure": "worst"}), ("tbap", {"miss_price": -1})],
+)
+def test_bad_parameters_are_refused(problem, params):
+    with pytest.raises(InputError, match=next(iter(params))):
+        robust(CASES[problem], **params)
+
+
+@given(qcsp_instances(max_tasks=7), st.sampled_from(["S-III", "S-V"]))
+def test_crane_plans_keep_every_rule(instance, scenario):
+    some_plan(instance, scenario)
+    assert robust(case_of(instance, scenario), 10, samples=128).status in ("feasible", "optimal")
+
+
 def test_a_vague_task_gets_slack_that_ranking_cannot_see():
     def task(name, bay, duration):
         return {"name": name, "bay": bay, "duration": duration}
@@ -137,62 +107,3 @@ def test_the_crane_search_costs_what_a_replay_finds():
     gain = risk(case, search.plan())["mean"] / risk(case, first)["mean"]
     assert gain < 1
     assert search.race.best[0] / before == pytest.approx(gain, abs=0.003)
-
-
-def test_the_berth_search_costs_what_a_replay_finds(week_and_plan):
-    case, first = week_and_plan
-    search = robust_search(case, first, miss_price=9000, delay_price=70, samples=4096)
-    search.advance(4000)
-    found = risk(case, search.plan())
-    price = 9000 * found["avoidable_misses"] + 70 * found["delay"]
-    assert search.race.best[0] == pytest.approx(
-        first.objective - found["planned"] + price, rel=0.05
-    )
-    assert found["avoidable_misses"] < risk(case, first)["avoidable_misses"]
-
-
-def test_the_value_given_up_stays_within_its_limit(week_and_plan):
-    case, first = week_and_plan
-    losses = []
-    for limit in (0.05, None):
-        search = robust_search(case, first, miss_price=1e6, max_loss_percent=limit)
-        search.advance(4000)
-        losses.append(100 * (1 - search.plan().objective / first.objective))
-    assert losses[0] <= 0.05 < losses[1]
-
-
-def test_the_price_decides_between_value_and_safety():
-    slow, quick = {"cranes": [1] * 4, "value": 110}, {"cranes": [2], "value": 100}
-    instance = TbapInstance(
-        horizon=20,
-        crane_capacity=2,
-        berths=[{"name": "B", "opens": 0, "closes": 20}],
-        housekeeping_cost=[[0]],
-        vessels=[
-            {
-                "name": "first",
-                "arrival": {"low": 0, "mode": 0, "high": 3},
-                "latest_start": 3,
-                "profiles": [slow, quick],
-            },
-            {"name": "second", "arrival": 5, "latest_start": 5, "profiles": [quick]},
-        ],
-    )
-    case = case_of(instance, "as-given")  # "first" is later than planned with a chance of 4/9.
-    assert robust(case, 2000, miss_price=20, delay_price=0).objective == 210
-    assert robust(case, 2000, miss_price=25, delay_price=0).objective == 200
-
-
-def test_no_plan_is_reported_as_by_vns():
-    week = generate_week(vessels=5)
-    closed = tuple(berth.model_copy(update={"closes": 0}) for berth in week.berths)
-    assert robust(case_of(week.model_copy(update={"berths": closed}), "S-I")).status == "infeasible"
-
-
-@pytest.mark.parametrize(
-    ("problem", "params"),
-    [("qcsp", {"percentile": 100}), ("qcsp", {"measure": "worst"}), ("tbap", {"miss_price": -1})],
-)
-def test_bad_parameters_are_refused(problem, params):
-    with pytest.raises(InputError, match=next(iter(params))):
-        robust(CASES[problem], **params)

@@ -1,112 +1,106 @@
-"""Changes that keep a berth plan valid: a few neighbouring vessels are lifted and put back."""
+"""Ruin and recreate that keeps a berth plan valid: remove a few vessels, and reinsert them."""
 
 import math
 from typing import NamedTuple
 
-from kernels.common.arrays import Flags, Floats, Ints
+from kernels.common.arrays import Flags, Floats, Ints, Records
 from kernels.common.compile import inner
 from kernels.common.rng import Rng, uniform
-from kernels.tbap.replay import Quay, Stays, stay_length
+from kernels.tbap.replay import BerthDecisions, ReplayWeek
+from kernels.tbap.week import UNASSIGNED
 
-AT_SEA = -1
 
+class StayOptions(NamedTuple):
+    """An option is a start and a profile for one vessel, at any berth."""
 
-class Options(NamedTuple):
-    """Vessel v may take the starts and profiles at first_option[v] : first_option[v + 1]."""
-
-    first_option: Ints
-    start: Ints
-    profile: Ints
-    # Per option: its value, less the price of the vessel's own lateness on an empty quay.
-    promise: Floats
-    value: Floats  # Per profile.
-    # Per vessel and berth. A berth that the vessel may not use never opens.
-    opens: Ints
-    # Vessel v exchanges boxes with partner[first_partner[v] : first_partner[v + 1]].
-    first_partner: Ints
-    partner: Ints
-    sent: Floats
-    received: Floats
-    box_cost: Floats
+    first_option: Ints  # Vessel v has the options first_option[v] … first_option[v + 1] − 1.
+    start: Ints  # [option]
+    profile: Ints  # [option]
+    estimate: Floats  # [option], its value less the price of its vessel's own lateness.
+    value: Floats  # [profile]
+    opens: Ints  # [vessel, berth]; a berth that the vessel may not use opens at the horizon.
+    first_flow: Ints  # Vessel v has flows[first_flow[v] : first_flow[v + 1]].
+    flows: Records
+    rate: Floats  # [from berth, to berth], the housekeeping of one container.
 
 
 class Occupancy(NamedTuple):
-    """Of the trial plan."""
+    """What the trial plan uses."""
 
-    busy: Flags
-    in_use: Ints
-    # Working memory: one vessel's housekeeping at each berth.
-    berth_cost: Floats
-
-
-@inner
-def housekeeping(options: Options, stays: Stays, vessel: int, berth: int) -> float:
-    """Between a vessel at that berth and all that are not at sea."""
-    cost = 0.0
-    for link in range(options.first_partner[vessel], options.first_partner[vessel + 1]):
-        partner = options.partner[link]
-        other = berth if partner == vessel else stays.berth[partner]
-        if other != AT_SEA:
-            cost += options.sent[link] * options.box_cost[berth, other]
-            cost += options.received[link] * options.box_cost[other, berth]
-    return cost
+    busy: Flags  # [berth, step]
+    cranes: Ints  # [step]
+    berth_cost: Floats  # Working memory: one vessel's housekeeping at each berth.
 
 
 @inner
-def occupy(quay: Quay, stays: Stays, occupancy: Occupancy, vessel: int, sign: int) -> None:
-    profile, start = stays.profile[vessel], stays.start[vessel]
-    for offset in range(stay_length(quay, profile)):
-        occupancy.busy[stays.berth[vessel], start + offset] = sign > 0
-        occupancy.in_use[start + offset] += sign * quay.cranes[quay.first_step[profile] + offset]
+def occupy(
+    week: ReplayWeek, plan: BerthDecisions, occupancy: Occupancy, vessel: int, sign: int
+) -> None:
+    """Add a vessel's stay to the occupancy (sign 1) or remove it (−1)."""
+    profile, start = plan.profile[vessel], plan.start[vessel]
+    for offset in range(week.length[profile]):
+        occupancy.busy[plan.berth[vessel], start + offset] = sign > 0
+        occupancy.cranes[start + offset] += sign * week.cranes[week.first_crane[profile] + offset]
 
 
 @inner
-def net_value(options: Options, stays: Stays, vessel: int) -> float:
-    cost = housekeeping(options, stays, vessel, stays.berth[vessel])
-    return options.value[stays.profile[vessel]] - cost
+def net_value(options: StayOptions, plan: BerthDecisions, vessel: int) -> float:
+    """What a vessel adds to the objective of those that have berths."""
+    cost = _housekeeping(options, plan, vessel, plan.berth[vessel])
+    return options.value[plan.profile[vessel]] - cost
 
 
 @inner
-def put_back(
-    quay: Quay,
-    options: Options,
-    stays: Stays,
+def reinsert(
+    week: ReplayWeek,
+    options: StayOptions,
+    plan: BerthDecisions,
     occupancy: Occupancy,
     vessel: int,
-    haste: float,
-    whim: float,
+    finish_price: float,
+    noise: float,
     rng: Rng,
 ) -> bool:
-    """Choose the most promising free stay. False if there is none.
+    """Choose the free stay with the best estimate, give or take ``noise``. False if none is free.
 
-    ``haste`` is a price on each step until the finish, since slack behind a vessel protects the
-    next. ``whim`` is the size of the random noise on every choice.
+    Each step until the finish costs ``finish_price``, for slack behind a vessel protects the next.
     """
     cheapest, best = math.inf, -math.inf
-    for berth in range(len(quay.closes)):
-        cost = housekeeping(options, stays, vessel, berth) + whim * uniform(rng)
+    for berth in range(len(week.closes)):
+        cost = _housekeeping(options, plan, vessel, berth) + noise * uniform(rng)
         occupancy.berth_cost[berth], cheapest = cost, min(cheapest, cost)
     for option in range(options.first_option[vessel], options.first_option[vessel + 1]):
         start, profile = options.start[option], options.profile[option]
-        finish = start + stay_length(quay, profile)
-        promise = options.promise[option] - haste * finish + whim * uniform(rng)
-        if promise - cheapest <= best or not _has_cranes(quay, occupancy, profile, start):
+        finish = start + week.length[profile]
+        estimate = options.estimate[option] - finish_price * finish + noise * uniform(rng)
+        if estimate - cheapest <= best or not _has_cranes(week, occupancy, profile, start):
             continue
-        for berth in range(len(quay.closes)):
-            worth = promise - occupancy.berth_cost[berth]
-            is_open = options.opens[vessel, berth] <= start and finish <= quay.closes[berth]
+        for berth in range(len(week.closes)):
+            worth = estimate - occupancy.berth_cost[berth]
+            is_open = options.opens[vessel, berth] <= start and finish <= week.closes[berth]
             if worth > best and is_open and _is_free(occupancy.busy[berth], start, finish):
-                best = worth
-                stays.berth[vessel] = berth
-                stays.profile[vessel], stays.start[vessel] = profile, start
+                best, plan.berth[vessel] = worth, berth
+                plan.profile[vessel], plan.start[vessel] = profile, start
     return best > -math.inf
 
 
 @inner
-def _has_cranes(quay: Quay, occupancy: Occupancy, profile: int, start: int) -> bool:
-    for offset in range(stay_length(quay, profile)):
-        needed = occupancy.in_use[start + offset] + quay.cranes[quay.first_step[profile] + offset]
-        if needed > quay.capacity[start + offset]:
+def _housekeeping(options: StayOptions, plan: BerthDecisions, vessel: int, berth: int) -> float:
+    """Between a vessel at that berth and all that have berths."""
+    cost = 0.0
+    for flow in options.flows[options.first_flow[vessel] : options.first_flow[vessel + 1]]:
+        other = berth if flow.partner == vessel else plan.berth[flow.partner]
+        if other != UNASSIGNED:
+            cost += flow.sent * options.rate[berth, other]
+            cost += flow.received * options.rate[other, berth]
+    return cost
+
+
+@inner
+def _has_cranes(week: ReplayWeek, occupancy: Occupancy, profile: int, start: int) -> bool:
+    for offset in range(week.length[profile]):
+        needed = occupancy.cranes[start + offset] + week.cranes[week.first_crane[profile] + offset]
+        if needed > week.capacity[start + offset]:
             return False
     return True
 

@@ -5,82 +5,87 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.common.annealing import next_threshold
-from kernels.common.arrays import Floats, Ints, copy, sort_nearly_sorted
+from kernels.common.arrays import Floats, Ints, Ints32, copy, sort_nearly_sorted
 from kernels.common.compile import inner, kernel
 from kernels.common.lanes import LANES
 from kernels.common.racing import Race, accept, survives
 from kernels.common.rng import Rng, below, shuffle, uniform
-from kernels.tbap.replay import Happened, Quay, Stays, Steps, last_timely_start, replay, stay_length
-from kernels.tbap.robust.moves import AT_SEA, Occupancy, Options, net_value, occupy, put_back
+from kernels.tbap.replay import BerthDecisions, ReplayBlock, ReplayWeek, replay
+from kernels.tbap.robust.moves import Occupancy, StayOptions, net_value, occupy, reinsert
+from kernels.tbap.week import UNASSIGNED
 
-MOST_LIFTED = 5
-# In typical prices. Most draws are far smaller, and a few outweigh any gain in value.
-_MOST_HASTE, _MOST_WHIM = 0.2, 2.0
+MOST_REMOVED = 5  # More reach further, but fit back in less often.
+# In typical prices. The skew makes most draws far smaller, while a few outweigh any gain in value.
+_MOST_FINISH_PRICE, _MOST_NOISE, _SKEW = 0.2, 2.0, 4
 
 
-class Samples(NamedTuple):
-    arrivals: Steps
-    delay_price: float
-    miss_price: float
-    # The size of the changes in cost that matter.
-    typical_price: float
-    happened: Happened
-    # Per vessel: the price of its delays and misses in the first block.
-    risk: Floats
+class ArrivalSamples(NamedTuple):
+    arrivals: Ints32  # [block, vessel, lane]
+    delay_price: float  # Of one vessel starting a step late.
+    miss_price: float  # Of one avoidable missed window.
+    typical_price: float  # The size of the changes in cost that matter.
+    block: ReplayBlock
+    risk: Floats  # [vessel], the price of its delays and misses in the first block.
     trial_risk: Floats
 
 
-class Plans(NamedTuple):
-    current: Stays
-    trial: Stays
-    best: Stays
+class BerthPlans(NamedTuple):
+    current: BerthDecisions
+    trial: BerthDecisions
+    best: BerthDecisions
     occupancy: Occupancy
-    # An array of one: the net value that the current plan has lost against the first.
-    loss: Floats
-    # The most that it may lose.
+    loss: Floats  # An array of one: the objective that the current plan has lost against the first.
     most_loss: float
-    # Working memory.
-    lifted: Ints
+    removed: Ints  # Working memory, like the next.
     order_key: Ints
 
 
 @kernel
 def anneal(
-    quay: Quay, options: Options, samples: Samples, plans: Plans, race: Race, moves: int
+    week: ReplayWeek,
+    options: StayOptions,
+    samples: ArrivalSamples,
+    plans: BerthPlans,
+    race: Race,
+    moves: int,
 ) -> None:
     """Try that many changes to the current plan, which ``trial`` equals before and after."""
     current, trial, occupancy, rng = plans.current, plans.trial, plans.occupancy, race.annealing.rng
     for _ in range(moves):
         threshold, loss = next_threshold(race.annealing), plans.loss[0]
-        lifted = plans.lifted[: _choose_neighbours(samples, plans, rng)]
-        for vessel in lifted:
+        removed = plans.removed[: _choose_removals(samples, plans, rng)]
+        for vessel in removed:
             loss += net_value(options, trial, vessel)
-            occupy(quay, trial, occupancy, vessel, -1)
-            trial.berth[vessel] = AT_SEA
-        haste = samples.typical_price * _MOST_HASTE * uniform(rng) ** 4
-        whim = (
-            samples.typical_price * _MOST_WHIM * uniform(rng) ** 4 + race.annealing.temperature[0]
-        )
+            occupy(week, trial, occupancy, vessel, -1)
+            trial.berth[vessel] = UNASSIGNED
+        finish_price = samples.typical_price * _MOST_FINISH_PRICE * uniform(rng) ** _SKEW
+        noise = samples.typical_price * _MOST_NOISE * uniform(rng) ** _SKEW
+        noise += race.annealing.temperature[0]
         placed = 0
-        for vessel in lifted:
-            if not put_back(quay, options, trial, occupancy, vessel, haste, whim, rng):
+        for vessel in removed:
+            if not reinsert(week, options, trial, occupancy, vessel, finish_price, noise, rng):
                 break
-            occupy(quay, trial, occupancy, vessel, 1)
+            occupy(week, trial, occupancy, vessel, 1)
             loss -= net_value(options, trial, vessel)
             placed += 1
-        hopeful = placed == len(lifted) and loss <= plans.most_loss and _differs(plans, lifted)
-        if hopeful and adopt_trial(quay, samples, plans, race, loss, threshold):
+        is_new = placed == len(removed) and loss <= plans.most_loss and _differs(plans, removed)
+        if is_new and adopt_trial(week, samples, plans, race, loss, threshold):
             continue
-        for vessel in lifted[:placed]:
-            occupy(quay, trial, occupancy, vessel, -1)
-        _copy_stays(current, trial)
-        for vessel in lifted:
-            occupy(quay, trial, occupancy, vessel, 1)
+        for vessel in removed[:placed]:
+            occupy(week, trial, occupancy, vessel, -1)
+        _copy_plan(current, trial)
+        for vessel in removed:
+            occupy(week, trial, occupancy, vessel, 1)
 
 
 @kernel
 def adopt_trial(
-    quay: Quay, samples: Samples, plans: Plans, race: Race, loss: float, threshold: float
+    week: ReplayWeek,
+    samples: ArrivalSamples,
+    plans: BerthPlans,
+    race: Race,
+    loss: float,
+    threshold: float,
 ) -> bool:
     """Make the trial the current plan, unless it is worse by more than allowed."""
     trial, vessels = plans.trial, len(plans.order_key)
@@ -89,84 +94,86 @@ def adopt_trial(
     sort_nearly_sorted(trial.order, plans.order_key)
     total = 0.0
     for block in range(len(samples.arrivals)):
-        replay(quay, trial, samples.arrivals[block], samples.happened)
+        replay(week, trial, samples.arrivals[block], samples.block)
         for vessel in range(vessels):
-            start = samples.happened.start[vessel]
-            last = last_timely_start(quay, trial, vessel)
-            risk = _price(quay, samples, block, vessel, trial.start[vessel], last, start)
+            last = week.closes[trial.berth[vessel]] - week.length[trial.profile[vessel]]
+            risk = _risk(week, samples, block, vessel, trial.start[vessel], last)
             total += risk
             if block == 0:
                 samples.trial_risk[vessel] = risk
         if not survives(race, block, loss + total / (block + 1), threshold):
             return False
     if accept(race):
-        _copy_stays(trial, plans.best)
-    _copy_stays(trial, plans.current)
+        _copy_plan(trial, plans.best)
+    _copy_plan(trial, plans.current)
     copy(samples.trial_risk, samples.risk)
     plans.loss[0] = loss
     return True
 
 
 @kernel
-def set_promises(quay: Quay, options: Options, samples: Samples) -> None:
-    """Price each option as if its vessel had the quay to itself."""
-    start, closes = samples.happened.start[0], 0
-    for step in quay.closes:
+def estimate_options(week: ReplayWeek, options: StayOptions, samples: ArrivalSamples) -> None:
+    """Estimate each option's value less its risk, as if its vessel had the quay to itself."""
+    closes = 0
+    for step in week.closes:
         closes = max(closes, step)
-    for vessel in range(len(quay.latest_start)):
-        arrival, priced = samples.arrivals[0, vessel], (-1, -1)
+    for vessel in range(len(week.latest_start)):
+        arrival, start, priced = samples.arrivals[0, vessel], samples.block.start[vessel], (-1, -1)
         for option in range(options.first_option[vessel], options.first_option[vessel + 1]):
             planned, profile = options.start[option], options.profile[option]
-            stride = quay.stride[profile]
+            stride = week.stride[profile]
             if priced != (planned, stride):
                 for lane in range(LANES):
                     late = max(0, arrival[lane] - planned)
                     start[lane] = planned + (late + stride - 1) // stride * stride
                 priced = (planned, stride)
-            last = min(quay.latest_start[vessel], closes - stay_length(quay, profile))
-            risk = _price(quay, samples, 0, vessel, planned, last, start)
-            options.promise[option] = options.value[profile] - risk
+            risk = _risk(week, samples, 0, vessel, planned, closes - week.length[profile])
+            options.estimate[option] = options.value[profile] - risk
 
 
 @inner
-def _price(
-    quay: Quay, samples: Samples, block: int, vessel: int, planned: int, last: int, start: Steps
+def _risk(
+    week: ReplayWeek, samples: ArrivalSamples, block: int, vessel: int, planned: int, last: int
 ) -> float:
-    """Of one vessel's delay and avoidable misses, on average over a block."""
-    arrival, last_chance = samples.arrivals[block, vessel], np.int32(quay.last_chance[vessel])
+    """The mean price of a vessel's delay and avoidable misses in the block just replayed.
+
+    ``last`` is the last start at which it leaves before its berth closes.
+    """
+    arrival, last_chance = samples.arrivals[block, vessel], np.int32(week.last_chance[vessel])
+    start, timely = samples.block.start[vessel], np.int32(min(week.latest_start[vessel], last))
     starts = misses = np.int32(0)
     for lane in range(LANES):
         starts = np.int32(starts + start[lane])
-        missed = (start[lane] > np.int32(last)) & (arrival[lane] <= last_chance)
+        missed = (start[lane] > timely) & (arrival[lane] <= last_chance)
         misses = np.int32(misses + missed)
-    return float(
-        samples.delay_price * (starts / LANES - planned) + samples.miss_price * misses / LANES
-    )
+    delay = starts / LANES - planned
+    return float(samples.delay_price * delay + samples.miss_price * misses / LANES)
 
 
 @inner
-def _choose_neighbours(samples: Samples, plans: Plans, rng: Rng) -> int:
-    """List and count a vessel, more likely one at risk, and some that start at about its time."""
-    order, lifted = plans.current.order, plans.lifted
-    centre, rival = below(rng, len(order)), below(rng, len(order))
-    if samples.risk[order[rival]] > samples.risk[order[centre]]:
-        centre = rival
-    reach = 1 + below(rng, len(plans.occupancy.berth_cost) + 2)
+def _choose_removals(samples: ArrivalSamples, plans: BerthPlans, rng: Rng) -> int:
+    """List the riskier of two random vessels and some that start near it, and count them."""
+    order, removed = plans.current.order, plans.removed
+    centre, other = below(rng, len(order)), below(rng, len(order))
+    if samples.risk[order[other]] > samples.risk[order[centre]]:
+        centre = other
+    reach = 1 + below(rng, len(plans.occupancy.berth_cost) + 2)  # About a vessel a berth.
     first, end = max(0, centre - reach), min(len(order), centre + reach + 1)
-    lifted[0], count = order[centre], 1
-    for _ in range(below(rng, MOST_LIFTED)):
-        lifted[count], place = order[first + below(rng, end - first)], 0
-        while lifted[place] != lifted[count]:
+    removed[0], count = order[centre], 1
+    for _ in range(below(rng, MOST_REMOVED)):
+        removed[count], place = order[first + below(rng, end - first)], 0
+        while removed[place] != removed[count]:
             place += 1
-        count += place == count
-    shuffle(rng, lifted[:count])
+        count += place == count  # Unless it was listed already.
+    shuffle(rng, removed[:count])
     return count
 
 
 @inner
-def _differs(plans: Plans, lifted: Ints) -> bool:
+def _differs(plans: BerthPlans, removed: Ints) -> bool:
+    """Whether the trial gives any removed vessel another stay."""
     current, trial, same = plans.current, plans.trial, True
-    for vessel in lifted:
+    for vessel in removed:
         same &= current.berth[vessel] == trial.berth[vessel]
         same &= current.profile[vessel] == trial.profile[vessel]
         same &= current.start[vessel] == trial.start[vessel]
@@ -174,7 +181,7 @@ def _differs(plans: Plans, lifted: Ints) -> bool:
 
 
 @inner
-def _copy_stays(source: Stays, target: Stays) -> None:
+def _copy_plan(source: BerthDecisions, target: BerthDecisions) -> None:
     copy(source.order, target.order)
     copy(source.berth, target.berth)
     copy(source.profile, target.profile)

@@ -15,7 +15,8 @@ from pipeline.model.problem import Problem, same_objective
 from pipeline.solving.contract import Improvement, Outcome, Request, Solver
 
 DEFAULT_TIME_LIMIT = 30.0
-_POLL_SECONDS = 0.02
+_POLL_SECONDS = 0.02  # Shorter answers Ctrl-C sooner, and disturbs the search more.
+_LEAST_GAIN = 1e-9  # A smaller one is a rounding error.
 
 T = TypeVar("T")
 
@@ -48,6 +49,7 @@ class Attempt:
 
     @property
     def settled(self) -> bool:
+        """Whether the plan is proved optimal, or the instance infeasible."""
         if self.objective is None or self.bound is None:
             return self.infeasible
         return same_objective(self.objective, self.bound)
@@ -72,12 +74,14 @@ class Attempt:
     def offer(self, plan: Plan) -> None:
         """Keep a plan if it is the best so far."""
         assert plan.objective is not None
-        if self.objective is None or self.problem.shortfall(plan.objective, self.objective) < -1e-9:
+        best = self.objective
+        if best is None or self.problem.shortfall(plan.objective, best) < -_LEAST_GAIN:
             self.plan, self.objective = plan, plan.objective
             now = self.request.elapsed()
             self._improvements.append(Improvement(now, self.iterations, plan.objective))
 
     def prove(self, bound: float) -> None:
+        """Keep a bound if it is the tightest so far."""
         tighter = self.bound is None or self.problem.shortfall(bound, self.bound) > 0
         if tighter and math.isfinite(bound):
             self.bound = bound

@@ -16,14 +16,16 @@ from pipeline.solving.exact.linear import Formulation, LinearModel
 
 # Far beyond what HiGHS can solve, and still small enough for a worker's memory.
 MOST_ENTRIES = 3_000_000
-# An objective is trusted to lie on a grid of at most this many steps: big-M rows blur finer ones.
+# An objective is trusted to be whole in at most this many units: big-M rows blur finer ones.
 MOST_STEPS = 1e8
 _LARGEST_INT = 2**31 - 1
+# In steps of the objective: a gap that proves a plan optimal, and the noise allowed on a bound.
+_CLOSED_GAP, _BOUND_NOISE = 0.8, 0.1
+_SAME_BOUND = 1e-7  # With no step, a bound relatively this near the objective meets it.
 
 
 class MilpParams(ExactParams):
-    # Add inequalities that the paper lacks. They cut off no plan, and raise the bound.
-    strengthen: bool = True
+    strengthen: bool = True  # Add valid inequalities that the paper lacks, for a tighter bound.
 
 
 # Fills a model for an instance, with or without the cuts. None if plainly no plan exists.
@@ -31,6 +33,8 @@ Formulate = Callable[[Any, LinearModel, bool], Formulation | None]
 
 
 def solver_for(problem: Problem, formulate: Formulate) -> Solver:
+    """The solver ``milp`` of a problem."""
+
     def work(instance: Any, attempt: Attempt) -> None:
         model = LinearModel(MOST_ENTRIES, attempt.keep_going)
         if formulation := formulate(instance, model, attempt.request.params["strengthen"]):
@@ -68,6 +72,7 @@ def _search(model: LinearModel, formulation: Formulation, attempt: Attempt) -> N
 
 
 def loaded(model: LinearModel) -> Any:
+    """A silent HiGHS that holds the model."""
     import highspy
 
     highs = highspy.Highs()
@@ -78,8 +83,8 @@ def loaded(model: LinearModel) -> Any:
         *(model.cost, model.lower, model.upper, model.row_lower, model.row_upper),
         *(model.row_start, model.columns, model.factors, model.whole),
     )
-    layout = int(highspy.MatrixFormat.kRowwise)
-    if highs.passModel(*sizes, layout, int(sense), 0, *map(np.asarray, arrays)).name == "kError":
+    by_rows = int(highspy.MatrixFormat.kRowwise)
+    if highs.passModel(*sizes, by_rows, int(sense), 0, *map(np.asarray, arrays)).name == "kError":
         raise PipelineError("HiGHS refuses the model: its numbers are too far apart.")
     return highs
 
@@ -93,11 +98,12 @@ def _options(formulation: Formulation, attempt: Attempt) -> dict[str, Any]:
         "time_limit": attempt.seconds_left(),
         "mip_max_nodes": min(nodes, _LARGEST_INT),
         "mip_rel_gap": 0.0,  # By default HiGHS calls anything within 0.01% optimal.
-        "mip_abs_gap": 0.8 * formulation.objective_step,
+        "mip_abs_gap": _CLOSED_GAP * formulation.objective_step,
     }
 
 
 def _conclude(highs: Any, model: LinearModel, formulation: Formulation, attempt: Attempt) -> None:
+    """Pass the final plan, bound and stop reason on to the attempt."""
     status, info = highs.getModelStatus(), highs.getInfo()
     attempt.iterations = max(0, info.mip_node_count)
     if info.primal_solution_status == 2:  # Feasible.
@@ -108,16 +114,15 @@ def _conclude(highs: Any, model: LinearModel, formulation: Formulation, attempt:
     elif status.name in ("kOptimal", *stops):
         attempt.stop_reason = stops.get(status.name, "finished")
         if info.valid and math.isfinite(info.mip_dual_bound):
-            attempt.prove(_tidied(info.mip_dual_bound, model, formulation, attempt))
+            attempt.prove(_rounded(info.mip_dual_bound, model, formulation, attempt))
     else:
         raise PipelineError(f"HiGHS ended with: {highs.modelStatusToString(status)}")
 
 
-def _tidied(bound: float, model: LinearModel, formulation: Formulation, attempt: Attempt) -> float:
+def _rounded(bound: float, model: LinearModel, formulation: Formulation, attempt: Attempt) -> float:
     """The bound without the noise of floating point."""
     sign, step = -1 if model.maximise else 1, formulation.objective_step
     if step:
-        return sign * step * math.ceil(sign * bound / step - 0.1)
-    if attempt.objective is not None and math.isclose(bound, attempt.objective, rel_tol=1e-7):
-        return attempt.objective
-    return bound
+        return sign * step * math.ceil(sign * bound / step - _BOUND_NOISE)
+    best = attempt.objective
+    return best if best is not None and math.isclose(bound, best, rel_tol=_SAME_BOUND) else bound

@@ -9,12 +9,16 @@ from typing import Any, Literal
 from pipeline.model.plan import Plan
 from pipeline.solving.exact.attempt import TooLarge
 
-Variable = int
+_ENTRIES_PER_VARIABLE = 5  # A name and bounds take about the memory of so many coefficients.
+_CHECK_EVERY = 512  # Rows or variables. Fewer keep a time limit more closely, and build slower.
+
+Variable = int  # The number of its column.
 Terms = Iterable[tuple[float, Variable]]
 Constraint = tuple[Terms, Literal["<=", "==", ">="], float]
 
 
 def total(columns: Iterable[Variable], factor: float = 1) -> list[tuple[float, Variable]]:
+    """The terms of factor × the sum of these variables."""
     return [(factor, column) for column in columns]
 
 
@@ -35,7 +39,7 @@ class LinearModel:
         self.lower.append(lower)
         self.upper.append(upper)
         self.whole.append(whole)
-        self._watch(len(self.names))
+        self._check_limits(len(self.names))
         return len(self.names) - 1
 
     def binary(self, name: str) -> Variable:
@@ -47,7 +51,7 @@ class LinearModel:
             self.cost[column] += factor
 
     def add(self, family: str, rows: Iterable[Constraint]) -> None:
-        """No row may hold a column twice."""
+        """Add a named family of constraints. None may hold a variable twice."""
         before = len(self.row_lower)
         for terms, relation, limit in rows:
             for factor, column in terms:
@@ -57,18 +61,17 @@ class LinearModel:
             self.row_start.append(len(self.columns))
             self.row_lower.append(-math.inf if relation == "<=" else limit)
             self.row_upper.append(math.inf if relation == ">=" else limit)
-            self._watch(len(self.row_lower))
+            self._check_limits(len(self.row_lower))
         self.family_sizes[family] = len(self.row_lower) - before
 
     def row_names(self) -> list[str]:
         sizes = self.family_sizes.items()
         return [f"{family}_{number}" for family, size in sizes for number in range(1, size + 1)]
 
-    def _watch(self, count: int) -> None:
-        # A variable's name and bounds take about as much memory as five coefficients.
-        if len(self.columns) + 5 * len(self.names) > self.most_entries:
+    def _check_limits(self, count: int) -> None:
+        if len(self.columns) + _ENTRIES_PER_VARIABLE * len(self.names) > self.most_entries:
             raise TooLarge(f"The MILP is above the limit of {self.most_entries:,} coefficients.")
-        if count % 512 == 0:
+        if count % _CHECK_EVERY == 0:
             self.keep_going()
 
 
@@ -78,5 +81,4 @@ class Formulation:
 
     plan: Callable[[list[float]], Plan]  # From the value of every column.
     hint: Callable[[Any], Mapping[Variable, float]]  # May leave columns out.
-    # The optimum is a multiple of this, if it is not 0.
-    objective_step: float
+    objective_step: float  # The optimum is a multiple of this, if it is not 0.

@@ -9,10 +9,9 @@ from ortools.sat.python import cp_model
 from pipeline.model.errors import PipelineError
 from pipeline.solving.exact.attempt import Attempt
 
-# An iteration is a thousandth of a unit of CP-SAT's deterministic time.
-_ITERATIONS_PER_UNIT = 1000
-# CP-SAT's integers have 64 bits, but it reports objectives as floats.
-MOST_UNITS = 1e12
+_ITERATIONS_PER_UNIT = 1000  # Of CP-SAT's deterministic time.
+_NEARLY_ALL = 0.9  # CP-SAT may stop a little short of its deterministic limit.
+MOST_UNITS = 1e12  # CP-SAT's integers have 64 bits, but it reports objectives as floats.
 # On these models the steps left out cost seconds before the first plan, and save little.
 _BRIEF_PRESOLVE = {
     "max_presolve_iterations": 1,
@@ -23,7 +22,7 @@ _BRIEF_PRESOLVE = {
     "find_big_linear_overlap": False,
 }
 
-Value = Callable[[Any], int]
+Value = Callable[[Any], int]  # Gives a variable's value in a solution.
 
 
 class _Recorder(cp_model.CpSolverSolutionCallback):
@@ -69,7 +68,7 @@ def search(
     if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE):
         attempt.stop_reason = "finished"
         return solver.objective_value if status == cp_model.OPTIMAL else math.inf
-    work_ended = solver.deterministic_time >= 0.9 * settings["max_deterministic_time"]
+    work_ended = solver.deterministic_time >= _NEARLY_ALL * settings["max_deterministic_time"]
     attempt.stop_reason = "iterations" if work_ended or not request.time_limit else "time_limit"
     # Stopped before any solution, CP-SAT may report a bound of 0 that it never proved.
     return solver.best_objective_bound if status == cp_model.FEASIBLE else max(bounds)

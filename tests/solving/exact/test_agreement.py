@@ -39,7 +39,7 @@ def test_berths(instance):
 @pytest.mark.parametrize("factor", [math.pi, 1e-3, 1e6 + 1 / 7])
 @settings(max_examples=6)
 @given(qcsp_instances(max_tasks=4))
-def test_times_on_no_grid_or_of_any_size(solver, factor, instance):
+def test_times_with_no_common_unit_or_of_any_size(solver, factor, instance):
     tasks = [
         task.model_copy(update={"duration": task.duration * factor}) for task in instance.tasks
     ]
@@ -50,7 +50,7 @@ def test_times_on_no_grid_or_of_any_size(solver, factor, instance):
 @pytest.mark.parametrize("solver", ["milp", "cpsat"])
 @settings(max_examples=10)
 @given(tbap_instances())
-def test_costs_on_no_grid(solver, instance):
+def test_costs_with_no_common_unit(solver, instance):
     costs = tuple(tuple(math.e * cost for cost in row) for row in instance.housekeeping_cost)
     case = Case(instance.model_copy(update={"housekeeping_cost": costs}))
     assert_bound_is_honest(case, run(case, Settings(solver)))

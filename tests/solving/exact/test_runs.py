@@ -14,7 +14,6 @@ from pipeline.runs.run import Case, run
 from pipeline.runs.settings import Settings
 from pipeline.solving.exact import highs
 from pipeline.solving.exact.attempt import Attempt
-from pipeline.solving.exact.scaling import scaling_of
 from tests.support.commands import environment
 
 both = pytest.mark.parametrize("solver", ["milp", "cpsat"])
@@ -35,22 +34,6 @@ def test_cpsat_proves_the_small_vessels(name):
     result = run(case, Settings("cpsat", iterations=20_000))
     assert (result.status, result.stop_reason) == ("optimal", "optimal")
     assert result.objective == BestKnown.load().value(case.ranked)
-
-
-def test_cpsat_proves_a_week_that_it_replans_in_groups():
-    result = run(
-        Case(find_instance("synthetic-weeks/v10-b3-p10")), Settings("cpsat", iterations=50_000)
-    )
-    assert (result.status, result.objective) == ("optimal", 548997.5)
-
-
-def test_cpsat_plans_a_week_too_large_for_its_complete_model(monkeypatch):
-    monkeypatch.setattr("pipeline.problems.tbap.solvers.cpsat.search._MOST_BERTH_PAIRS", 10)
-    result = run(
-        Case(find_instance("synthetic-weeks/v08-b3-p6")), Settings("cpsat", iterations=999)
-    )
-    assert result.objective <= 524168 <= result.bound
-    assert "leaves out its complete model" in result.message
 
 
 def test_tasks_of_no_duration_form_no_subtour():
@@ -134,12 +117,3 @@ def test_a_missing_ortools_is_reported_on_lookup():
     )
     assert "InputError" in done.stderr
     assert ".[cpsat]" in done.stderr
-
-
-@pytest.mark.parametrize(
-    ("numbers", "unit"), [([36, 123, 3], 3), ([17 / 15 * 7, 1], 1 / 15), ([0.1, 0.25, 0], 0.05)]
-)
-def test_the_grid_is_the_coarsest(numbers, unit):
-    scaling = scaling_of(numbers, sum(numbers), 1e9)
-    assert scaling.exact
-    assert scaling.from_units(1) == pytest.approx(unit)

@@ -15,7 +15,7 @@ def berth_risk(
 ) -> dict[str, Any]:
     replay = BerthReplay(ranked, sampler.high.max())
     stays = replay.stays_of(plan)
-    last_timely, last_chance = replay.last_timely_starts(stays), replay.quay.last_chance
+    last_timely, last_chance = replay.last_timely_starts(stays), replay.week.last_chance
     sums, total_delays = np.zeros((4, len(ranked.vessels))), []
     for block, count in sampler.blocks(sampling.samples, sampling.seed):
         arrivals = arrival_steps(block)

@@ -1,7 +1,7 @@
-"""A bound on the objective that tightens while the search runs.
+"""An upper bound on the objective that tightens while the search runs.
 
-Each line of work is a generator that does a short piece and yields its effort, a count that stands
-for microseconds. No clock is read, so a run stays repeatable.
+A plan's cost is lost value plus housekeeping, so lower bounds on the two add up. Each has a
+generator, which does a slice of work and yields its effort. No clock is read, so runs repeat.
 """
 
 import math
@@ -9,116 +9,123 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from kernels.tbap.branching import next_stays
-from kernels.tbap.prices import BERTHS, CRANES, buy_all
-from kernels.tbap.quay import Best, keep_if_best
-from pipeline.problems.tbap.solvers.groups import CALL, PIECE, Group
-from pipeline.problems.tbap.solvers.layout import Layout
+from kernels.tbap.branch_and_bound import next_stays
+from kernels.tbap.lagrangian import BERTHS, CRANES, solve_subproblems
+from kernels.tbap.week import TOLERANCE
+from kernels.tbap.working_plan import BestPlan, keep_if_best
+from pipeline.problems.tbap.solvers.groups import CALL_EFFORT, SLICE_EFFORT, VesselGroup
+from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 
-# Weeks up to this size are often proved optimal, so they get more effort a turn.
-_SMALL_WEEK = 14
-_EFFORT_IF_SMALL, _EFFORT = 700, 60
-_GROUP_SIZES = (8, 14, 20)
-_PRICE_ROUNDS = 200
-# The step grows after a round that raises the bound, and shrinks after any other.
-_BOLDER, _SHYER = 1.05, 0.8
+_SMALL_WEEK = 14  # Up to so many vessels a proof is likely, and worth more of the search's time.
+_TURN_EFFORT_IF_SMALL, _TURN_EFFORT = 700, 60
+_GROUP_SIZES = (8, 14, 20)  # Larger groups see more flows, in exponentially more time and memory.
+_SUBGRADIENT_STEPS = 200  # More gain little, and take time from the groups.
+_FIRST_STEP_PARTS = 100  # The first step aims at one such part of the most that can be lost.
+_STEP_UP, _STEP_DOWN = 1.05, 0.8  # After a gain and after none. A faster fall may stall too soon.
+_STAY_STEPS_PER_EFFORT, _PRICES_PER_EFFORT, _NODES_PER_EFFORT = 1500, 50, 4  # Kernels' speeds.
+# Relative margins that loosen a bound, so that rounding cannot make it false. Quarters need none.
+_DUAL_MARGIN, _FINAL_MARGIN, _EXACT_UNIT = 1e-10, 1e-14, 0.25
 
 
-class Bound:
-    """Least cost = least lost value + least housekeeping, until a full enumeration knows better."""
+class UpperBound:
+    """Works in turns with the search, and may improve ``best``. ``is_met`` ends the run."""
 
-    def __init__(self, layout: Layout, best: Best) -> None:
-        self._layout, self._best = layout, best
-        self._lost = self._housekeeping = self._enumerated = 0.0
-        self._lines = [self._group_housekeeping(), self._price_cranes()]
-        self._spent, self._credit = [0.0, 0.0], 0.0
+    def __init__(self, arrays: WeekArrays, best: BestPlan) -> None:
+        self._arrays, self._best = arrays, best
+        self._lost_value = self._housekeeping = 0.0  # The two lower bounds.
+        self._parts = [self._bound_housekeeping(), self._bound_lost_value()]
+        self._spent, self._effort_left = [0.0, 0.0], 0.0  # A part that ends has spent infinity.
         self.is_met = self._meets_best()
 
     def take_turn(self) -> None:
-        self._credit += _EFFORT_IF_SMALL if len(self._best.stays) <= _SMALL_WEEK else _EFFORT
-        while self._credit > 0 and min(self._spent) < math.inf and not self._meets_best():
-            line = self._spent.index(min(self._spent))
-            effort = next(self._lines[line], None)
-            self._spent[line] += effort or math.inf
-            self._credit -= effort or 0
+        """Spend one turn's effort, each slice on the part that has had less so far."""
+        is_small = len(self._best.stays) <= _SMALL_WEEK
+        self._effort_left += _TURN_EFFORT_IF_SMALL if is_small else _TURN_EFFORT
+        while self._effort_left > 0 and min(self._spent) < math.inf and not self._meets_best():
+            part = self._spent.index(min(self._spent))
+            effort = next(self._parts[part], None)
+            self._spent[part] += effort or math.inf
+            self._effort_left -= effort or 0
         self.is_met = self._meets_best()
 
     def objective(self) -> float:
-        """No plan is worth more. The margin covers rounding, and vanishes for round numbers."""
-        ceiling, cost = self._layout.ceiling, self._least_cost()
-        bound = ceiling - cost
-        return bound if bound % 0.25 == 0 else bound + 1e-14 * (abs(ceiling) + cost)
-
-    def _least_cost(self) -> float:
-        return max(self._lost + self._housekeeping, self._enumerated)
+        """No plan is worth more. Ask only while the bound is not met."""
+        ideal, cost = self._arrays.ideal_objective, self._lost_value + self._housekeeping
+        bound = ideal - cost
+        return bound if bound % _EXACT_UNIT == 0 else bound + _FINAL_MARGIN * (abs(ideal) + cost)
 
     def _cost_to_beat(self) -> float:
-        clash, cost = self._best.score.item(0)[:2]
-        return self._layout.above_any_cost if clash else cost * (1 - 1e-12)
+        """A plan must cost less than this to be better than the best."""
+        clashes, cost = self._best.score.item(0)[:2]
+        return self._arrays.above_any_cost if clashes else cost * (1 - TOLERANCE)
 
     def _meets_best(self) -> bool:
-        return self._least_cost() >= self._cost_to_beat()
+        return self._lost_value + self._housekeeping >= self._cost_to_beat()
 
-    def _price_cranes(self) -> Iterator[float]:
-        """Subgradient steps towards the prices at which the vessels want no more than there is."""
-        week, most_lost = self._layout.week, self._layout.most_lost
+    def _bound_lost_value(self) -> Iterator[float]:
+        """Lagrangian relaxation of each step's cranes and berths, by the subgradient method."""
+        week, most_lost = self._arrays.week, self._arrays.most_lost
         profiles, vessels, steps = week.profiles, len(week.vessels), np.arange(len(week.capacity))
-        supply = np.empty((2, len(steps)))
-        supply[CRANES] = week.capacity
         opens = np.minimum(week.opens.min(axis=0), week.closes)
-        supply[BERTHS] = sum(
-            sign * np.searchsorted(np.sort(times), steps, side="right")
-            for sign, times in ((1, opens), (-1, week.closes))
-        )
+        opened, closed = (np.sort(at).searchsorted(steps, "right") for at in (opens, week.closes))
+        supply = np.empty((2, len(steps)))
+        supply[CRANES], supply[BERTHS] = week.capacity, opened - closed
         starts = (profiles["last_start"] - profiles["first_start"]) // profiles["stride"] + 1
-        effort_each = (starts.astype(float) @ profiles["length"]) / vessels / 1500
-        at_once = math.ceil(PIECE / effort_each)
-        whole = (profiles["loss"] % 1 == 0).all()
-        prices, hoped_gain = np.zeros_like(supply), most_lost / 100 or 1.0
-        previous = 0.0
-        for _ in range(_PRICE_ROUNDS):
-            demand, bills = np.zeros_like(supply), 0.0
-            for first in range(0, vessels, at_once):
-                end = min(vessels, first + at_once)
-                bills += buy_all(week, first, end, prices, demand)
-                yield 2 * CALL + effort_each * (end - first) + len(steps) / 50
-            lost = bills * (1 - 1e-10) - float((prices * supply).sum())
-            self._lost = max(self._lost, math.ceil(lost) if whole else lost)
-            if lost > most_lost:
-                self._lost = math.inf
-            excess = np.where((prices > 0) | (demand > supply), demand - supply, 0)
-            if not excess.any():
+        effort_each = (starts.astype(float) @ profiles["length"]) / vessels / _STAY_STEPS_PER_EFFORT
+        per_slice, update_effort = (
+            math.ceil(SLICE_EFFORT / effort_each),
+            len(steps) / _PRICES_PER_EFFORT,
+        )
+        is_whole = (profiles["loss"] % 1 == 0).all()
+        prices, target_gain, previous = (
+            np.zeros_like(supply),
+            most_lost / _FIRST_STEP_PARTS or 1,
+            0.0,
+        )
+        for _ in range(_SUBGRADIENT_STEPS):
+            demand, total = np.zeros_like(supply), 0.0
+            for first in range(0, vessels, per_slice):
+                end = min(vessels, first + per_slice)
+                total += solve_subproblems(week, first, end, prices, demand)
+                yield 2 * CALL_EFFORT + effort_each * (end - first) + update_effort
+            dual = total * (1 - _DUAL_MARGIN) - float((prices * supply).sum())
+            self._lost_value = max(self._lost_value, math.ceil(dual) if is_whole else dual)
+            if dual > most_lost:  # No plan can lose that much, so there is none.
+                self._lost_value = math.inf
+            subgradient = np.where((prices > 0) | (demand > supply), demand - supply, 0)
+            if not subgradient.any():
                 return
-            prices = np.maximum(0, prices + hoped_gain * excess / (excess**2).sum())
-            hoped_gain, previous = hoped_gain * (_BOLDER if lost > previous else _SHYER), lost
+            prices = np.maximum(0, prices + target_gain * subgradient / (subgradient**2).sum())
+            target_gain *= _STEP_UP if dual > previous else _STEP_DOWN
+            previous = dual
 
-    def _group_housekeeping(self) -> Iterator[float]:
+    def _bound_housekeeping(self) -> Iterator[float]:
         """Sum the least housekeeping within ever larger groups of vessels that arrive together."""
-        week, vessels = self._layout.week, len(self._best.stays)
+        week, vessels = self._arrays.week, len(self._best.stays)
         for size in _GROUP_SIZES:
             if size < vessels <= _SMALL_WEEK:
                 continue
-            settled = 0.0
+            solved = 0.0
             for members in np.array_split(np.arange(vessels), math.ceil(vessels / size)):
-                group = Group(week, members)
+                group = VesselGroup(week, members)
                 for effort in group.solve():
-                    self._housekeeping = max(self._housekeeping, settled + group.least)
+                    self._housekeeping = max(self._housekeeping, solved + group.lower_bound)
                     yield effort
-                settled += group.least
-                self._housekeeping = max(self._housekeeping, settled)
+                solved += group.lower_bound
+                self._housekeeping = max(self._housekeeping, solved)
             if size >= vessels:
                 yield from self._enumerate(group)
                 return
 
-    def _enumerate(self, whole: Group) -> Iterator[float]:
+    def _enumerate(self, whole_week: VesselGroup) -> Iterator[float]:
         """Try every plan that could beat the best, and keep any that does."""
-        week, quay = self._layout.week, self._layout.strict_quay()
-        for effort, found in whole.berths_below(lambda: self._cost_to_beat() - self._lost):
+        week, plan, to_beat = self._arrays.week, self._arrays.empty_plan(), self._cost_to_beat
+        for effort, found in whole_week.berths_below(lambda: to_beat() - self._lost_value):
             yield effort
-            berths, depth = whole.berths(), 0 if found else -1
+            berths, depth = whole_week.berths(), 0 if found else -1
             while depth >= 0:
-                depth, nodes = next_stays(week, quay, berths, depth, self._cost_to_beat(), PIECE)
+                depth, nodes = next_stays(week, plan, berths, depth, to_beat(), SLICE_EFFORT)
                 if depth == len(berths):
-                    keep_if_best(week, quay, self._best)
-                yield CALL + nodes / 4
-        self._enumerated = math.inf
+                    keep_if_best(week, plan, self._best)
+                yield CALL_EFFORT + nodes / _NODES_PER_EFFORT
+        self._housekeeping = math.inf  # No better plan is left.

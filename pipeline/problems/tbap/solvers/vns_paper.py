@@ -4,14 +4,14 @@ import numpy as np
 from pydantic import Field
 
 from kernels.common.rng import new_rng
-from kernels.tbap.paper import POSITION, iterate, start_afresh
-from kernels.tbap.quay import no_best
+from kernels.tbap.paper import POSITION, iterate, restart
 from kernels.tbap.trial import new_trial
+from kernels.tbap.working_plan import no_best_plan
 from pipeline.model.fields import Count, Record
 from pipeline.model.limits import MAX_VESSELS
 from pipeline.problems.tbap.solvers import greedy
-from pipeline.problems.tbap.solvers.layout import Layout
-from pipeline.problems.tbap.solvers.searching import BerthSearch, on_layout, warm_up
+from pipeline.problems.tbap.solvers.searching import BerthSearch, warm_up, with_arrays
+from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.solving.contract import Outcome, Request, Solver
 from pipeline.solving.slices import Progress
 
@@ -23,28 +23,28 @@ class Params(Record):
 
 
 class PaperSearch(BerthSearch):
-    def __init__(self, layout: Layout, request: Request) -> None:
+    def __init__(self, arrays: WeekArrays, request: Request) -> None:
         params, self._rng = Params.model_validate(request.params), new_rng(request.seed)
         if request.start is None:
-            quay = layout.strict_quay()
-            start_afresh(layout.week, quay, self._rng)
+            working = arrays.empty_plan()
+            restart(arrays.week, working, self._rng)
         else:
-            quay = layout.first_come(request.start)
-        super().__init__(layout, quay)
-        self._plans, self._trial = (no_best(self.week), self.best), new_trial(params.k_max, 0)
+            working = arrays.first_come(request.start)
+        super().__init__(arrays, working)
+        self._incumbent, self._trial = no_best_plan(self.week), new_trial(params.k_max, 0)
         self._position = np.zeros(1, POSITION)
         self._position["k_max"] = params.k_max
 
     def advance(self, iterations: int) -> Progress:
-        week, quay = self.week, self.quay
-        iterate(week, quay, self._trial, self._plans, self._position, self._rng, iterations)
+        state = self._trial, self._incumbent, self.best, self._position, self._rng
+        iterate(self.week, self.working, *state, iterations)
         self.iterations += iterations
         return self.progress()
 
 
-@on_layout
-def solve(layout: Layout, request: Request) -> Outcome:
-    return PaperSearch(layout, request).run(request)
+@with_arrays
+def solve(arrays: WeekArrays, request: Request) -> Outcome:
+    return PaperSearch(arrays, request).run(request)
 
 
 def _warm_up() -> None:

@@ -9,33 +9,26 @@ from pydantic import Field
 
 from kernels.common.annealing import CoolingCycle
 from kernels.common.racing import new_race
-from kernels.tbap.robust.moves import Occupancy, occupy
-from kernels.tbap.robust.search import (
-    MOST_LIFTED,
-    Plans,
-    Samples,
-    adopt_trial,
-    anneal,
-    set_promises,
-)
+from kernels.tbap.robust import search
+from kernels.tbap.robust.moves import Occupancy, StayOptions, occupy
 from pipeline.model.fields import Amount
+from pipeline.problems.tbap.arrays import range_starts
 from pipeline.problems.tbap.checker import check
-from pipeline.problems.tbap.instance import Berth, Profile, TbapInstance, Vessel
-from pipeline.problems.tbap.plan import Berthing, TbapPlan
+from pipeline.problems.tbap.instance import TbapInstance
+from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps
 from pipeline.problems.tbap.solvers import vns
-from pipeline.problems.tbap.solvers.robust_options import options_of
+from pipeline.problems.tbap.solvers.searching import toy_week
+from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.solving.sampling import Sampler
 
-# Prices that are not stated, as parts of the mean profile value.
-_MISS_PRICE, _DELAY_PRICE = 0.1, 0.001
-# With no stated price to go by, no more than this percentage of the value is given up.
-_MOST_LOSS = 0.4
-# Temperatures and noise are in units of Samples.typical_price.
-_COOLING = CoolingCycle(moves=200, hot=0.08, cold=0.003)
-_NOISE_OF_A_BLOCK = 0.1
-_STEPS_LIKE_A_MISS = 10
+_MISS_PRICE, _DELAY_PRICE = 0.1, 0.001  # Of the mean profile value. Higher ones buy more safety.
+_MOST_LOSS_PERCENT = 0.4  # With no stated price to go by, no more of the value is given up.
+# The typical price is that of a miss, of so many steps of delay, or of a part of the mean value.
+_STEPS_LIKE_A_MISS, _PARTS_OF_A_VALUE = 10, 100
+_COOLING = CoolingCycle(moves=200, hot=0.08, cold=0.003)  # In typical prices, like the next.
+_NOISE_OF_A_BLOCK = 0.1  # A lower one rejects trials sooner, and more good ones among them.
 
 
 class Params(RobustParams):
@@ -44,9 +37,10 @@ class Params(RobustParams):
     max_loss_percent: Amount | None = Field(None, description="Of the value that vns reached.")
 
     def most_loss(self, value: float) -> float:
+        """How much of a plan's value may be given up for safety."""
         percent = self.max_loss_percent
         if percent is None and self.miss_price is None and self.delay_price is None:
-            percent = _MOST_LOSS
+            percent = _MOST_LOSS_PERCENT
         return math.inf if percent is None else percent / 100 * abs(value)
 
 
@@ -57,50 +51,48 @@ class RobustBerthSearch(RobustSearch):
         self, instance: TbapInstance, plan: TbapPlan, sampler: Sampler, params: Params, seed: int
     ) -> None:
         super().__init__()
-        vessels, berths = len(instance.vessels), len(instance.berths)
+        vessels, berths, steps = len(instance.vessels), len(instance.berths), instance.horizon
         self._replay = replay = BerthReplay(instance, sampler.high.max())
-        self._options = options_of(replay)
+        self._options = _options_of(replay)
         mean_value = float(np.abs(self._options.value).mean()) or 1.0
         miss = _MISS_PRICE * mean_value if params.miss_price is None else params.miss_price
         delay = _DELAY_PRICE * mean_value if params.delay_price is None else params.delay_price
         self.message = f"a missed window was priced at {miss:.6g}, a step of delay at {delay:.6g}"
         blocks = blocks_for(params, vessels)
-        self._samples = Samples(
+        self._samples = search.ArrivalSamples(
             arrivals=arrival_steps(sampler.stratified(blocks, seed)),
             delay_price=float(delay),
             miss_price=float(miss),
-            typical_price=max(miss, _STEPS_LIKE_A_MISS * delay, mean_value / 100),
-            happened=replay.happened,
+            typical_price=max(miss, _STEPS_LIKE_A_MISS * delay, mean_value / _PARTS_OF_A_VALUE),
+            block=replay.block,
             risk=np.zeros(vessels),
             trial_risk=np.zeros(vessels),
         )
         self.race = new_race(blocks, _NOISE_OF_A_BLOCK * self._samples.typical_price, seed)
-        self._plans = Plans(
+        busy = np.zeros((berths, steps), np.bool_)
+        self._plans = search.BerthPlans(
             current=replay.stays_of(plan),
             trial=replay.stays_of(plan),
             best=replay.stays_of(plan),
-            occupancy=Occupancy(
-                busy=np.zeros((berths, instance.horizon), np.bool_),
-                in_use=np.zeros(instance.horizon, np.int64),
-                berth_cost=np.zeros(berths),
-            ),
+            occupancy=Occupancy(busy, np.zeros(steps, np.int64), np.zeros(berths)),
             loss=np.zeros(1),
             most_loss=params.most_loss(check(instance, plan).objective or 0.0),
-            lifted=np.zeros(MOST_LIFTED, np.int64),
+            removed=np.zeros(search.MOST_REMOVED, np.int64),
             order_key=np.zeros(vessels, np.int64),
         )
         for vessel in range(vessels):
-            occupy(replay.quay, self._plans.trial, self._plans.occupancy, vessel, 1)
-        set_promises(replay.quay, self._options, self._samples)
-        adopt_trial(replay.quay, self._samples, self._plans, self.race, 0.0, math.inf)
+            occupy(replay.week, self._plans.trial, self._plans.occupancy, vessel, 1)
+        search.estimate_options(replay.week, self._options, self._samples)
+        search.adopt_trial(replay.week, self._samples, self._plans, self.race, 0.0, math.inf)
         self._first_cost = float(self.race.best[0])
 
     def cycles(self) -> Iterator[CoolingCycle]:
-        for cycle in count():
-            yield _COOLING.scaled(cycle, len(self._samples.risk), self._samples.typical_price)
+        for number in count():
+            yield _COOLING.scaled(number, len(self._samples.risk), self._samples.typical_price)
 
     def anneal(self, moves: int) -> None:
-        anneal(self._replay.quay, self._options, self._samples, self._plans, self.race, moves)
+        week = self._replay.week
+        search.anneal(week, self._options, self._samples, self._plans, self.race, moves)
 
     def plan(self) -> TbapPlan | None:
         if self.race.best[0] == self._first_cost:
@@ -109,17 +101,35 @@ class RobustBerthSearch(RobustSearch):
         return plan.model_copy(update={"objective": check(self._replay.instance, plan).objective})
 
 
-def _toy() -> tuple[TbapInstance, TbapPlan]:
-    profile = Profile(cranes=(1,), value=1)
-    toy = TbapInstance(
-        horizon=1,
-        crane_capacity=1,
-        berths=(Berth(name="berth", opens=0, closes=1),),
-        housekeeping_cost=((0,),),
-        vessels=(Vessel(name="vessel", arrival=0, latest_start=0, profiles=(profile,)),),
+def _options_of(replay: BerthReplay) -> StayOptions:
+    """Every start from a vessel's arrival to its last chance, with each profile that suits it."""
+    arrays, starts, profiles = replay.arrays, [], []
+    for i, arrival in enumerate(arrays.arrival):
+        own = np.arange(*arrays.first_profile[i : i + 2])
+        steps = np.arange(arrival, replay.week.last_chance[i] + 1)[:, None]
+        in_shift = steps % arrays.stride[own] == arrays.offset[own]
+        step, profile = np.nonzero(
+            in_shift & (steps + arrays.length[own] <= replay.instance.horizon)
+        )
+        starts.append(arrival + step)
+        profiles.append(own[profile])
+    first_option, (owner, flows) = range_starts([*map(len, starts)]), arrays.flows()
+    return StayOptions(
+        first_option=first_option,
+        start=np.concatenate(starts),
+        profile=np.concatenate(profiles),
+        estimate=np.zeros(first_option[-1]),
+        value=arrays.value,
+        opens=arrays.opens,
+        first_flow=owner.searchsorted(range(len(starts) + 1)),
+        flows=flows,
+        rate=arrays.rate,
     )
-    plan = TbapPlan(vessels=(Berthing(vessel="vessel", berth="berth", profile=0, start=0),))
-    return toy, plan
+
+
+def _toy() -> tuple[TbapInstance, TbapPlan]:
+    arrays = WeekArrays(toy_week())
+    return arrays.instance, arrays.plan_of(arrays.first_come(None).stays)
 
 
 SOLVER = robust_solver(vns.SOLVER, Params, RobustBerthSearch, _toy)

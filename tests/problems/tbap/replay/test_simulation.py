@@ -38,7 +38,7 @@ def test_the_checker_faults_exactly_the_vessels_that_miss_their_windows(instance
         missed = np.flatnonzero(start > replay.last_timely_starts(stays))
         assert {fault.rule for fault in verdict.violations} <= {"window", "closed"}
         assert {fault.names[0] for fault in verdict.violations} == {f"V{i}" for i in missed}
-        assert set(np.flatnonzero(arrival > replay.quay.last_chance)) <= set(missed)
+        assert set(np.flatnonzero(arrival > replay.week.last_chance)) <= set(missed)
 
 
 @given(weeks)

@@ -4,19 +4,21 @@ import math
 
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.problems.tbap.solvers.cpsat.allocation import Allocation
-from pipeline.problems.tbap.solvers.cpsat.schedule import Schedule
-from pipeline.problems.tbap.solvers.stays import Choice, Stay, Stays
+from pipeline.problems.tbap.solvers.cpsat.models import AllocationModel, ScheduleModel
+from pipeline.problems.tbap.solvers.legal_stays import LegalStays, Placement, Stay
 from pipeline.solving.exact import sat
 from pipeline.solving.exact.attempt import Attempt
 
-_MOST_BERTH_PAIRS = 200_000
-_SMALLEST_GROUP = 6
-_SHARE_FOR_PROOF = 0.25
+_MOST_BERTH_PAIRS = 200_000  # Each is a Boolean of the complete model, which must fit in memory.
+_SMALLEST_GROUP = 6  # Smaller groups are solved sooner, but gain less.
+# Shares of the budget that is left. What an early stage spends, the proof lacks.
+_START_SHARE, _SCHEDULE_SHARE, _RETRY_SHARE, _BERTHS_SHARE = 0.1, 0.3, 0.8, 0.15
+_LEAST_GROUP_SHARE, _PASSES = 0.03, 6  # A group gets its share of the vessels, over the passes.
+_SHARE_FOR_PROOF = 0.25  # Of the whole budget: replanning groups stops here.
 
 
 def search(instance: TbapInstance, attempt: Attempt) -> None:
-    stays = Stays(instance, attempt.keep_going)
+    stays = LegalStays(instance, attempt.keep_going)
     if not all(stays.of):
         attempt.infeasible = True
         return
@@ -34,64 +36,62 @@ def search(instance: TbapInstance, attempt: Attempt) -> None:
 class _Stages:
     """Each gets a share of the budget that is left, and passes on what it does not use."""
 
-    def __init__(self, stays: Stays, attempt: Attempt) -> None:
+    def __init__(self, stays: LegalStays, attempt: Attempt) -> None:
         self.stays, self.attempt = stays, attempt
         self.scaling = stays.scaling(sat.MOST_UNITS)
 
     def complete_start(self, start: TbapPlan) -> None:
         """Keep what is legal of a given plan, and fit the other vessels around it."""
-        self._improve(self.stays.holding(self.stays.choices(start)), 0.1)
+        self._improve(self.stays.with_fixed(self.stays.placements(start)), _START_SHARE)
 
     def schedule_then_berths(self) -> None:
-        stays, schedule = self.stays, Schedule(self.stays, self.scaling)
+        """Solve the relaxation without berths, and then choose berths for its schedule."""
+        stays, schedule = self.stays, ScheduleModel(self.stays, self.scaling)
         cheapest = min(map(min, stays.instance.housekeeping_cost)) * sum(stays.flows.values()) / 2
         found: list[list[Stay]] = []
 
         def record(value: sat.Value) -> None:
             found.append(schedule.taken(value))
-            if choices := _first_free_berths(stays, found[-1]):
-                self.attempt.offer(stays.plan(choices))
+            if placements := _first_free_berths(stays, found[-1]):
+                self.attempt.offer(stays.plan(placements))
 
         # Without a schedule no later stage has a chance, so a failure earns a longer try.
-        for share, first_will_do in ((0.3, False), (0.8, True)):
+        for share, first_will_do in ((_SCHEDULE_SHARE, False), (_RETRY_SHARE, True)):
             if not found and not self.attempt.settled:
-                bound = sat.search(
-                    schedule.model,
-                    self.attempt,
-                    record,
-                    share,
-                    stop_after_first_solution=first_will_do,
-                )
+                options = {"stop_after_first_solution": first_will_do}
+                bound = sat.search(schedule.model, self.attempt, record, share, **options)
                 self._prove(bound, cheapest)
         if found:
-            self._improve(stays.scheduled(found[-1]), 0.15)
+            self._improve(stays.with_schedule(found[-1]), _BERTHS_SHARE)
 
     def replan_groups(self, until: float) -> None:
-        """Free the vessels that start one after another, in larger groups as these stop paying."""
+        """Large neighbourhood search on vessels that start in a row, more as gains cease."""
         size, count = _SMALLEST_GROUP, len(self.stays.vessels)
-        while self.attempt.plan and 3 * size <= 2 * count:
+        while self.attempt.plan and 3 * size <= 2 * count:  # Then the whole is as easy.
             before = self.attempt.objective
             for first in range(0, count - size // 2, size // 2):
                 if self.attempt.settled or self.attempt.share_left() <= until:
                     return
-                choices = self._best()
-                order = sorted(choices, key=lambda i: choices[i][1].start)
-                held = {i: choices[i] for i in order[:first] + order[first + size :]}
-                self._improve(self.stays.holding(held), max(0.03, size / count / 6))
+                placements = self._best()
+                order = sorted(placements, key=lambda i: placements[i][1].start)
+                fixed = {i: placements[i] for i in order[:first] + order[first + size :]}
+                share = max(_LEAST_GROUP_SHARE, size / count / _PASSES)
+                self._improve(self.stays.with_fixed(fixed), share)
             if self.attempt.objective == before:
                 size += size // 2
 
     def solve_whole(self) -> None:
         self._prove(self._improve(self.stays, 1))
 
-    def _best(self) -> dict[int, Choice]:
+    def _best(self) -> dict[int, Placement]:
         plan = self.attempt.plan or self.attempt.request.start
-        return self.stays.choices(plan) if isinstance(plan, TbapPlan) else {}
+        return self.stays.placements(plan) if isinstance(plan, TbapPlan) else {}
 
-    def _improve(self, options: Stays, share: float) -> float:
+    def _improve(self, options: LegalStays, share: float) -> float:
+        """Search the complete model on these options, from the best plan. Returns its bound."""
         if self.attempt.settled or not _fits_in_memory(options):
             return -math.inf
-        allocation = Allocation(options, self.scaling, self.attempt.keep_going)
+        allocation = AllocationModel(options, self.scaling, self.attempt.keep_going)
         allocation.hint(self._best())
 
         def record(value: sat.Value) -> None:
@@ -106,19 +106,17 @@ class _Stages:
         self.attempt.prove(-self.scaling.from_units(least_loss) - further_loss)
 
 
-def _fits_in_memory(options: Stays) -> bool:
+def _fits_in_memory(options: LegalStays) -> bool:
     berths = options.berths_for
     return sum(len(berths[i]) * len(berths[j]) for i, j in options.flows) <= _MOST_BERTH_PAIRS
 
 
-def _first_free_berths(stays: Stays, schedule: list[Stay]) -> list[Choice] | None:
+def _first_free_berths(stays: LegalStays, schedule: list[Stay]) -> list[Placement] | None:
     """This always succeeds if every berth is open to every vessel all week."""
     free_from, berth_of = [0] * len(stays.berths), {}
     for i, stay in sorted(enumerate(schedule), key=lambda item: item[1].start):
-        free = [
-            k for k in stays.berths_for[i] if free_from[k] <= stay.start and stays.fits(k, stay)
-        ]
-        if not free:
+        free = (k for k in stays.berths_for[i] if free_from[k] <= stay.start)
+        if (berth := next((k for k in free if stays.fits(k, stay)), None)) is None:
             return None
-        berth_of[i], free_from[free[0]] = free[0], stay.finish
+        berth_of[i], free_from[berth] = berth, stay.finish
     return [(berth_of[i], stay) for i, stay in enumerate(schedule)]

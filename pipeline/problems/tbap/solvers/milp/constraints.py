@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
+from pipeline.problems.tbap.solvers.legal_stays import LegalStays
 from pipeline.problems.tbap.solvers.milp.variables import CLOSE, OPEN, Variables
-from pipeline.problems.tbap.solvers.stays import Stays
 from pipeline.solving.exact.linear import Constraint, Terms, total
 
-Rows = Iterator[Constraint]
+Constraints = Iterator[Constraint]
 
 
-def net_value(stays: Stays, v: Variables) -> Terms:
+def net_value(stays: LegalStays, v: Variables) -> Terms:
     """(1) The profiles' values less half the housekeeping."""
     for i, profiles in enumerate(v.lam):
         yield from ((stays.value(i, p), chosen) for p, chosen in profiles.items())
@@ -17,37 +17,37 @@ def net_value(stays: Stays, v: Variables) -> Terms:
         yield from ((-stays.housekeeping(i, k, j, w), both) for (k, w), both in berths.items())
 
 
-def one_berth(stays: Stays, v: Variables) -> Rows:
+def one_berth(stays: LegalStays, v: Variables) -> Constraints:
     """(2) Every vessel has one berth."""
     for berths in v.y:
         yield total(berths.values()), "==", 1
 
 
-def each_berth_opens(stays: Stays, v: Variables) -> Rows:
+def each_berth_opens(stays: LegalStays, v: Variables) -> Constraints:
     """(3) Every berth's sequence leaves o(k) once."""
     for k in stays.berths:
         yield total(v.out_of(OPEN, k)), "==", 1
 
 
-def each_berth_closes(stays: Stays, v: Variables) -> Rows:
+def each_berth_closes(stays: LegalStays, v: Variables) -> Constraints:
     """(4) It reaches d(k) once."""
     for k in stays.berths:
         yield total(v.into(CLOSE, k)), "==", 1
 
 
-def sequences_are_unbroken(stays: Stays, v: Variables) -> Rows:
+def sequences_are_unbroken(stays: LegalStays, v: Variables) -> Constraints:
     """(5) A vessel with a predecessor at a berth has a successor there."""
     for i, k, _ in v.placements():
         yield total(v.out_of(i, k)) + total(v.into(i, k), -1), "==", 0
 
 
-def sequence_matches_berth(stays: Stays, v: Variables) -> Rows:
+def sequence_matches_berth(stays: LegalStays, v: Variables) -> Constraints:
     """(6) A vessel is in the sequence of its own berth."""
     for i, k, there in v.placements():
         yield [*total(v.out_of(i, k)), (-1, there)], "==", 0
 
 
-def successor_waits(stays: Stays, v: Variables) -> Rows:
+def successor_waits(stays: LegalStays, v: Variables) -> Constraints:
     """(7) The next vessel starts, or the berth closes, after the service has ended."""
     service = [
         [(len(vessel.profiles[p].cranes), chosen) for p, chosen in profiles.items()]
@@ -60,7 +60,7 @@ def successor_waits(stays: Stays, v: Variables) -> Rows:
             yield [(1, v.t[i, k]), *service[i], (-1, v.t[j, k]), (big, arc)], "<=", big
 
 
-def first_vessel_waits(stays: Stays, v: Variables) -> Rows:
+def first_vessel_waits(stays: LegalStays, v: Variables) -> Constraints:
     """(8) The first vessel starts after the berth has opened."""
     big = stays.instance.horizon
     for (i, j, k), arc in v.x.items():
@@ -68,37 +68,37 @@ def first_vessel_waits(stays: Stays, v: Variables) -> Rows:
             yield [(1, v.t[i, k]), (-1, v.t[j, k]), (big, arc)], "<=", big
 
 
-def not_before_arrival(stays: Stays, v: Variables) -> Rows:
+def not_before_arrival(stays: LegalStays, v: Variables) -> Constraints:
     """(9) The earliest start."""
     for i, k, there in v.placements():
         yield [(min(v.gamma[i]), there), (-1, v.t[i, k])], "<=", 0
 
 
-def not_after_latest_start(stays: Stays, v: Variables) -> Rows:
+def not_after_latest_start(stays: LegalStays, v: Variables) -> Constraints:
     """(10) The latest start. It also holds T at 0 at the other berths."""
     for i, k, there in v.placements():
         yield [(1, v.t[i, k]), (-max(v.gamma[i]), there)], "<=", 0
 
 
-def opening_time(stays: Stays, v: Variables) -> Rows:
+def opening_time(stays: LegalStays, v: Variables) -> Constraints:
     """(11) When each berth opens."""
     for k, berth in enumerate(stays.instance.berths):
         yield [(1, v.t[OPEN, k])], ">=", min(berth.opens, stays.instance.horizon)
 
 
-def closing_time(stays: Stays, v: Variables) -> Rows:
+def closing_time(stays: LegalStays, v: Variables) -> Constraints:
     """(12) When each berth closes, at the end of the horizon at the latest."""
     for k in stays.berths:
         yield [(1, v.t[CLOSE, k])], "<=", stays.closes(k)
 
 
-def one_profile(stays: Stays, v: Variables) -> Rows:
+def one_profile(stays: LegalStays, v: Variables) -> Constraints:
     """(13) Every vessel has one profile."""
     for profiles in v.lam:
         yield total(profiles.values()), "==", 1
 
 
-def start_matches_shift(stays: Stays, v: Variables) -> Rows:
+def start_matches_shift(stays: LegalStays, v: Variables) -> Constraints:
     """(14) A profile made for a step of the shift starts there.
 
     Amended from = to ≥, since a profile without an offset may start there too.
@@ -108,20 +108,17 @@ def start_matches_shift(stays: Stays, v: Variables) -> Rows:
         offsets = {p: vessel.profiles[p].shift_offset for p in profiles}
         for offset in sorted({s for s in offsets.values() if s is not None}):
             starts = total(steps[h] for h in steps if h % shift == offset)
-            yield (
-                starts + total((profiles[p] for p in profiles if offsets[p] == offset), -1),
-                ">=",
-                0,
-            )
+            chosen = (profiles[p] for p in profiles if offsets[p] == offset)
+            yield starts + total(chosen, -1), ">=", 0
 
 
-def one_start(stays: Stays, v: Variables) -> Rows:
+def one_start(stays: LegalStays, v: Variables) -> Constraints:
     """Amends (14): every vessel starts in one step, which its printed form implied."""
     for steps in v.gamma:
         yield total(steps.values()), "==", 1
 
 
-def start_not_after_step(stays: Stays, v: Variables) -> Rows:
+def start_not_after_step(stays: LegalStays, v: Variables) -> Constraints:
     """(15) The start lies no later than its step."""
     for i, steps in enumerate(v.gamma):
         last = max(steps)
@@ -129,45 +126,42 @@ def start_not_after_step(stays: Stays, v: Variables) -> Rows:
             yield [*total(v.start(i)), (last - h, chosen)], "<=", last
 
 
-def start_not_before_step(stays: Stays, v: Variables) -> Rows:
+def start_not_before_step(stays: LegalStays, v: Variables) -> Constraints:
     """(16) The start lies no earlier than its step."""
     for i, steps in enumerate(v.gamma):
         for h, chosen in steps.items():
             yield [*total(v.start(i)), (-h, chosen)], ">=", 0
 
 
-def profile_and_start(stays: Stays, v: Variables) -> Rows:
+def profile_and_start(stays: LegalStays, v: Variables) -> Constraints:
     """(17) ρ is 1 for the chosen profile and start."""
     for i, own in enumerate(v.rho):
         for stay, both in own.items():
-            yield (
-                [(1, both), *total([v.lam[i][stay.profile], v.gamma[i][stay.start]], -1)],
-                ">=",
-                -1,
-            )
+            parts = [v.lam[i][stay.profile], v.gamma[i][stay.start]]
+            yield [(1, both), *total(parts, -1)], ">=", -1
 
 
-def crane_capacity(stays: Stays, v: Variables) -> Rows:
+def crane_capacity(stays: LegalStays, v: Variables) -> Constraints:
     """(18) At no step do more cranes work than there are."""
     capacity = stays.instance.capacities()
     for step, at_work in stays.by_step(v.rho).items():
         yield at_work, "<=", capacity[step]
 
 
-def each_flow_has_berths(stays: Stays, v: Variables) -> Rows:
+def each_flow_has_berths(stays: LegalStays, v: Variables) -> Constraints:
     """(19) Every flow runs between one pair of berths."""
     for berths in v.z.values():
         yield total(berths.values()), "==", 1
 
 
-def flow_leaves_own_berth(stays: Stays, v: Variables) -> Rows:
+def flow_leaves_own_berth(stays: LegalStays, v: Variables) -> Constraints:
     """(20) The first is the sender's."""
     for (i, _), berths in v.z.items():
         for (k, _), both in berths.items():
             yield [(1, both), (-1, v.y[i][k])], "<=", 0
 
 
-def flow_reaches_own_berth(stays: Stays, v: Variables) -> Rows:
+def flow_reaches_own_berth(stays: LegalStays, v: Variables) -> Constraints:
     """(21) The second is the receiver's."""
     for (_, j), berths in v.z.items():
         for (_, w), both in berths.items():

@@ -1,14 +1,14 @@
-"""Rows that the paper lacks. Every plan keeps them, and they tighten the relaxation."""
+"""Constraints that the paper lacks. Every plan keeps them, and they tighten the relaxation."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
+from pipeline.problems.tbap.solvers.legal_stays import LegalStays
 from pipeline.problems.tbap.solvers.milp.variables import Variables
-from pipeline.problems.tbap.solvers.stays import Stays
 from pipeline.solving.exact.linear import Constraint, Variable, total
 
 
-def stays_sum_to_choices(stays: Stays, v: Variables) -> Iterator[Constraint]:
+def stays_sum_to_choices(stays: LegalStays, v: Variables) -> Iterator[Constraint]:
     """ρ sums to λ over the starts, and to γ over the profiles. (17) alone lets it all be 0."""
     for i, own in enumerate(v.rho):
         parts: dict[Variable, list[Variable]] = defaultdict(list)
@@ -19,7 +19,7 @@ def stays_sum_to_choices(stays: Stays, v: Variables) -> Iterator[Constraint]:
         yield [*total(v.start(i)), *((-h, chosen) for h, chosen in v.gamma[i].items())], "==", 0
 
 
-def flows_sum_to_berths(stays: Stays, v: Variables) -> Iterator[Constraint]:
+def flows_sum_to_berths(stays: LegalStays, v: Variables) -> Iterator[Constraint]:
     """z sums to the y of either end."""
     for (i, j), berths in v.z.items():
         for end, vessel in enumerate((i, j)):
@@ -29,7 +29,7 @@ def flows_sum_to_berths(stays: Stays, v: Variables) -> Iterator[Constraint]:
             yield from _sums(parts)
 
 
-def berth_capacity(stays: Stays, v: Variables) -> Iterator[Constraint]:
+def berth_capacity(stays: LegalStays, v: Variables) -> Iterator[Constraint]:
     """At no step do more vessels lie at the quay than it has berths."""
     for present in stays.by_step(v.rho).values():
         yield total(both for _, both in present), "<=", len(stays.berths)

@@ -1,6 +1,6 @@
 """The variables of the berth formulation, under the paper's letters."""
 
-from pipeline.problems.tbap.solvers.stays import Stays
+from pipeline.problems.tbap.solvers.legal_stays import LegalStays
 from pipeline.solving.exact.linear import LinearModel, Variable
 
 # The paper's vertices o(k) and d(k).
@@ -17,7 +17,7 @@ class Variables:
     In an exported file vessels and berths count from 1, profiles and steps from 0 as in a plan.
     """
 
-    def __init__(self, stays: Stays, model: LinearModel) -> None:
+    def __init__(self, stays: LegalStays, model: LinearModel) -> None:
         horizon = stays.instance.horizon
         self.vessels_at = [
             [i for i in stays.vessels if k in stays.berths_for[i]] for k in stays.berths

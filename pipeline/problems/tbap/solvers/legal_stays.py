@@ -1,4 +1,4 @@
-"""A week by numbers, as the exact solvers model it."""
+"""A week as the exact solvers model it. Like them it uses no kernel, to be a check on ``vns``."""
 
 import math
 from collections import defaultdict
@@ -25,11 +25,11 @@ class Stay(NamedTuple):
     finish: int
 
 
-Choice = tuple[int, Stay]  # A berth, and the stay there.
+Placement = tuple[int, Stay]  # A berth, and the stay there.
 
 
-class Stays:
-    """Each vessel's legal stays and berths, and the boxes that vessels exchange."""
+class LegalStays:
+    """Each vessel's legal stays and berths, and the containers that vessels exchange."""
 
     def __init__(self, instance: TbapInstance, keep_going: Callable[[], None]) -> None:
         self.instance = instance
@@ -38,7 +38,7 @@ class Stays:
             [k for k in self.berths if not v.berths or instance.berths[k].name in v.berths]
             for v in instance.vessels
         ]
-        self.of: list[list[Stay]] = [[] for _ in self.vessels]
+        self.of: list[list[Stay]] = [[] for _ in self.vessels]  # Each vessel's stays.
         steps = 0
         for i, vessel in enumerate(instance.vessels):
             keep_going()
@@ -54,24 +54,25 @@ class Stays:
             if flow.containers:
                 self.flows[number[flow.source], number[flow.target]] += flow.containers
 
-    def holding(self, choices: Mapping[int, Choice]) -> Self:
+    def with_fixed(self, placements: Mapping[int, Placement]) -> Self:
         """With no other choice left for some vessels."""
-        held = copy(self)
-        held.of, held.berths_for = list(self.of), list(self.berths_for)
-        for i, (berth, stay) in choices.items():
-            held.of[i], held.berths_for[i] = [stay], [berth]
-        return held
+        fixed = copy(self)
+        fixed.of, fixed.berths_for = list(self.of), list(self.berths_for)
+        for i, (berth, stay) in placements.items():
+            fixed.of[i], fixed.berths_for[i] = [stay], [berth]
+        return fixed
 
-    def scheduled(self, stays: Sequence[Stay]) -> Self:
+    def with_schedule(self, stays: Sequence[Stay]) -> Self:
         """With only the berths left to choose."""
-        held = copy(self)
-        held.of = [[stay] for stay in stays]
-        return held
+        fixed = copy(self)
+        fixed.of = [[stay] for stay in stays]
+        return fixed
 
     def closes(self, berth: int) -> int:
         return min(self.instance.berths[berth].closes, self.instance.horizon)
 
     def fits(self, berth: int, stay: Stay) -> bool:
+        """Whether the berth is open throughout the stay."""
         return self.instance.berths[berth].opens <= stay.start and stay.finish <= self.closes(berth)
 
     def value(self, vessel: int, profile: int) -> float:
@@ -87,17 +88,18 @@ class Stays:
         return dict(sorted(covering.items()))
 
     def housekeeping(self, i: int, k: int, j: int, w: int) -> float:
-        """What the boxes from vessel i at berth k to vessel j at berth w cost."""
+        """What the containers from vessel i at berth k to vessel j at berth w cost."""
         return self.flows.get((i, j), 0) * self.instance.housekeeping_cost[k][w] / 2
 
     def scaling(self, most_units: float) -> Scaling:
+        """A unit in which all values and housekeeping costs are whole."""
         values = [[p.value for p in vessel.profiles] for vessel in self.instance.vessels]
         prices = {cost / 2 for row in self.instance.housekeeping_cost for cost in row}
-        costs = (boxes * price for boxes in set(self.flows.values()) for price in prices)
+        costs = (containers * price for containers in set(self.flows.values()) for price in prices)
         total = sum(max(map(abs, own)) for own in values) + sum(self.flows.values()) * max(prices)
         return scaling_of(chain(*values, costs), total, most_units)
 
-    def choices(self, plan: TbapPlan) -> dict[int, Choice]:
+    def placements(self, plan: TbapPlan) -> dict[int, Placement]:
         """Those rows of a plan that would be legal if the vessel had the quay to itself."""
         rows = {row.vessel: row for row in plan.vessels}
         return {
@@ -110,14 +112,14 @@ class Stays:
             if (stay.profile, stay.start) == (row.profile, row.start) and self.fits(k, stay)
         }
 
-    def plan(self, choices: Sequence[Choice]) -> TbapPlan:
+    def plan(self, placements: Sequence[Placement]) -> TbapPlan:
         berths, vessels = self.instance.berths, self.instance.vessels
         rows = tuple(
             Berthing(vessel=vessels[i].name, berth=berths[k].name, **stay._asdict())
-            for i, (k, stay) in enumerate(choices)
+            for i, (k, stay) in enumerate(placements)
         )
-        values = (self.value(i, stay.profile) for i, (_, stay) in enumerate(choices))
-        costs = (self.housekeeping(i, choices[i][0], j, choices[j][0]) for i, j in self.flows)
+        values = (self.value(i, stay.profile) for i, (_, stay) in enumerate(placements))
+        costs = (self.housekeeping(i, placements[i][0], j, placements[j][0]) for i, j in self.flows)
         return TbapPlan(vessels=rows, objective=math.fsum(values) - math.fsum(costs))
 
     def _in_window(self, vessel: Vessel) -> Iterator[Stay]:

@@ -1,18 +1,60 @@
-"""The complete model: a schedule, a berth for every vessel, and the housekeeping."""
+"""The two CP-SAT models: a schedule without berths, and the complete model on top of it."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ortools.sat.python import cp_model
+
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.problems.tbap.solvers.cpsat.schedule import Schedule, weighted_sum
-from pipeline.problems.tbap.solvers.stays import Choice, Stays
+from pipeline.problems.tbap.solvers.legal_stays import LegalStays, Placement, Stay
 from pipeline.solving.exact.sat import Value
 from pipeline.solving.exact.scaling import Scaling
 
+weighted_sum = cp_model.LinearExpr.weighted_sum
 
-class Allocation(Schedule):
-    def __init__(self, stays: Stays, scaling: Scaling, keep_going: Callable[[], None]) -> None:
+
+class ScheduleModel:
+    """When each vessel is served and with which profile: one Boolean for each legal stay.
+
+    It is a relaxation, and minimises the objective with its sign turned, in units, rounded down.
+    """
+
+    def __init__(self, stays: LegalStays, scaling: Scaling) -> None:
+        self.stays, self.scaling = stays, scaling
+        self.model = model = cp_model.CpModel()
+        self.takes = [{stay: model.new_bool_var("") for stay in own} for own in stays.of]
+        for own in self.takes:
+            model.add_exactly_one(own.values())
+        self._share_cranes_and_quay()
+        values = [stays.value(i, stay.profile) for i, own in enumerate(stays.of) for stay in own]
+        literals = [taken for own in self.takes for taken in own.values()]
+        self.lost_value = weighted_sum(literals, [scaling.to_units(-value) for value in values])
+        model.minimize(self.lost_value)
+
+    def taken(self, value: Value) -> list[Stay]:
+        """Each vessel's stay in a solution."""
+        return [next(stay for stay, taken in own.items() if value(taken)) for own in self.takes]
+
+    def one_of(self, literals: list[Any]) -> Any:
+        """A Boolean for whether one of these, which exclude each other, holds."""
+        some = self.model.new_bool_var("")
+        self.model.add_exactly_one([~some, *literals])
+        return some
+
+    def _share_cranes_and_quay(self) -> None:
+        stays, capacity = self.stays, self.stays.instance.capacities()
+        for step, present in stays.by_step(self.takes).items():
+            cranes, taken = zip(*present, strict=True)
+            open_berths = sum(stays.fits(k, Stay(0, step, step + 1)) for k in stays.berths)
+            self.model.add(weighted_sum(taken, cranes) <= capacity[step])
+            self.model.add(cp_model.LinearExpr.sum(taken) <= open_berths)
+
+
+class AllocationModel(ScheduleModel):
+    """A schedule, a berth for every vessel, and the housekeeping."""
+
+    def __init__(self, stays: LegalStays, scaling: Scaling, keep_going: Callable[[], None]) -> None:
         super().__init__(stays, scaling)
         model = self.model
         self.at = [{k: model.new_bool_var("") for k in berths} for berths in stays.berths_for]
@@ -26,15 +68,16 @@ class Allocation(Schedule):
         housekeeping = []
         for i, j in sorted({(min(pair), max(pair)) for pair in stays.flows}):
             keep_going()
-            housekeeping.append(self._own_boxes(i) if i == j else self._exchange(i, j))
+            housekeeping.append(self._own_housekeeping(i) if i == j else self._housekeeping(i, j))
         model.minimize(self.lost_value + sum(housekeeping))
 
     def plan(self, value: Value) -> TbapPlan:
         berths = [next(k for k, there in own.items() if value(there)) for own in self.at]
         return self.stays.plan(list(zip(berths, self.taken(value), strict=True)))
 
-    def hint(self, choices: Mapping[int, Choice]) -> None:
-        for i, (berth, stay) in choices.items():
+    def hint(self, placements: Mapping[int, Placement]) -> None:
+        """Suggest these berths and stays as a first solution."""
+        for i, (berth, stay) in placements.items():
             for k, there in self.at[i].items():
                 self.model.add_hint(there, k == berth)
             for option, taken in self.takes[i].items():
@@ -63,17 +106,16 @@ class Allocation(Schedule):
             for k in self.stays.berths if len(near) > 1 else ():
                 occupies = {i: model.new_bool_var("") for i in near if k in self.at[i]}
                 for i, literal in occupies.items():
-                    model.add_bool_or([~self.at[i][k], ~self.present[i][step], literal])
-                    model.add_bool_and([self.at[i][k], self.present[i][step]]).only_enforce_if(
-                        literal
-                    )
+                    there, present = self.at[i][k], self.present[i][step]
+                    model.add_bool_or([~there, ~present, literal])
+                    model.add_bool_and([there, present]).only_enforce_if(literal)
                 model.add_at_most_one(occupies.values())
 
-    def _own_boxes(self, i: int) -> Any:
+    def _own_housekeeping(self, i: int) -> Any:
         costs = [self.scaling.to_units(self.stays.housekeeping(i, k, i, k)) for k in self.at[i]]
         return weighted_sum(list(self.at[i].values()), costs)
 
-    def _exchange(self, i: int, j: int) -> Any:
+    def _housekeeping(self, i: int, j: int) -> Any:
         """A Boolean for each pair of berths. Summed over one vessel's, they give the other's."""
         model, cost, down = self.model, self.stays.housekeeping, self.scaling.to_units
         both = {(k, w): model.new_bool_var("") for k in self.at[i] for w in self.at[j]}

@@ -1,0 +1,19 @@
+from pipeline.catalogue.find import find_instance
+from pipeline.runs.run import Case, run
+from pipeline.runs.settings import Settings
+
+
+def test_cpsat_proves_a_week_that_it_replans_in_groups():
+    result = run(
+        Case(find_instance("synthetic-weeks/v10-b3-p10")), Settings("cpsat", iterations=50_000)
+    )
+    assert (result.status, result.objective) == ("optimal", 548997.5)
+
+
+def test_cpsat_plans_a_week_too_large_for_its_complete_model(monkeypatch):
+    monkeypatch.setattr("pipeline.problems.tbap.solvers.cpsat.search._MOST_BERTH_PAIRS", 10)
+    result = run(
+        Case(find_instance("synthetic-weeks/v08-b3-p6")), Settings("cpsat", iterations=999)
+    )
+    assert result.objective <= 524168 <= result.bound
+    assert "leaves out its complete model" in result.message
