@@ -9,12 +9,16 @@ from typing import Any, Literal
 from pipeline.model.plan import Plan
 from pipeline.solving.exact.attempt import TooLarge
 
-Column = int
-Terms = Iterable[tuple[float, Column]]
-Row = tuple[Terms, Literal["<=", "==", ">="], float]
+_ENTRIES_PER_VARIABLE = 5  # A name and bounds take about the memory of so many coefficients.
+_CHECK_EVERY = 512  # Rows or variables. Fewer keep a time limit more closely, and build slower.
+
+Variable = int  # The number of its column.
+Terms = Iterable[tuple[float, Variable]]
+Constraint = tuple[Terms, Literal["<=", "==", ">="], float]
 
 
-def total(columns: Iterable[Column], factor: float = 1) -> list[tuple[float, Column]]:
+def total(columns: Iterable[Variable], factor: float = 1) -> list[tuple[float, Variable]]:
+    """The terms of factor × the sum of these variables."""
     return [(factor, column) for column in columns]
 
 
@@ -29,16 +33,16 @@ class LinearModel:
         self.row_start, self.columns, self.factors = array("i", [0]), array("i"), array("d")
         self.family_sizes: dict[str, int] = {}
 
-    def number(self, name: str, lower: float, upper: float, *, whole: bool = False) -> Column:
+    def number(self, name: str, lower: float, upper: float, *, whole: bool = False) -> Variable:
         self.names.append(name)
         self.cost.append(0)
         self.lower.append(lower)
         self.upper.append(upper)
         self.whole.append(whole)
-        self._watch(len(self.names))
+        self._check_limits(len(self.names))
         return len(self.names) - 1
 
-    def binary(self, name: str) -> Column:
+    def binary(self, name: str) -> Variable:
         return self.number(name, 0, 1, whole=True)
 
     def set_objective(self, terms: Terms, *, maximise: bool = False) -> None:
@@ -46,8 +50,8 @@ class LinearModel:
         for factor, column in terms:
             self.cost[column] += factor
 
-    def add(self, family: str, rows: Iterable[Row]) -> None:
-        """No row may hold a column twice."""
+    def add(self, family: str, rows: Iterable[Constraint]) -> None:
+        """Add a named family of constraints. None may hold a variable twice."""
         before = len(self.row_lower)
         for terms, relation, limit in rows:
             for factor, column in terms:
@@ -57,18 +61,17 @@ class LinearModel:
             self.row_start.append(len(self.columns))
             self.row_lower.append(-math.inf if relation == "<=" else limit)
             self.row_upper.append(math.inf if relation == ">=" else limit)
-            self._watch(len(self.row_lower))
+            self._check_limits(len(self.row_lower))
         self.family_sizes[family] = len(self.row_lower) - before
 
     def row_names(self) -> list[str]:
         sizes = self.family_sizes.items()
         return [f"{family}_{number}" for family, size in sizes for number in range(1, size + 1)]
 
-    def _watch(self, count: int) -> None:
-        # A variable's name and bounds take about as much memory as five coefficients.
-        if len(self.columns) + 5 * len(self.names) > self.most_entries:
+    def _check_limits(self, count: int) -> None:
+        if len(self.columns) + _ENTRIES_PER_VARIABLE * len(self.names) > self.most_entries:
             raise TooLarge(f"The MILP is above the limit of {self.most_entries:,} coefficients.")
-        if count % 512 == 0:
+        if count % _CHECK_EVERY == 0:
             self.keep_going()
 
 
@@ -77,6 +80,5 @@ class Formulation:
     """How a problem's plans relate to the model that was built for it."""
 
     plan: Callable[[list[float]], Plan]  # From the value of every column.
-    hint: Callable[[Any], Mapping[Column, float]]  # May leave columns out.
-    # The optimum is a multiple of this, if it is not 0.
-    objective_step: float
+    hint: Callable[[Any], Mapping[Variable, float]]  # May leave columns out.
+    objective_step: float  # The optimum is a multiple of this, if it is not 0.
