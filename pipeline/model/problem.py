@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.model.checking import Verdict
 from pipeline.model.errors import InputError
-from pipeline.model.fuzzy.scenarios import Quantity
+from pipeline.model.fuzzy.scenarios import Vague
 from pipeline.model.instance import Document, Instance
 from pipeline.model.plan import Plan, PlanRow
 
@@ -29,7 +29,7 @@ class Problem(Kind):
     title: str
     objective_name: str
     minimise: bool
-    vague: Quantity
+    vague: Vague
     row_type: type[PlanRow]
     row_key: str  # The field of a plan's row that holds the name of what it plans.
     table: str  # The SQL table of plan rows.

@@ -1,8 +1,10 @@
 """The columns of a results folder. They are a promise: add to them, never rename."""
 
+from typing import get_args
+
 import pyarrow as pa
 
-from pipeline.model.problem import Problem
+from pipeline.model.plan import PlanRow
 from pipeline.problems import PROBLEMS
 from pipeline.results.dataset import Dataset
 from pipeline.results.first_release import REVISION_SQL
@@ -24,10 +26,14 @@ CASE_COLUMNS = (
 _JSON_TYPES = {"string": pa.string(), "integer": pa.int64(), "number": pa.float64()}
 
 
-def _plan_column(problem: Problem) -> pa.DataType:
-    fields = problem.row_type.model_json_schema()["properties"]
-    kinds = {name: field.get("anyOf", [field])[0]["type"] for name, field in fields.items()}
-    return pa.list_(pa.struct({name: _JSON_TYPES[kind] for name, kind in kinds.items()}))
+def _plan_column(row_type: type[PlanRow]) -> pa.DataType:
+    """A row may hold rows of its own, as a vessel holds its gangs."""
+    types = {}
+    for name, field in row_type.model_json_schema()["properties"].items():
+        kind = field.get("anyOf", [field])[0]["type"]
+        inner = get_args(row_type.model_fields[name].annotation)
+        types[name] = _plan_column(inner[0]) if kind == "array" else _JSON_TYPES[kind]
+    return pa.list_(pa.struct(types))
 
 
 _IMPROVEMENT = pa.struct(
@@ -74,7 +80,7 @@ RUNS = Dataset(
             "started_at": pa.timestamp("us"),
             "revision": pa.string(),  # A built-in solver's number, or the hash of a user's.
             "improvements": pa.list_(_IMPROVEMENT),
-            **{problem.table: _plan_column(problem) for problem in PROBLEMS.values()},
+            **{problem.table: _plan_column(problem.row_type) for problem in PROBLEMS.values()},
         }
     ),
     when_empty={"revision": REVISION_SQL},

@@ -11,6 +11,7 @@ from pipeline.model.fuzzy.numbers import Triangle, exact
 from pipeline.model.wording import unknown
 
 Quantity = Literal["arrivals", "durations"]
+Vague = Quantity | Literal["arrivals and durations"]  # What a problem's scenarios can spread.
 
 
 @dataclass(frozen=True)
@@ -46,9 +47,9 @@ class Scenario:
     durations: Spread | None = None
     as_given: bool = False
 
-    def applies_to(self, quantity: Quantity) -> bool:
+    def applies_to(self, vague: Vague) -> bool:
         spreads_nothing = self.arrivals is None and self.durations is None
-        return spreads_nothing or getattr(self, quantity) is not None
+        return spreads_nothing or any(getattr(self, one) for one in vague.split(" and "))
 
     def fuzzify(self, quantity: Quantity, given: Triangle) -> Triangle:
         if self.as_given:

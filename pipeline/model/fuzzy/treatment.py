@@ -7,7 +7,14 @@ from typing import NamedTuple, Self
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, ranking_index
 from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING, rounding_rule
-from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Quantity, Scenario, find_scenario
+from pipeline.model.fuzzy.scenarios import (
+    CRISP,
+    SCENARIOS,
+    Quantity,
+    Scenario,
+    Vague,
+    find_scenario,
+)
 
 
 @dataclass(frozen=True)
@@ -23,7 +30,7 @@ class Treatment:
     @classmethod
     def named(
         cls,
-        quantity: Quantity,
+        quantity: Vague,
         scenario: str | None = None,
         ranking: str | None = None,
         rounding: str | None = None,

@@ -7,11 +7,11 @@ from itertools import chain, groupby
 from typing import NamedTuple
 
 from pipeline.model.checking import Verdict, Violation, each_planned_once, verdict
+from pipeline.model.dates import moment, period
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import quoted
 from pipeline.problems.tbap.instance import Profile, TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-from pipeline.problems.tbap.wording import moment, period
 
 
 class _Stay(NamedTuple):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.model.dates import moment, period
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import quoted
 from pipeline.problems.tbap.instance import Berth, Profile, TbapInstance, Vessel
-from pipeline.problems.tbap.wording import moment, period
 
 Steps = NDArray[np.int64]
 

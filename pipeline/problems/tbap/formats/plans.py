@@ -8,13 +8,13 @@ from pydantic import Field, NaiveDatetime
 
 from pipeline.formats.validation import validated
 from pipeline.model.clock import CLOCK_KEYS, Clock, date_text
+from pipeline.model.dates import Dated, date_of, moment
 from pipeline.model.errors import notify
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import PlanRow
 from pipeline.parts.plan_format import PlanFormat, Records
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-from pipeline.problems.tbap.wording import Dated, date_of, moment
 
 _TIMES = ("start", "finish")
 

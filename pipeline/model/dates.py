@@ -1,15 +1,15 @@
 """Steps as a planner reads them: as dates and times where the instance has those."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, Protocol
 
 from pipeline.model.clock import Clock
-from pipeline.model.limits import MAX_HORIZON
 
 
 class Dated(Protocol):
-    """A week, or a terminal."""
+    """An instance whose times are steps."""
 
     @property
     def starts_at(self) -> datetime | None: ...
@@ -21,9 +21,11 @@ class Dated(Protocol):
 
 def date_of(instance: Dated, step: float | None) -> datetime | None:
     """None if the instance has no dates, or the step lies so far out that it has none."""
-    if instance.starts_at is None or step is None or abs(step) > 2 * MAX_HORIZON:
+    if instance.starts_at is None or step is None:
         return None
-    return Clock(instance.starts_at, instance.step_hours).time_of(step)
+    with suppress(OverflowError):
+        return Clock(instance.starts_at, instance.step_hours).time_of(step)
+    return None
 
 
 def moment(instance: Dated, step: float) -> str:

@@ -1,0 +1,1 @@
+"""The search for berth allocation at a real quay."""

@@ -1,0 +1,31 @@
+"""Berth allocation at a real quay: where and when each vessel lies, and which cranes work it."""
+
+from pipeline.model.problem import Problem
+from pipeline.problems.bap.checker import check
+from pipeline.problems.bap.infeasibility import infeasibility_reasons
+from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.plan import BapPlan, Mooring
+from pipeline.problems.bap.replanning import complete, hold
+
+BAP = Problem(
+    name="bap",
+    package=__name__,
+    title="Berth allocation at a real quay",
+    objective_name="cost",
+    minimise=True,
+    vague="arrivals and durations",
+    instance_type=BapInstance,
+    plan_type=BapPlan,
+    row_type=Mooring,
+    rows_key="vessels",
+    resources_key="quays",
+    row_key="vessel",
+    table="moorings",
+    decisions=("quay", "berth", "position", "start", "departure", "gangs"),
+    pinned=("quay", "berth", "position", "start"),
+    solvers={"vns": 1, "greedy": 1, "cpsat": 1},
+    check=check,
+    infeasibility_reasons=infeasibility_reasons,
+    hold=hold,
+    complete=complete,
+)

@@ -1,0 +1,1 @@
+"""Solvers for berth allocation at a real quay."""
