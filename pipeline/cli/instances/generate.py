@@ -34,6 +34,8 @@ def _generators_options() -> list[click.Option]:
         click.Option(
             [flag(name)],
             type=types[name],
+            is_flag=types[name] is bool,
+            default=None,
             help=" ".join(f"{', '.join(takers)}: {text}" for text, takers in uses.items()),
         )
         for name, uses in kinds_by_help.items()
