@@ -1,0 +1,64 @@
+"""Gives a lifted vessel the stay that was found for it, and lifts those that are in its way."""
+
+from kernels.bap.candidates import BEST, Workspace
+from kernels.bap.cranes import count_cranes, find_free_cranes, name_cranes
+from kernels.bap.obstacles import slide
+from kernels.bap.port import Port, latest_start_by, next_tide
+from kernels.bap.trial import QuayTrial, lift
+from kernels.bap.working_plan import QuayPlan, Stays, clash, hulls_collide, price_stay, set_placed
+from kernels.common.compile import inner
+
+
+@inner
+def insert(port: Port, plan: QuayPlan, trial: QuayTrial, space: Workspace) -> None:
+    choices, best, near = space.choices[0], space.candidates[BEST], space.near
+    number, place = choices.vessel, port.places[best.place]
+    vessel, stay = port.vessels[number], plan.stays.rows[number]
+    stay.place, stay.quay = best.place, place.quay
+    stay.left, stay.right = best.position, best.position + place.width
+    stay.start, stay.work_steps, departure = best.start, 0, best.departure
+    ready = departure - place.shortest
+    if vessel.moves:
+        _assign_cranes(port, plan.stays, space)
+        ready = stay.work_start - port.setup
+        departure = next_tide(port.tides, vessel, stay.work_start + stay.work_steps)
+    if vessel.waiting < vessel.alongside or (vessel.waiting == vessel.alongside and vessel.moves):
+        stay.start = latest_start_by(port.tides, vessel, ready)
+    stay.end = departure + port.changeover
+    price_stay(port, plan.stays, number)
+    set_placed(plan, number, True)
+    trial.marks[number].settled = True
+    trial.tally[0].delta += stay.cost - vessel.least_cost
+    for row in range(near.window[0].count if choices.slides else 0):
+        each = near.rows[row]
+        if each.firm_start < stay.end and stay.start < each.end:
+            if row < best.split and each.right > stay.left:
+                slide(port, plan.stays, trial, near, row, stay.left - each.right)
+            elif row >= best.split and each.left < stay.right:
+                slide(port, plan.stays, trial, near, row, stay.right - each.left)
+    for row in range(near.window[0].count if choices.push or choices.takes_cranes else 0):
+        other = near.rows[row].vessel
+        if other >= 0 and clash(plan.stays, number, plan.stays, other):
+            trial.marks[other].lost_cranes = not hulls_collide(stay, plan.stays.rows[other])
+            lift(port.vessels, plan, trial, other)
+
+
+@inner
+def _assign_cranes(port: Port, stays: Stays, space: Workspace) -> None:
+    choices, best, work = space.choices[0], space.candidates[BEST], space.work
+    number, place, begins = choices.vessel, port.places[best.place], best.start + port.setup
+    stay, masks, quay = stays.rows[number], stays.cranes[number], port.quays[place.quay]
+    steps, side = min(choices.longest, best.departure - begins), choices.crane_side
+    if side < 0:
+        side = min(1.0, best.position / max(1, quay.length - place.hull))
+    find_free_cranes(port, stays, space.near, work, choices, best, steps)
+    count_cranes(port.vessels[number], port.rates[number], work, steps, choices.trims_early)
+    name_cranes(work, steps, int(side * (quay.end_crane - quay.first_crane - 1) + 0.5), masks)
+    idle = 0
+    while not masks[idle]:
+        idle += 1
+    while not masks[steps - 1]:
+        steps -= 1
+    stay.work_start, stay.work_steps = begins + idle, steps - idle
+    for step in range(steps - idle):
+        masks[step] = masks[step + idle]

@@ -1,0 +1,142 @@
+"""The instance as arrays, and what follows for one vessel from the instance alone.
+
+Times are steps and prices are for a step. A set of cranes is a mask, whose bit k is the quay's
+crane k from the left.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from kernels.common.arrays import Floats, Records, record
+from kernels.common.compile import inner
+
+NEVER = 2**40  # Later than any step, and further than any metre.
+MOVES_TOLERANCE = 5e-7  # Half the checker's, since its sum may round otherwise.
+
+VESSEL = record(
+    arrival=np.int64,
+    latest_start=np.int64,
+    due=np.int64,
+    moves=np.float64,  # 0 if it has a handling time.
+    min_cranes=np.int64,
+    max_cranes=np.int64,
+    waiting=np.float64,  # This and the next five are its prices.
+    alongside=np.float64,
+    late=np.float64,
+    distance=np.float64,
+    crane_step=np.float64,
+    gang=np.float64,
+    first_tide=np.int64,  # Its rows of ``tides``. None at all means that it needs no tide.
+    end_tide=np.int64,
+    first_place=np.int64,  # Its rows of ``places``.
+    end_place=np.int64,
+    least_cost=np.float64,  # No stay costs less, even at an empty quay.
+    least_crane_cost=np.float64,
+)
+# Where one vessel may lie: a berth, or a range of positions at a continuous quay.
+PLACE = record(
+    quay=np.int64,
+    berth=np.int64,  # -1 at a continuous quay.
+    lowest=np.int64,  # Positions of the hull's left end, both included.
+    highest=np.int64,
+    hull=np.int64,
+    width=np.int64,  # The hull and the gap to its right.
+    preferred=np.int64,  # In this quay's metres.
+    shortest=np.int64,  # Steps from start to departure, setup included.
+    earliest_start=np.int64,
+    latest_departure=np.int64,
+)
+QUAY = record(
+    length=np.int64,
+    first_crane=np.int64,
+    end_crane=np.int64,
+    first_closure=np.int64,
+    end_closure=np.int64,
+    first_outage=np.int64,
+    end_outage=np.int64,
+)
+CRANE = record(left=np.int64, right=np.int64)
+# The periods of one list are sorted by ``end``, which is the latest finish up to that row.
+TIDE = record(start=np.int64, end=np.int64)
+OUTAGE = record(start=np.int64, finish=np.int64, end=np.int64, cranes=np.int64)
+# Its start is put off by the changeover and its left end by the gap, since it needs neither.
+CLOSURE = record(start=np.int64, finish=np.int64, end=np.int64, left=np.int64, right=np.int64)
+
+
+class Port(NamedTuple):
+    vessels: Records
+    places: Records
+    quays: Records
+    cranes: Records
+    tides: Records
+    outages: Records
+    closures: Records
+    rates: Floats  # Moves in a step, by vessel and number of cranes.
+    setup: int
+    changeover: int
+
+
+@inner
+def first_ending_after(periods: Records, first: int, end: int, step: int) -> int:
+    """The first of those rows whose ``end`` is after the step, by bisection."""
+    while first < end:
+        middle = (first + end) >> 1
+        if periods[middle].end > step:
+            end = middle
+        else:
+            first = middle + 1
+    return first
+
+
+@inner
+def next_tide(tides: Records, vessel: Records, step: int) -> int:
+    """The first step from this one on at which the vessel may move, or NEVER."""
+    if vessel.first_tide == vessel.end_tide:
+        return step
+    row = first_ending_after(tides, vessel.first_tide, vessel.end_tide, step)
+    return max(step, tides[row].start) if row < vessel.end_tide else NEVER
+
+
+@inner
+def latest_start_by(tides: Records, vessel: Records, step: int) -> int:
+    """The last step up to this one at which the vessel may berth, given that there is one."""
+    step = min(step, vessel.latest_start)
+    row = first_ending_after(tides, vessel.first_tide, vessel.end_tide, step)
+    if row == vessel.first_tide or (row < vessel.end_tide and tides[row].start <= step):
+        return step
+    return tides[row - 1].end - 1
+
+
+@inner
+def time_cost(vessel: Records, start: int, departure: int) -> float:
+    waiting = vessel.waiting * (start - vessel.arrival)
+    late = vessel.late * max(0, departure - vessel.due)
+    return waiting + vessel.alongside * (departure - start) + late
+
+
+@inner
+def least_time_cost(vessel: Records, start: int, steps: int, departure: int) -> float:
+    """A bound for all stays that start no sooner, last no less and depart no sooner."""
+    waits_outside = vessel.waiting < vessel.alongside
+    return time_cost(vessel, departure - steps if waits_outside else start, departure)
+
+
+@inner
+def distance_cost(vessel: Records, place: Records, position: int) -> float:
+    return vessel.distance * abs(position - place.preferred)
+
+
+@inner
+def clamp(value: int, lowest: int, highest: int) -> int:
+    return max(lowest, min(highest, value))
+
+
+@inner
+def cranes_in_reach(cranes: Records, quay: Records, position: int, hull: int) -> int:
+    """The cranes that cover a quarter of the hull."""
+    mask = 0
+    for row in range(quay.first_crane, quay.end_crane):
+        covered = min(position + hull, cranes[row].right) - max(position, cranes[row].left)
+        mask |= int(4 * covered >= hull) << (row - quay.first_crane)
+    return mask

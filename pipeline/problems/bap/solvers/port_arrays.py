@@ -1,0 +1,100 @@
+"""Turns an instance into the arrays that the kernels read."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from kernels.bap.bound import fill_least_costs
+from kernels.bap.port import CLOSURE, CRANE, NEVER, OUTAGE, PLACE, QUAY, TIDE, VESSEL, Port
+from pipeline.model.fields import mode_of
+from pipeline.problems.bap.call import VesselCall
+from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.quay import Quay
+from pipeline.problems.bap.solvers.places import PlaceFinder, merged, moves_of
+
+Rows = list[tuple[Any, ...]]
+
+
+def port_of(instance: BapInstance) -> Port:
+    finder = PlaceFinder(instance)
+    vessels, places, tides, quays, cranes, closures, outages = (Rows() for _ in range(7))
+    for vessel in instance.vessels:
+        own_tides = merged((tide.start, tide.finish) for tide in vessel.tides or ())
+        tide_rows = _extend(tides, ((start, finish + 1) for start, finish in own_tides))
+        place_rows = _extend(places, () if vessel.tides == () else finder.places(vessel))
+        vessels.append((*_vessel_row(instance, vessel), *tide_rows, *place_rows, 0, 0))
+    for quay in instance.quays:
+        length = quay.length or max(right for _, right in quay.berth_spans())
+        out = (
+            (period.start, max(period.finish, period.start + 1), 1 << number)
+            for number, crane in enumerate(quay.cranes)
+            for period in crane.out
+        )
+        crane_rows = _extend(cranes, (crane.span for crane in quay.cranes))
+        closure_rows = _extend(closures, _by_start(_closures(instance, quay)))
+        quays.append((length, *crane_rows, *closure_rows, *_extend(outages, _by_start(out))))
+    port = Port(
+        vessels=np.array(vessels, VESSEL),
+        places=np.array([tuple(place) for place in places], PLACE),
+        quays=np.array(quays, QUAY),
+        cranes=np.array(cranes, CRANE),
+        tides=np.array(tides, TIDE),
+        outages=np.array(outages, OUTAGE),
+        closures=np.array(closures, CLOSURE),
+        rates=_rates(instance),
+        setup=instance.setup,
+        changeover=instance.changeover,
+    )
+    fill_least_costs(port)
+    return port
+
+
+def _extend(table: Rows, rows: Iterable[tuple[Any, ...]]) -> tuple[int, int]:
+    """Add rows to a table, and tell where they begin and end."""
+    first = len(table)
+    table.extend(rows)
+    return first, len(table)
+
+
+def _vessel_row(instance: BapInstance, vessel: VesselCall) -> tuple[float, ...]:
+    prices, hours = instance.prices_of(vessel), instance.step_hours
+    return (
+        int(mode_of(vessel.arrival)),
+        NEVER - 1 if vessel.latest_start is None else vessel.latest_start,
+        NEVER if vessel.due is None else vessel.due,
+        moves_of(vessel),
+        vessel.min_cranes,
+        vessel.max_cranes or 0,
+        prices.waiting * hours,
+        prices.alongside * hours,
+        0 if vessel.due is None else prices.late * hours,
+        prices.distance if vessel.preferred else 0,
+        prices.crane_hour * hours,
+        prices.gang,
+    )
+
+
+def _closures(instance: BapInstance, quay: Quay) -> Iterable[tuple[int, ...]]:
+    berths = dict(zip((berth.name for berth in quay.berths), quay.berth_spans(), strict=True))
+    gap = 0 if quay.berths else instance.gap
+    for closure in quay.closed:
+        left, right = closure.span if closure.berth is None else berths[closure.berth]
+        yield closure.start + instance.changeover, closure.finish, left + gap, right
+
+
+def _by_start(periods: Iterable[tuple[int, ...]]) -> Iterable[tuple[int, ...]]:
+    """Sort periods, and give each the latest finish so far as its third field."""
+    end = 0
+    for start, finish, *rest in sorted(periods):
+        end = max(end, finish)
+        yield start, finish, end, *rest
+
+
+def _rates(instance: BapInstance) -> np.ndarray:
+    """Fewer cranes than a vessel's least do no work."""
+    rates = np.zeros((len(instance.vessels), 1 + max(v.max_cranes or 0 for v in instance.vessels)))
+    for row, vessel in zip(rates, instance.vessels, strict=True):
+        for cranes in range(vessel.min_cranes, (vessel.max_cranes or 0) + 1):
+            row[cranes] = instance.moves_a_step(vessel, cranes)
+    return rates
