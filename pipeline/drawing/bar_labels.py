@@ -1,15 +1,20 @@
 """Writes each bar's name where it can be read: inside if it fits, else just above."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from pipeline.drawing.scene import Scene
+from pipeline.drawing.palette import INK, tint
+from pipeline.drawing.scene import Bar, Note, Scene
 from pipeline.drawing.style import label
 from pipeline.model.wording import shortened
 
 _LARGEST, _SMALLEST, _PADDING = 8.0, 5.5, 2.0  # In points.
+_LARGEST_NOTE, _LINE_SPACING = 6.8, 1.15
 
 
 def label_bars(figure: Figure, axes: Axes, scene: Scene) -> None:
@@ -19,6 +24,10 @@ def label_bars(figure: Figure, axes: Axes, scene: Scene) -> None:
     box = axes.get_position()
     per_time = 72 * figure.get_figwidth() * box.width / (scene.x.last - scene.x.first)
     per_row = 72 * figure.get_figheight() * box.height / abs(scene.y.last - scene.y.first)
+    if scene.panels:
+        for bar in scene.bars:
+            _write_inside(axes, bar, per_time, per_row)
+        return
     height = scene.bar_height * per_row
     if height < _SMALLEST:
         return
@@ -28,7 +37,7 @@ def label_bars(figure: Figure, axes: Axes, scene: Scene) -> None:
         name, middle = label(bar.label), (bar.start + bar.finish) / 2
         width = (bar.finish - bar.start) * per_time
         text, size, rotation = _fitted(name, width - _PADDING, height - _PADDING)
-        half = _width(name) * _SMALLEST / 2 / per_time
+        half = text_width(name) * _SMALLEST / 2 / per_time
         if text != name and room_above and len(name) <= 5:
             if middle - half > taken_above.get(bar.row, -half):
                 taken_above[bar.row] = middle + half + _PADDING / per_time
@@ -48,16 +57,55 @@ def label_bars(figure: Figure, axes: Axes, scene: Scene) -> None:
             )
 
 
+def _write_inside(axes: Axes, bar: Bar, per_time: float, per_row: float) -> None:
+    """The name and the notes, on the bar's own colour so that no line runs through them."""
+    name = label(bar.label)
+    room = (bar.finish - bar.start) * per_time - _PADDING, bar.height * per_row - _PADDING
+    (lines, size), rotation = _with_notes(name, bar.notes, *room), 0
+    if not lines and room[1] + _PADDING >= _SMALLEST:
+        text, size, rotation = _fitted(name, *room)
+        lines = [Note(text, INK)] * bool(text)
+    for number, note in enumerate(lines):
+        below = (number - (len(lines) - 1) / 2) * _LINE_SPACING * size / per_row
+        axes.text(
+            (bar.start + bar.finish) / 2,
+            bar.row + below * (1 if axes.yaxis_inverted() else -1),
+            note.text,
+            size=min(size, _LARGEST_NOTE) if note in bar.notes else size,
+            color=note.colour,
+            rotation=rotation,
+            ha="center",
+            va="center",
+            linespacing=1.05,
+            bbox={"facecolor": tint(bar.colour), "linewidth": 0, "pad": 0},
+            zorder=5,
+        )
+
+
+def _with_notes(
+    name: str, notes: Sequence[Note], width: float, height: float
+) -> tuple[list[Note], float]:
+    """The lines and the size that show the whole name with most notes, if it fits at all."""
+    for count in range(len(notes), -1, -1):
+        for text in (name, _on_two_lines(name)):
+            lines = [*(Note(part, INK) for part in text.split("\n")), *notes[:count]]
+            widest = max(text_width(line.text) for line in lines)
+            size = min(_LARGEST, width / widest, height / (_LINE_SPACING * len(lines)))
+            if size >= _SMALLEST:
+                return lines, size
+    return [], 0
+
+
 def _fitted(name: str, width: float, height: float) -> tuple[str, float, int]:
     """The text, size and rotation that show most of a name in a box."""
     for text, rotation in ((name, 0), (_on_two_lines(name), 0), (name, 90)):
         along, across = (height, width) if rotation else (width, height + _PADDING)
         lines = text.split("\n")
-        size = min(_LARGEST, along / max(map(_width, lines)), across / (1.1 * len(lines) - 0.1))
+        size = min(_LARGEST, along / max(map(text_width, lines)), across / (1.1 * len(lines) - 0.1))
         if size >= _SMALLEST:
             return text, size, rotation
     for most in range(len(name) - 1, 3, -1):
-        if _width(shortened(name, most)) * _SMALLEST <= width:
+        if text_width(shortened(name, most)) * _SMALLEST <= width:
             return shortened(name, most), _SMALLEST, 0
     return "", 0, 0
 
@@ -70,7 +118,8 @@ def _on_two_lines(name: str) -> str:
     return f"{name[:place]}\n{name[place + 1 :]}"
 
 
-def _width(text: str) -> float:
+@lru_cache(4096)
+def text_width(text: str) -> float:
     """At a size of one point."""
     width, _, _ = text_to_path.get_text_width_height_descent(text, FontProperties(size=1), False)
     return max(width, 0.1)

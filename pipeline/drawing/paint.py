@@ -12,23 +12,28 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.drawing.bar_labels import label_bars
 from pipeline.drawing.palette import GRID, INK, tint
+from pipeline.drawing.panels import CLOSED, area_look, paint_areas, paint_panels
 from pipeline.drawing.scene import LegendEntry, Load, Scene
-from pipeline.drawing.style import heading, label, legend_below
+from pipeline.drawing.style import affordable_dpi, heading, label, legend_below
 
 _LINES: dict[str, dict[str, Any]] = {
     "solid": {"linewidth": 1.5},
     "dotted": {"linewidth": 1.3, "linestyle": (0, (1, 1.6))},
     "window": {"linewidth": 0.8},
     "limit": {"linewidth": 1.0, "linestyle": (0, (4, 2))},
+    "lead": {"linewidth": 0.8},
 }
-_CLOSED: dict[str, Any] = {"facecolor": "#f3f4f6", "edgecolor": "#b9bfc8", "hatch": "////", "lw": 0}
+_DOT: dict[str, Any] = {"marker": "o", "markersize": 2.6, "markeredgewidth": 0}
 _LOAD_INCHES = 1.15
+_BESIDE_PANELS = 1.5  # Inches, for the labels on both sides.
 
 
 def paint_plan(figure: Figure, scene: Scene, title: str, remark: str = "") -> None:
     rows = abs(scene.y.last - scene.y.first)
     height = min(max(rows * scene.row_points / 72, 1.5), 16)
     width = min(max(8.5, 1.15 * len(scene.bars) ** 0.5 + 2.5), 26)
+    if scene.panels:
+        width, height = scene.width_points / 72 + _BESIDE_PANELS, rows * scene.row_points / 72
     if scene.load:
         figure.set_size_inches(width, height + _LOAD_INCHES + 1.45)
         axes, bottom = figure.subplots(2, sharex=True, height_ratios=[height, _LOAD_INCHES])
@@ -38,6 +43,10 @@ def paint_plan(figure: Figure, scene: Scene, title: str, remark: str = "") -> No
         axes = bottom = figure.subplots()
     _paint_shapes(axes, scene)
     _paint_rows(axes, scene)
+    if scene.panels:
+        figure.set_dpi(affordable_dpi(figure, figure.dpi))  # The layout draws it once.
+        paint_panels(axes, scene)
+        paint_areas(axes, scene)
     bottom.set_xticks([tick.at for tick in scene.x.ticks], [tick.label for tick in scene.x.ticks])
     bottom.set(xlim=(scene.x.first, scene.x.last), xlabel=scene.x.label)
     heading(axes, label(title, int(width * 9)), scene.caption + f" · {remark}" * bool(remark))
@@ -48,13 +57,17 @@ def paint_plan(figure: Figure, scene: Scene, title: str, remark: str = "") -> No
 
 def _paint_shapes(axes: Axes, scene: Scene) -> None:
     for start, finish, row in scene.closed:
-        axes.add_patch(Rectangle((start, row - 0.5), finish - start, 1, **_CLOSED))
+        axes.add_patch(Rectangle((start, row - 0.5), finish - start, 1, **CLOSED))
     for style, colour, lines in scene.strokes:
         segments = [[line[:2], line[2:]] for line in lines]
-        axes.add_collection(LineCollection(segments, colors=colour, zorder=2, **_LINES[style]))
-    half = scene.bar_height / 2
+        layer = 4.5 if style == "lead" else 2
+        axes.add_collection(LineCollection(segments, colors=colour, zorder=layer, **_LINES[style]))
+        if style == "lead":
+            xs, ys = ([line[end] for line in lines] for end in (0, 1))
+            axes.plot(xs, ys, color=colour, linestyle="none", zorder=layer, **_DOT)
+    sized = ((bar, bar.height or scene.bar_height) for bar in scene.bars)
     boxes = PatchCollection(
-        [Rectangle((b.start, b.row - half), b.finish - b.start, 2 * half) for b in scene.bars],
+        [Rectangle((b.start, b.row - h / 2), b.finish - b.start, h) for b, h in sized],
         facecolors=[tint(bar.colour) for bar in scene.bars],
         edgecolors=[bar.colour for bar in scene.bars],
         linewidths=0.8,
@@ -74,7 +87,8 @@ def _paint_rows(axes: Axes, scene: Scene) -> None:
         axes.hlines(borders, scene.x.first, scene.x.last, GRID, linewidth=0.8, zorder=1)
     for row, name in scene.margin_labels:
         place = axes.get_yaxis_transform()
-        axes.annotate(label(name, 28), (1, row), (4, 0), place, "offset points", va="center")
+        look = {"va": "center", "size": 7.5 if scene.panels else None}
+        axes.annotate(label(name, 28), (1, row), (4, 0), place, "offset points", **look)
 
 
 def _paint_load(axes: Axes, load: Load) -> None:
@@ -89,6 +103,10 @@ def _paint_load(axes: Axes, load: Load) -> None:
 def _sample(key: LegendEntry) -> Artist:
     if key.style == "bar":
         return Patch(facecolor=tint(key.colour), edgecolor=key.colour, linewidth=0.8)
-    if key.style == "closed":
-        return Patch(**_CLOSED)
+    if key.style in ("closed", "shade"):
+        return Patch(**area_look(key.style, key.colour))
+    if key.style == "stripe":
+        return Line2D([], [], color=key.colour, linewidth=3, solid_capstyle="butt")
+    if key.style == "lead":
+        return Line2D([], [], color=key.colour, markevery=[0], **_LINES["lead"], **_DOT)
     return Line2D([], [], color=key.colour, **_LINES[key.style])

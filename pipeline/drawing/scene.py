@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-Style = Literal["bar", "closed", "solid", "dotted", "window", "limit"]
+# Of areas, a "shade" lies under everything and a "stripe" over the bars. A "lead" is a line over
+# the bars that begins with a dot.
+Style = Literal["bar", "closed", "shade", "stripe", "solid", "dotted", "window", "limit", "lead"]
 
 
 class Tick(NamedTuple):
@@ -21,13 +23,42 @@ class Axis(NamedTuple):
     ticks: Sequence[Tick]
 
 
+class Note(NamedTuple):
+    """A line of text below a bar's name."""
+
+    text: str
+    colour: str
+
+
 class Bar(NamedTuple):
     start: float
     finish: float
     row: float
     colour: str
     label: str
-    details: Sequence[str]  # One for each of the scene's ``fields``.
+    details: Sequence[str]  # One for each of the scene's ``fields``, or "" where it has none.
+    height: float = 0  # In place of the scene's ``bar_height``.
+    notes: Sequence[Note] = ()  # In a scene with panels. The last go first when room is short.
+
+
+class Area(NamedTuple):
+    style: Style
+    colour: str
+    start: float
+    finish: float
+    top: float
+    bottom: float
+    label: str = ""  # Written where there is room.
+
+
+class Panel(NamedTuple):
+    """A range of y with a frame and a grid of its own."""
+
+    title: str  # Above it.
+    label: str  # Beside its ticks.
+    top: float
+    bottom: float
+    shows_times: bool
 
 
 class Strokes(NamedTuple):
@@ -69,3 +100,7 @@ class Scene:
     margin_labels: Sequence[Tick] = ()  # At the right-hand edge.
     closed: Sequence[tuple[float, float, float]] = ()  # Start, finish and row.
     load: Load | None = None
+    # A scene with panels is drawn as large as it asks, and may have areas.
+    panels: Sequence[Panel] = ()
+    width_points: float = 0
+    areas: Sequence[Area] = ()

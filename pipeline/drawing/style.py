@@ -1,6 +1,7 @@
 """The look that all charts share, and saving them."""
 
 import io
+import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -66,6 +67,7 @@ _STYLE: dict[str, Any] = {
     "svg.hashsalt": "pipeline",
     "pdf.fonttype": 42,  # Publishers refuse Type 3 fonts.
 }
+_MOST_PIXELS = 40e6  # A larger picture gives up sharpness, to keep within about 160 MB.
 _NO_DATE: dict[str, dict[str, Any]] = {
     "png": {},
     "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
@@ -93,8 +95,14 @@ def render(paint: Painter, file_format: str) -> bytes:
     with style, _missing_letters_noted(file_format):
         figure = Figure(layout="constrained")
         paint(figure)
-        figure.savefig(buffer, format=file_format, metadata=_NO_DATE[file_format])
+        dpi = affordable_dpi(figure, _STYLE["savefig.dpi"])
+        figure.savefig(buffer, format=file_format, dpi=dpi, metadata=_NO_DATE[file_format])
     return buffer.getvalue()
+
+
+def affordable_dpi(figure: Figure, wanted: float) -> float:
+    square_inches = figure.get_figwidth() * figure.get_figheight()
+    return min(wanted, math.sqrt(_MOST_PIXELS / square_inches))
 
 
 def series_look(number: int, **changes: Any) -> dict[str, Any]:

@@ -31,22 +31,26 @@ class TimeFormat:
         hours, minutes = divmod(round(60 * time * self.scale), 60)
         return f"{hours} h {minutes} min".removesuffix(" 0 min").removeprefix("0 h ")
 
-    def axis(self, end: float) -> Axis:
+    def axis(self, end: float, start: float = 0, most: int = _MOST_TICKS) -> Axis:
+        """With about ``most`` ticks at most."""
         if self.origin is None:
-            shown = round_numbers(self.offset, self.offset + end * self.scale, _MOST_TICKS)
+            low, high = (self.offset + time * self.scale for time in (start, end))
+            shown = round_numbers(low, high, most)
             ticks = [Tick((value - self.offset) / self.scale, f"{value:.10g}") for value in shown]
-            return Axis(self.label, 0, end, ticks)
-        first = self._date(self.origin, 0)
-        return Axis(f"Local time ({first.year})", 0, end, self._date_ticks(first, end))
+            return Axis(self.label, start, end, ticks)
+        first = self._date(self.origin, start)
+        ticks = [Tick(start + at, text) for at, text in self._date_ticks(first, end - start, most)]
+        year = self._date(self.origin, max(start, 0)).year
+        return Axis(f"Local time ({year})", start, end, ticks)
 
     def _date(self, origin: datetime, time: float) -> datetime:
         return origin + timedelta(minutes=round(60 * (self.offset + time * self.scale)))
 
-    def _date_ticks(self, first: datetime, end: float) -> list[Tick]:
+    def _date_ticks(self, first: datetime, end: float, most: int) -> list[Tick]:
         hours = end * self.scale
         apart = next(
-            (step for step in _HOURS_BETWEEN_TICKS if hours / step <= _MOST_TICKS),
-            24 * math.ceil(hours / 24 / _MOST_TICKS),
+            (step for step in _HOURS_BETWEEN_TICKS if hours / step <= most),
+            24 * math.ceil(hours / 24 / most),
         )
         midnight = first.replace(hour=0, minute=0, second=0, microsecond=0)
         late = (first - midnight) / timedelta(hours=1)

@@ -34,12 +34,17 @@ function layOut(scene, room) {
   const [, firstX, lastX] = scene.x;
   const [, firstY, lastY, rowTicks] = scene.y;
   const widest = (ticks) => Math.min(150, Math.max(0, ...ticks.map(([, text]) => widthOf(text))));
-  const width = Math.max(room, 820, 100 * Math.sqrt(scene.bars.length));
   const left = Math.max(widest(rowTicks), 14) + 32;
-  const right = width - Math.max(widest(scene.margin_labels) + 10, 30);
+  const margin = Math.max(widest(scene.margin_labels) + 10, 30);
+  const asked = left + PIXELS_A_POINT * scene.width_points + margin;
+  // A chart that nearly fits is narrowed, since scrolling for a last few pixels is a nuisance.
+  const wanted = asked < 1.15 * room ? 0 : asked;
+  const width = Math.max(room, 820, scene.width_points ? wanted : 100 * Math.sqrt(scene.bars.length));
+  const right = width - margin;
   const top = 6;
   const rows = Math.abs(lastY - firstY);
-  const bottom = top + Math.min(Math.max(1.2 * rows * scene.row_points, 140), 1600);
+  const fitted = Math.min(Math.max(1.2 * rows * scene.row_points, 140), 1600);
+  const bottom = top + (scene.panels.length ? PIXELS_A_POINT * rows * scene.row_points : fitted);
   const foot = scene.load ? bottom + 16 + LOAD_HEIGHT : bottom;
   const x = (time) => left + ((time - firstX) / (lastX - firstX)) * (right - left);
   const y = (row) => bottom + ((row - firstY) / (lastY - firstY)) * (top - bottom);
@@ -87,24 +92,30 @@ function paintLoad(svg, [used, capacity, colour, label], { left, right, foot, x 
   paintUpright(svg, label, foot - LOAD_HEIGHT / 2);
 }
 
-function paintBar(svg, scene, [start, finish, row, colour, name, details], { x, y, perRow }) {
+function paintBox(svg, scene, [start, finish, row, colour, name, details, rows], { x, y, perRow }) {
   const width = Math.max(x(finish) - x(start), 1.5);
-  const height = scene.bar_height * perRow;
-  const facts = scene.fields.map((field, number) => [field, details[number]]);
+  const height = (rows || scene.bar_height) * perRow;
+  const facts = scene.fields.map((field, number) => [field, details[number]]).filter((fact) => fact[1]);
   const bar = add(svg, "rect", {
     ...look("bar", colour),
     x: x(start), y: y(row) - height / 2, width, height,
     tabindex: 0, role: "img", "data-name": name,
     "aria-label": `${name}: ${facts.map((fact) => fact.join(" ")).join(", ")}`,
   });
-  const size = Math.max(8.5, Math.min(11.5, height - 2, (11.5 * (width - 3)) / widthOf(name)));
-  const text = height < 9 ? "" : cutToFit(name, ((width - 2) * 11.5) / size);
-  const place = { x: x(start) + width / 2, y: y(row) + 0.35 * size, "text-anchor": "middle" };
-  if (text) add(svg, "text", { class: "name", "font-size": size, ...place }, text);
   for (const event of ["pointerenter", "focus"]) {
     bar.addEventListener(event, () => showDetails(bar, name, facts));
   }
   for (const event of ["pointerleave", "blur"]) bar.addEventListener(event, hideDetails);
+  return { width, height };
+}
+
+function paintBar(svg, scene, bar, plot) {
+  const [[start, , row, , name], { x, y }] = [bar, plot];
+  const { width, height } = paintBox(svg, scene, bar, plot);
+  const size = Math.max(8.5, Math.min(11.5, height - 2, (11.5 * (width - 3)) / widthOf(name)));
+  const text = height < 9 ? "" : cutToFit(name, ((width - 2) * 11.5) / size);
+  const place = { x: x(start) + width / 2, y: y(row) + 0.35 * size, "text-anchor": "middle" };
+  if (text) add(svg, "text", { class: "name", "font-size": size, ...place }, text);
 }
 
 let described = null; // The bar whose details are showing.
@@ -139,15 +150,40 @@ function hideDetails() {
 addEventListener("scroll", placeDetails, true);
 addEventListener("keydown", (event) => event.key === "Escape" && hideDetails());
 
+const SAMPLES = { stripe: "M1,4H23V8H1Z", lead: lead(3, 6, 24, 6) };
+
 function paintLegend(holder, keys) {
   const legend = add(holder, "div", { class: "legend" });
   for (const [style, colour, text] of keys) {
     const entry = add(legend, "span");
     const sample = add(entry, "svg", { width: 24, height: 12, "aria-hidden": true });
-    const d = style === "bar" || style === "closed" ? "M1,1H23V11H1Z" : "M0,6H24";
+    const filled = ["bar", "closed", "shade"].includes(style);
+    const d = SAMPLES[style] ?? (filled ? "M1,1H23V11H1Z" : "M0,6H24");
     add(sample, "path", { ...look(style, colour), d });
     entry.append(text);
   }
+}
+
+function paintStrokes(svg, scene, { x, y }) {
+  for (const [style, colour, lines] of scene.strokes) {
+    if (style === "lead") continue; // Those lie over the bars.
+    const d = lines.map(([x0, y0, x1, y1]) => `M${x(x0)},${y(y0)}L${x(x1)},${y(y1)}`).join("");
+    add(svg, "path", { ...look(style, colour), d });
+  }
+}
+
+// Gives the height of it all.
+function paintRows(svg, scene, plot) {
+  const { x, y } = plot;
+  for (const [start, finish, row] of scene.closed) {
+    const d = `M${x(start)},${y(row - 0.5)}H${x(finish)}V${y(row + 0.5)}H${x(start)}Z`;
+    add(svg, "path", { class: "closed", d });
+  }
+  const height = paintAxes(svg, scene, plot);
+  paintStrokes(svg, scene, plot);
+  if (scene.load) paintLoad(svg, scene.load, plot);
+  for (const bar of scene.bars) paintBar(svg, scene, bar, plot);
+  return height;
 }
 
 function paintScene(holder, scene) {
@@ -157,21 +193,11 @@ function paintScene(holder, scene) {
   add(holder, "p", { class: "note" }, scene.caption);
   const canvas = add(holder, "div", { class: "canvas" });
   const plot = layOut(scene, canvas.clientWidth);
-  const { x, y, width } = plot;
+  const { width } = plot;
   const svg = add(canvas, "svg", { width, role: "group", "aria-label": scene.title });
-  for (const [start, finish, row] of scene.closed) {
-    const d = `M${x(start)},${y(row - 0.5)}H${x(finish)}V${y(row + 0.5)}H${x(start)}Z`;
-    add(svg, "path", { class: "closed", d });
-  }
-  const height = paintAxes(svg, scene, plot);
+  const height = (scene.panels.length ? paintPanelled : paintRows)(svg, scene, plot);
   svg.setAttribute("height", height);
   svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
-  for (const [style, colour, lines] of scene.strokes) {
-    const d = lines.map(([x0, y0, x1, y1]) => `M${x(x0)},${y(y0)}L${x(x1)},${y(y1)}`).join("");
-    add(svg, "path", { ...look(style, colour), d });
-  }
-  if (scene.load) paintLoad(svg, scene.load, plot);
-  for (const bar of scene.bars) paintBar(svg, scene, bar, plot);
   if (width > canvas.clientWidth) add(holder, "p", { class: "note" }, "Scroll sideways for more →");
   paintLegend(holder, scene.legend);
 }

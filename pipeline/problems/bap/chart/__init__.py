@@ -1,0 +1,84 @@
+"""The quay chart: metres of quay against time, with the tides above and the cranes below."""
+
+from collections.abc import Sequence
+
+from pipeline.drawing.scene import Axis, Scene
+from pipeline.drawing.time_format import TimeFormat, short_number
+from pipeline.model.fields import mode_of
+from pipeline.model.wording import counted
+from pipeline.problems.bap.chart.colours import vessel_colours
+from pipeline.problems.bap.chart.cranes import draw_cranes
+from pipeline.problems.bap.chart.details import FIELDS, Details, lateness, wait
+from pipeline.problems.bap.chart.drawing import Drawing
+from pipeline.problems.bap.chart.legend import legend
+from pipeline.problems.bap.chart.quay import draw_quay
+from pipeline.problems.bap.chart.scales import points_a_metre, time_points
+from pipeline.problems.bap.chart.tides import draw_tides
+from pipeline.problems.bap.chart.vessels import draw_vessels
+from pipeline.problems.bap.checker.stay import Stay, read_stay
+from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.plan import BapPlan
+
+_POINTS_A_TICK = 48
+_MARGIN = 0.005  # Of the time shown, at each end, so that nothing lies on the frame.
+
+
+def scene(
+    instance: BapInstance, plan: BapPlan, cost: float, time_format: TimeFormat | None
+) -> Scene:
+    time_format = time_format or _time_format(instance)
+    vessels = {vessel.name: vessel for vessel in instance.vessels}
+    read = (read_stay(instance, vessels[row.vessel], row) for row in plan.vessels)
+    stays = sorted((s for s in read if isinstance(s, Stay)), key=lambda s: (s.start, s.left))
+    first, last = _times_shown(stays)
+    width = time_points(stays, last - first)
+    drawing = Drawing(first, last, width)
+    details, colours = Details(instance, time_format), vessel_colours(stays)
+    scale = points_a_metre(instance.quays, stays)
+    for quay in instance.quays:
+        here = [stay for stay in stays if stay.quay is quay]
+        drawing.begin_group(quay.name + (f", {quay.length:,} m" if quay.length else ""))
+        draw_tides(drawing, here)
+        rows = draw_quay(drawing, instance, quay, scale)
+        draw_vessels(drawing, rows, here, colours, details)
+        draw_cranes(drawing, quay, here, colours, details)
+    return Scene(
+        caption=_caption(instance, stays, cost),
+        x=time_format.axis(last, first, most=max(14, int(width / _POINTS_A_TICK))),
+        y=Axis("", drawing.bottom, 0, drawing.ticks),
+        row_points=1,
+        bar_height=0,
+        fields=FIELDS,
+        bars=drawing.bars,
+        strokes=drawing.strokes,
+        legend=legend(drawing, stays),
+        margin_labels=drawing.margin_labels,
+        panels=drawing.panels,
+        areas=drawing.areas,
+        width_points=width,
+    )
+
+
+def _time_format(instance: BapInstance) -> TimeFormat:
+    hours = instance.step_hours
+    if instance.starts_at is not None:
+        return TimeFormat(scale=hours, origin=instance.starts_at, in_hours=True)
+    return TimeFormat("Time (h)" if hours == 1 else f"Time (steps of {hours:g} h)")
+
+
+def _times_shown(stays: Sequence[Stay]) -> tuple[float, float]:
+    """From step 0, unless that would leave much of the chart empty, to the last departure."""
+    first = min(mode_of(stay.vessel.arrival) for stay in stays)
+    last = max(first + 1, *(stay.departure for stay in stays))
+    first = first if first > last / 8 else 0
+    margin = _MARGIN * (last - first)
+    return first - margin, last + margin
+
+
+def _caption(instance: BapInstance, stays: Sequence[Stay], cost: float) -> str:
+    parts = [f"Cost {short_number(cost)}", counted(len(stays), "vessel")]
+    for word, measure in (("waiting", wait), ("late", lateness)):
+        if steps := [amount for amount in map(measure, stays) if amount]:
+            hours = short_number(sum(steps) * instance.step_hours)
+            parts.append(f"{len(steps):,} {word} ({hours} h)")
+    return " · ".join(parts)

@@ -1,0 +1,36 @@
+"""What each colour of the chart means."""
+
+from collections.abc import Sequence
+
+from pipeline.drawing.palette import COLOURS, FAINT_INK, tint
+from pipeline.drawing.scene import Style
+from pipeline.problems.bap.chart.details import wait
+from pipeline.problems.bap.checker.stay import Stay
+
+PROMPT, WAITING = COLOURS[:2]
+# Marks on a box are far darker than any box, so they show without their hue too.
+LATE: tuple[Style, str] = "stripe", "#a01818"
+OWN_TIDE: tuple[Style, str] = "stripe", "#1f6fb5"
+TIDE: tuple[Style, str] = "shade", OWN_TIDE[1]
+SHALLOW: tuple[Style, str] = "shade", tint("#b39b5b", 0.17)
+CLOSED: tuple[Style, str] = "closed", FAINT_INK
+
+_OF_VESSELS = (*COLOURS[:4], "#c9bd00", "#6f5bd0", COLOURS[5])
+
+
+def tell_vessels_apart(stays: Sequence[Stay]) -> bool:
+    """Gangs need the colours for that. Without gangs, they are free to show who waits."""
+    return any(stay.gangs for stay in stays)
+
+
+def vessel_colours(stays: Sequence[Stay]) -> dict[str, str]:
+    """Stays come by their start. Each takes the colour that left its quay longest ago."""
+    if not tell_vessels_apart(stays):
+        return {stay.vessel.name: WAITING if wait(stay) else PROMPT for stay in stays}
+    last_seen = {stay.quay.name: dict.fromkeys(_OF_VESSELS, -1) for stay in stays}
+    colours = {}
+    for stay in stays:
+        seen = last_seen[stay.quay.name]
+        colour = colours[stay.vessel.name] = min(seen, key=seen.__getitem__)
+        seen[colour] = max(seen[colour], stay.departure)
+    return colours

@@ -1,0 +1,30 @@
+"""The legend, which explains only what is in the picture."""
+
+from collections.abc import Sequence
+
+from pipeline.drawing.palette import INK
+from pipeline.drawing.scene import LegendEntry
+from pipeline.problems.bap.chart import colours
+from pipeline.problems.bap.chart.cranes import OUT
+from pipeline.problems.bap.chart.details import wait
+from pipeline.problems.bap.chart.drawing import Drawing
+from pipeline.problems.bap.checker.stay import Stay
+
+
+def legend(drawing: Drawing, stays: Sequence[Stay]) -> list[LegendEntry]:
+    looks = {(area.style, area.colour) for area in drawing.areas}
+    closed = {area.label for area in drawing.areas if area.style == "closed"}
+    words = ["closed"] * bool(closed - {OUT}) + ["crane out"] * (OUT in closed)
+    waits = [wait(stay) for stay in stays]
+    apart = colours.tell_vessels_apart(stays)
+    entries = (
+        (apart, ("bar", drawing.bars[0].colour), "a vessel and its cranes"),
+        (not apart and not all(waits), ("bar", colours.PROMPT), "starts on arrival"),
+        (not apart and any(waits), ("bar", colours.WAITING), "starts later"),
+        (any(waits), ("lead", INK), "wait from arrival"),
+        (colours.LATE in looks, colours.LATE, "past due"),
+        (bool({colours.TIDE, colours.OWN_TIDE} & looks), colours.OWN_TIDE, "tide open"),
+        (colours.SHALLOW in looks, colours.SHALLOW, "too shallow for some"),
+        (bool(closed), colours.CLOSED, ", or ".join(words)),
+    )
+    return [LegendEntry(*look, text) for shown, look, text in entries if shown]

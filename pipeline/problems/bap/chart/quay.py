@@ -1,0 +1,108 @@
+"""The panel of one quay, without its vessels: metres or berths, depths and closures."""
+
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from math import inf
+from typing import NamedTuple
+
+from pipeline.drawing.scene import Tick
+from pipeline.drawing.time_format import round_numbers
+from pipeline.problems.bap.chart.colours import CLOSED, SHALLOW
+from pipeline.problems.bap.chart.drawing import Drawing, legible
+from pipeline.problems.bap.chart.scales import metres_of
+from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.quay import Quay
+
+_LANE = 32  # Points, for a berth without metres.
+_POINTS_A_TICK, _LINE = 20, 10
+
+
+class QuayRows(NamedTuple):
+    """Where a quay's metres lie in the chart. Berths without metres count as one metre each."""
+
+    top: float
+    scale: float
+    metres: int
+    measured: bool
+
+    def y(self, metre: float) -> float:
+        return self.top + self.scale * min(metre, self.metres)
+
+    def ys(self, span: tuple[float, float]) -> tuple[float, float]:
+        return self.y(span[0]), self.y(span[1])
+
+
+def draw_quay(drawing: Drawing, instance: BapInstance, quay: Quay, scale: float) -> QuayRows:
+    measured = metres_of(quay)
+    metres, scale = (measured, scale) if measured else (len(quay.berths), _LANE)
+    top = drawing.add_panel("Berth" if quay.berths else "Metres", metres * scale)
+    rows = QuayRows(top, scale, metres, bool(measured))
+    _draw_depths(drawing, rows, quay, max(vessel.draught for vessel in instance.vessels))
+    for times, span in _closures(quay):
+        drawing.add_area(CLOSED, times, rows.ys(span), "closed")
+    if quay.berths:
+        _draw_berths(drawing, rows, quay)
+    else:
+        marks = round_numbers(0, metres, max(1, int(metres * scale / _POINTS_A_TICK)), finest=1)
+        drawing.ticks += legible([Tick(rows.y(mark), f"{mark:.0f}") for mark in marks])
+    return rows
+
+
+def _draw_berths(drawing: Drawing, rows: QuayRows, quay: Quay) -> None:
+    ticks = []
+    for berth, (left, right) in zip(quay.berths, quay.berth_spans(), strict=True):
+        middle = rows.y((left + right) / 2)
+        if rows.measured and (right - left) * rows.scale > 2 * _LINE:
+            ticks.append(Tick(middle - _LINE / 2, berth.name))
+            ticks.append(Tick(middle + _LINE / 2, f"{left}–{right} m"))
+        else:
+            ticks.append(Tick(middle, berth.name))
+    drawing.ticks += legible(ticks)
+    ends = {end for span in quay.berth_spans() for end in span} - {rows.metres}
+    drawing.add_rules([rows.y(end) for end in sorted(ends)])
+
+
+def _draw_depths(drawing: Drawing, rows: QuayRows, quay: Quay, deepest_draught: float) -> None:
+    labels = []
+    for span, depth in _depths(quay, rows.metres):
+        if depth < deepest_draught:
+            drawing.add_area(SHALLOW, (-inf, inf), rows.ys(span))
+        labels.append((depth, Tick(rows.y(sum(span) / 2), f"{depth:g} m deep")))
+    drawing.margin_labels += legible([label for _, label in sorted(labels)])
+
+
+def _depths(quay: Quay, metres: int) -> Iterator[tuple[tuple[int, int], float]]:
+    """Each berth, or each stretch of one depth, with the least depth that is listed for it."""
+    listed = [(*part.span, part.depth) for part in quay.depths]
+
+    def least(span: tuple[int, int]) -> float:
+        met = (depth for left, right, depth in listed if left < span[1] and span[0] < right)
+        return min(met, default=inf)
+
+    if quay.berths:
+        own = (inf if berth.depth is None else berth.depth for berth in quay.berths)
+        found = [(s, min(least(s), d)) for s, d in zip(quay.berth_spans(), own, strict=True)]
+    else:
+        ends = sorted({min(end, metres) for part in quay.depths for end in part.span})
+        runs = ((list(spans), depth) for depth, spans in groupby(pairwise(ends), least))
+        found = [((spans[0][0], spans[-1][1]), depth) for spans, depth in runs]
+    return (pair for pair in found if pair[1] < inf)
+
+
+def _closures(quay: Quay) -> Iterator[tuple[tuple[float, float], tuple[int, int]]]:
+    """The times and the metres of each."""
+    spans = dict(zip((berth.name for berth in quay.berths), quay.berth_spans(), strict=True))
+    for closure in quay.closed:
+        times = closure.start, closure.finish
+        if closure.berth is not None:
+            yield times, spans[closure.berth]
+            continue
+        # A vessel takes a whole berth, so closing a part of one closes it all.
+        left, right = closure.span
+        met = [span for span in spans.values() if span[0] < right and left < span[1]]
+        yield times, (min([left, *(s[0] for s in met)]), max([right, *(s[1] for s in met)]))
+    for berth in quay.berths:
+        if berth.opens:
+            yield (-inf, berth.opens), spans[berth.name]
+        if berth.closes is not None:
+            yield (berth.closes, inf), spans[berth.name]

@@ -1,0 +1,68 @@
+"""When the tide is open for the vessels at one quay that depend on it."""
+
+from collections.abc import Iterator, Sequence
+
+from pipeline.drawing.scene import Tick
+from pipeline.model.fields import mode_of
+from pipeline.model.wording import listed, shortened
+from pipeline.problems.bap.chart.colours import TIDE
+from pipeline.problems.bap.chart.drawing import Drawing
+from pipeline.problems.bap.checker.stay import Stay
+
+_LANE, _STRIPE, _NARROWEST = 10, 4, 1.5  # In points.
+_MOST_LANES = 4  # More would crowd out the quay. Each vessel still bears its own tides.
+
+_Tides = set[tuple[int, int]]
+
+
+def draw_tides(drawing: Drawing, stays: Sequence[Stay]) -> None:
+    """One lane, or several if the tides differ from vessel to vessel."""
+    lanes = _lanes([stay for stay in stays if stay.vessel.tides])
+    if not 0 < len(lanes) <= _MOST_LANES:
+        return
+    top = drawing.add_panel("", _LANE * len(lanes))
+    for number, (tides, names) in enumerate(lanes):
+        middle = top + _LANE * (number + 0.5)
+        drawing.ticks.append(Tick(middle, "Tide"))
+        if len(lanes) > 1:
+            drawing.margin_labels.append(Tick(middle, _for_whom(names)))
+        for times in visible(drawing, tides):
+            drawing.add_area(TIDE, times, (middle - _STRIPE / 2, middle + _STRIPE / 2))
+
+
+def tides_of(stay: Stay) -> _Tides:
+    return {(tide.start, tide.finish) for tide in stay.vessel.tides or ()}
+
+
+def visible(drawing: Drawing, tides: _Tides) -> Iterator[tuple[float, float]]:
+    """A tide includes its ends, so one of no length is open for a moment and must show."""
+    half = drawing.steps(_NARROWEST) / 2
+    for start, finish in sorted(tides):
+        yield (start, finish) if start < finish else (start - half, finish + half)
+
+
+def _lanes(stays: Sequence[Stay]) -> list[tuple[_Tides, list[str]]]:
+    """Vessels share a lane if it shows each of them its own tides for as long as it is in port."""
+    groups: list[tuple[_Tides, list[Stay]]] = []
+    for stay in stays:
+        own = tides_of(stay)
+        for tides, members in groups:
+            theirs, new = tides - own, own - tides
+            if not _in_port(stay, theirs) and not any(_in_port(other, new) for other in members):
+                tides |= own
+                members.append(stay)
+                break
+        else:
+            groups.append((own, [stay]))
+            if len(groups) > _MOST_LANES:
+                break
+    return [(tides, [stay.vessel.name for stay in members]) for tides, members in groups]
+
+
+def _in_port(stay: Stay, tides: _Tides) -> bool:
+    arrival = mode_of(stay.vessel.arrival)
+    return any(start <= stay.departure and arrival <= finish for start, finish in tides)
+
+
+def _for_whom(names: Sequence[str]) -> str:
+    return listed((shortened(name, 11) for name in names), 2)

@@ -1,0 +1,136 @@
+// Paints a scene whose y axis is divided into panels, as drawing/panels.py and bar_labels.py do.
+
+const PIXELS_A_POINT = 1.35;
+const [LARGEST_TEXT, SMALLEST_TEXT, NOTE_TEXT, LINE_SPACING] = [11.5, 7.5, 9, 1.15];
+const CENTRED = { "text-anchor": "middle", "dominant-baseline": "central" };
+
+function paintPanels(svg, scene, { left, right, bottom, x, y }) {
+  const lines = Math.max(...scene.x[3].map(([, text]) => text.split("\n").length), 1);
+  for (const [title, , top, foot, showsTimes] of scene.panels) {
+    for (const [time, text] of scene.x[3]) {
+      add(svg, "path", { class: "grid", d: `M${x(time)},${y(top)}V${y(foot)}` });
+      (showsTimes ? text.split("\n") : []).forEach((line, number) => {
+        add(svg, "text", { x: x(time), y: y(foot) + 12 + 14 * number, ...CENTRED }, line);
+      });
+    }
+    add(svg, "path", { class: "frame", d: `M${left},${y(top)}V${y(foot)}H${right}` });
+    if (title) add(svg, "text", { class: "name title", x: left, y: y(top) - 7 }, cutToFit(title, 500));
+  }
+  for (const [row, text] of scene.margin_labels) {
+    add(svg, "text", { class: "name", x: right + 5, y: y(row) + 4 }, cutToFit(text, 150));
+  }
+  add(svg, "text", { x: (left + right) / 2, y: bottom + 18 + 14 * lines, ...CENTRED }, scene.x[0]);
+  return bottom + 30 + 14 * lines;
+}
+
+// The names of the rows stay in view while a wide chart scrolls sideways.
+function paintRowNames(svg, scene, { left, y }) {
+  const names = add(svg, "g");
+  for (const [, label, top, foot] of scene.panels) {
+    const [width, height] = [left - 1, y(foot) - y(top) + 8];
+    add(names, "rect", { fill: "white", y: y(top) - 4, width, height });
+    paintUpright(names, label, y((top + foot) / 2));
+  }
+  for (const [row, text] of scene.y[3]) {
+    add(names, "text", { x: left - 7, y: y(row) + 4, "text-anchor": "end" }, cutToFit(text, 150));
+  }
+  svg.parentElement.addEventListener("scroll", ({ target }) => {
+    names.setAttribute("transform", `translate(${target.scrollLeft})`);
+  });
+}
+
+function addHatching(svg) {
+  const size = { width: 5, height: 5 };
+  const turned = { patternUnits: "userSpaceOnUse", patternTransform: "rotate(45)" };
+  const pattern = add(svg, "pattern", { id: "hatching", ...size, ...turned });
+  add(pattern, "rect", { ...size, fill: "#f3f4f6" });
+  add(pattern, "rect", { ...size, width: 1.2, fill: "#b9bfc8" });
+}
+
+function paintAreas(svg, scene, wanted, { x, y }) {
+  for (const [style, colour, start, finish, top, bottom, label] of scene.areas) {
+    if (style !== wanted) continue;
+    const box = { x: x(start), y: y(top), width: x(finish) - x(start), height: y(bottom) - y(top) };
+    add(svg, "rect", { ...look(style, colour), ...box });
+    if (!label || widthOf(label) > box.width || box.height < 1.3 * NOTE_TEXT) continue;
+    const middle = { x: box.x + box.width / 2, y: box.y + box.height / 2, ...CENTRED };
+    add(svg, "text", { class: "backed", "font-size": NOTE_TEXT, ...middle }, label);
+  }
+}
+
+function paintLeads(svg, scene, { x, y }) {
+  for (const [style, colour, lines] of scene.strokes) {
+    for (const [x0, y0, x1, y1] of style === "lead" ? lines : []) {
+      add(svg, "path", { ...look(style, colour), d: lead(x(x0), y(y0), x(x1), y(y1)) });
+    }
+  }
+}
+
+function lead(x0, y0, x1, y1) {
+  return `M${x0 - 1.5},${y0}a1.5,1.5 0 1 0 3,0a1.5,1.5 0 1 0 -3,0M${x0},${y0}L${x1},${y1}`;
+}
+
+function sizeFor(lines, width, height) {
+  const along = (LARGEST_TEXT * width) / Math.max(...lines.map(widthOf));
+  return Math.min(LARGEST_TEXT, along, height / (LINE_SPACING * lines.length));
+}
+
+function onTwoLines(name) {
+  const spaces = [...name.matchAll(/ /g)].map((space) => space.index);
+  const [place] = spaces.sort((a, b) => Math.abs(2 * a - name.length) - Math.abs(2 * b - name.length));
+  return place === undefined ? [name] : [name.slice(0, place), name.slice(place + 1)];
+}
+
+// The whole name with as many notes as fit, or else as much of the name as fits.
+function fittedLines(name, notes, width, height) {
+  for (let count = notes.length; count >= 0; count--) {
+    const kept = notes.slice(0, count);
+    for (const parts of [[name], onTwoLines(name)]) {
+      const size = sizeFor([...parts, ...kept.map(([text]) => text)], width, height);
+      if (size >= SMALLEST_TEXT) return { size, lines: [...parts.map((part) => [part]), ...kept] };
+    }
+  }
+  const size = sizeFor([name], height, width);
+  if (size >= SMALLEST_TEXT) return { size, lines: [[name]], upright: true };
+  const cut = cutToFit(name, (width * LARGEST_TEXT) / SMALLEST_TEXT);
+  const legible = height >= SMALLEST_TEXT && cut.length > 3;
+  return { size: SMALLEST_TEXT, lines: legible ? [[cut]] : [] };
+}
+
+function paintBarText(svg, [start, finish, row, colour, name, , rows, notes], { x, y, perRow }) {
+  const { size, lines, upright } = fittedLines(name, notes, x(finish) - x(start) - 2, rows * perRow - 2);
+  const transform = `translate(${x((start + finish) / 2)} ${y(row)})${upright ? " rotate(-90)" : ""}`;
+  lines.forEach(([text, ink], number) => {
+    add(svg, "text", {
+      class: "name backed", style: `--colour: ${colour}${ink ? `; fill: ${ink}` : ""}`, transform,
+      y: (number - (lines.length - 1) / 2) * LINE_SPACING * size,
+      "font-size": ink ? Math.min(size, NOTE_TEXT) : size, ...CENTRED,
+    }, text);
+  });
+}
+
+// Pointing at a bar outlines all that bear its name.
+function linkNamesakes(svg) {
+  const bars = svg.querySelectorAll(".bar");
+  const mark = (name) => bars.forEach((bar) => bar.classList.toggle("chosen", bar.dataset.name === name));
+  for (const bar of bars) {
+    for (const event of ["pointerenter", "focus"]) bar.addEventListener(event, () => mark(bar.dataset.name));
+    for (const event of ["pointerleave", "blur"]) bar.addEventListener(event, () => mark(null));
+  }
+}
+
+// Gives the height of it all.
+function paintPanelled(svg, scene, plot) {
+  addHatching(svg);
+  paintAreas(svg, scene, "shade", plot);
+  const height = paintPanels(svg, scene, plot);
+  paintAreas(svg, scene, "closed", plot);
+  paintStrokes(svg, scene, plot);
+  for (const bar of scene.bars) paintBox(svg, scene, bar, plot);
+  paintAreas(svg, scene, "stripe", plot);
+  paintLeads(svg, scene, plot);
+  for (const bar of scene.bars) paintBarText(svg, bar, plot);
+  paintRowNames(svg, scene, plot);
+  linkNamesakes(svg);
+  return height;
+}
