@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from typing import Any
 
 from pipeline.catalogue.best_known import BestKnown
-from pipeline.catalogue.fetch import set_sizes
-from pipeline.catalogue.sets import archives, instance_sets
+from pipeline.catalogue.fetch import sources
+from pipeline.catalogue.sets import instance_sets
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Instance
 from pipeline.problems import PROBLEMS
 
 
 def set_rows() -> list[dict[str, Any]]:
-    published_sizes = {name: n for archive in archives() for name, n in set_sizes(archive).items()}
+    published_sizes = {name: len(own) for each in sources() for name, own in each.members.items()}
     rows = []
     for name, each in instance_sets().items():
         present = len(each.members())

@@ -9,6 +9,7 @@ import platformdirs
 
 from pipeline import parts
 from pipeline.catalogue.bundled import bundled_folder
+from pipeline.parts.published_folder import PublishedFolder
 from pipeline.problems import PROBLEMS
 
 
@@ -33,10 +34,16 @@ def archives() -> list[parts.PublishedPart]:
     return list(parts.PUBLISHED.of_all(PROBLEMS.values()).values())
 
 
+def published_folders() -> list[PublishedFolder]:
+    found = parts.PUBLISHED_FOLDERS.of_all(PROBLEMS.values()).values()
+    return [folder for part in found for folder in part.FOLDERS]
+
+
 def instance_sets() -> dict[str, InstanceSet]:
     folders = sorted(path for path in bundled_folder("instances").iterdir() if path.is_dir())
     sets = [InstanceSet(folder.name, folder, "ours, synthetic") for folder in folders]
-    credits = (credit for archive in archives() for credit in archive.SETS.items())
+    credits = [credit for archive in archives() for credit in archive.SETS.items()]
+    credits += [(folder.name, folder.credit) for folder in published_folders()]
     sets += [InstanceSet(name, fetched_folder() / name, by, True) for name, by in credits]
     return {each.name: each for each in sets}
 

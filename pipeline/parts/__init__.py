@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from pipeline.model.instance import Document
     from pipeline.parts.plan_format import PlanFormat
     from pipeline.parts.plan_table import RowReader, StaleCells
+    from pipeline.parts.published_folder import PublishedFolder
     from pipeline.parts.risk import Replay, Risk
     from pipeline.parts.template import Template
     from pipeline.solving.sampling import Sampler, Sampling
@@ -128,6 +129,10 @@ class PublishedPart(Protocol):
         """The set and the data of each instance."""
 
 
+class PublishedFoldersPart(Protocol):
+    FOLDERS: Sequence[PublishedFolder]
+
+
 class ReplayPart(Protocol):
     RISK: Risk
 
@@ -157,6 +162,7 @@ TEMPLATE = Part[TemplatePart]("formats.template", "template")
 PLANS = Part[PlansPart]("formats.plans", "plan format of its own")
 PLAN_TABLE = Part[PlanTablePart]("formats.plan_table", "reader of plans as tables")
 PUBLISHED = Part[PublishedPart]("published", "published instances")
+PUBLISHED_FOLDERS = Part[PublishedFoldersPart]("published_folders", "published instances")
 REPLAY = Part[ReplayPart]("replay.risk", "replay")
 REPLAY_MEASURES = Part[ReplayMeasuresPart]("replay.measures", "replay")
 REPLAY_CHART = Part[ReplayChartPart]("replay.chart", "chart of a replay")

@@ -1,47 +1,75 @@
 """``pipeline instances fetch``"""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
+if TYPE_CHECKING:
+    from pipeline.catalogue.fetch import SetSource
 
-@click.command(epilog="Example: pipeline instances fetch --archive test.zip")
+
+@click.command(epilog="Example: pipeline instances fetch kramer --from DBAP-main.zip")
+@click.argument("sets", nargs=-1)
+@click.option(
+    "--from",
+    "copy",
+    type=click.Path(exists=True, path_type=Path),
+    help="Install from a folder or zip file that holds the published files, without the network.",
+)
 @click.option(
     "--archive",
     type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="Install from this copy of the archive, without the network.",
+    help="Install from this copy of test.zip, the archive of the crane sets.",
 )
-@click.option("--url", metavar="URL", help="Download the archive from this mirror.")
+@click.option(
+    "--url",
+    metavar="URL",
+    help="Download from this mirror: of test.zip, or of the folder of the one set that you name.",
+)
 @click.option("--force", is_flag=True, help="Download even if the sets are installed.")
-def command(archive: Path | None, url: str | None, force: bool) -> None:
-    """Install the published instance sets, such as kim-park.
+def command(
+    sets: tuple[str, ...], copy: Path | None, archive: Path | None, url: str | None, force: bool
+) -> None:
+    """Install the published instance sets, such as kim-park and cordeau, or only the named SETS.
 
-    An archive comes from its authors' repository on GitHub, and must match a known SHA-256.
-    The sets go to your cache folder, or to $PIPELINE_CACHE_DIR, with corrections applied.
+    They come from repositories on GitHub, at fixed commits, and every file is verified. The sets
+    go to your cache folder, or to $PIPELINE_CACHE_DIR, with corrections applied.
     """
     from pipeline.catalogue import fetch
-    from pipeline.catalogue.sets import archives, fetched_folder
+    from pipeline.catalogue.fetch.local_copy import LocalCopy
 
-    if archive and url:
-        raise click.UsageError("Give --archive or --url, not both.")
+    if sum(given is not None for given in (copy, archive, url)) > 1:
+        raise click.UsageError("Give only one of --from, --archive and --url.")
+    chosen = fetch.sources(sets)
 
-    def say(done: str, published: Any) -> None:
-        sizes = fetch.set_sizes(published).items()
-        sets = " and ".join(f"{name} ({size} {published.MEMBERS_ARE})" for name, size in sizes)
-        click.echo(f"{done} {sets} in {fetched_folder()}")
+    def download(source: "SetSource") -> None:
+        if not (force or url) and fetch.is_installed(source):
+            return _say("Already installed:", source)
+        click.echo(f"Downloading {url or source.url}", err=True)
+        source.download(url or source.url)
+        return _say("Installed", source)
 
-    def download(address: str) -> None:
-        click.echo(f"Downloading {address}", err=True)
-        say("Installed", fetch.install_from_url(address))
+    if archive and not sets:
+        _say("Installed", fetch.install_archive(archive))
+    elif path := copy or archive:
+        local = LocalCopy(path)
 
-    if archive:
-        say("Installed", fetch.install_from_file(archive))
-    elif url:
-        download(url)
+        def take(source: "SetSource") -> None:
+            source.copy_from(local)
+            _say("Installed", source)
+
+        fetch.install_each(chosen if sets else fetch.sources_in(local), take)
+    elif url and sets and len(chosen) > 1:
+        raise click.UsageError("--url is the mirror of one source. Name one set.")
     else:
-        for published in archives():
-            if force or not fetch.is_installed(published):
-                download(published.URL)
-            else:
-                say("Already installed:", published)
+        fetch.install_each(chosen[:1] if url else chosen, download)
+
+
+def _say(done: str, source: "SetSource") -> None:
+    from pipeline.catalogue.sets import fetched_folder, instance_sets
+
+    sizes = (f"{name} ({len(own)} {source.members_are})" for name, own in source.members.items())
+    click.echo(f"{done} {' and '.join(sizes)} in {fetched_folder()}")
+    for name in source.members:
+        click.echo(f"  {name} is by {instance_sets()[name].source}.", err=True)
