@@ -1,6 +1,6 @@
 """A kind of row that a results folder holds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +11,9 @@ import pyarrow as pa
 class Dataset:
     """A folder of Parquet files, and the SQL table of the same name.
 
-    A column that is a list of structs becomes an SQL table of its own. If there is a column
-    ``status``, a row in which it is "error" gives way to a later row with the same key.
+    A column that is a list of structs becomes an SQL table of its own, and so does such a list
+    within those structs, whose rows carry the first field of the row that holds them. If there is
+    a column ``status``, a row in which it is "error" gives way to a later row with the same key.
     """
 
     name: str
@@ -23,12 +24,23 @@ class Dataset:
 
     @property
     def nested(self) -> list[str]:
-        return [
-            column.name
-            for column in self.schema
-            if pa.types.is_list(column.type) and pa.types.is_struct(column.type.value_type)
-        ]
+        return _lists_of_rows(self.schema)
+
+    @property
+    def nested_twice(self) -> dict[str, tuple[str, str]]:
+        """For each list within the rows of a column: the column, and its rows' first field."""
+        row_types = {column: self.schema.field(column).type.value_type for column in self.nested}
+        return {
+            inner: (column, fields[0].name)
+            for column, fields in row_types.items()
+            for inner in _lists_of_rows(fields)
+        }
 
     def table(self, rows: list[dict[str, Any]]) -> pa.Table:
         """Rows as Arrow. A column that a row leaves out is null."""
         return pa.Table.from_pylist(rows, schema=self.schema)
+
+
+def _lists_of_rows(fields: Iterable[pa.Field]) -> list[str]:
+    lists = (each for each in fields if pa.types.is_list(each.type))
+    return [each.name for each in lists if pa.types.is_struct(each.type.value_type)]

@@ -1,5 +1,6 @@
 """Tells plans apart. Under a time limit, the same run may find another plan when done again."""
 
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import pyarrow as pa
@@ -21,7 +22,18 @@ def _plan_hash(run: dict[str, Any]) -> str:
     """Without empty fields, so that a new optional field of a plan changes no hash."""
     problem = PROBLEMS[run["problem"]]
     kept, rows = problem.row_type.hashed_when_empty, run[problem.table] or ()
-    return digest([{k: v for k, v in row.items() if v is not None or k in kept} for row in rows])
+    return digest(_filled(rows, kept))
+
+
+def _filled(rows: Iterable[dict[str, Any]], kept: Collection[str] = ()) -> list[dict[str, Any]]:
+    return [
+        {
+            k: _filled(v) if isinstance(v, list) else v
+            for k, v in row.items()
+            if v is not None or k in kept
+        }
+        for row in rows
+    ]
 
 
 def of_stored_plans(results: Results, replays: pa.Table) -> pa.Table:

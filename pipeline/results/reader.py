@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -60,7 +60,7 @@ class Results:
             self.retry_on_compaction(
                 partial(self._add_views, dataset, restricted=run_ids is not None)
             )
-            self.tables += [dataset.name, *dataset.nested]
+            self.tables += [dataset.name, *dataset.nested, *dataset.nested_twice]
 
     def __enter__(self) -> Self:
         return self
@@ -143,16 +143,19 @@ class Results:
             source = f"(SELECT * REPLACE (coalesce({column}, {value}) AS {column}) FROM {source})"
         if restricted and "run_id" in dataset.schema.names:
             source += " WHERE ('0x' || run_id)::UBIGINT IN (FROM stored.chosen)"
-        flat = f"* EXCLUDE ({', '.join(nested)})" if nested else "*"
-        self.connection.execute(f"CREATE OR REPLACE VIEW stored.{name} AS FROM {source}")
-        self.connection.execute(
-            f"CREATE OR REPLACE VIEW {name} AS SELECT {flat} FROM stored.{name}"
-        )
+        self._add_view(f"stored.{name}", "*", source)
+        self._add_view(name, _all_but(nested), f"stored.{name}")
         for column in nested:
-            self.connection.execute(
-                f"CREATE OR REPLACE VIEW {column} AS "
-                f"SELECT {dataset.key}, unnest({column}, max_depth := 2) FROM stored.{name}"
-            )
+            rows = f"(SELECT {dataset.key}, unnest({column}, max_depth := 2) FROM stored.{name})"
+            within = {inner: at[1] for inner, at in dataset.nested_twice.items() if at[0] == column}
+            self._add_view(column, _all_but(within), rows)
+            for inner, owner in within.items():
+                self._add_view(
+                    inner, f"{dataset.key}, {owner}, unnest({inner}, max_depth := 2)", rows
+                )
+
+    def _add_view(self, name: str, columns: str, source: str) -> None:
+        self.connection.execute(f"CREATE OR REPLACE VIEW {name} AS SELECT {columns} FROM {source}")
 
     def _files(self, dataset: Dataset) -> str:
         index = Index(self.folder.resolve(), dataset)
@@ -176,3 +179,7 @@ class Results:
             order = "ORDER BY status = 'error'" if "status" in dataset.schema.names else ""
             files += f" QUALIFY row_number() OVER (PARTITION BY {dataset.key} {order}) = 1"
         return f"UNION ALL BY NAME ({files})"
+
+
+def _all_but(columns: Collection[str]) -> str:
+    return f"* EXCLUDE ({', '.join(columns)})" if columns else "*"

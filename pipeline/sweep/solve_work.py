@@ -4,7 +4,7 @@ import gc
 import math
 import platform
 import socket
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -12,6 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pipeline.model.plan import PlanRow
 from pipeline.runs.registry import ready_solver
 from pipeline.runs.run import Case, Result, run
 from pipeline.runs.settings import Settings
@@ -69,8 +70,13 @@ class SolveWork:
             "stop_reason": str(result.stop_reason),
             "message": str(result.message)[:_MAX_MESSAGE_LENGTH],
             "improvements": list(_improvements(result)),
-            problem.table: result.plan and [dict(vars(row)) for row in result.plan.rows],
+            problem.table: result.plan and _plain(result.plan.rows),
         }
+
+
+def _plain(rows: Iterable[PlanRow]) -> list[dict[str, Any]]:
+    """Quicker than ``model_dump``. A tuple in a row is a list of rows."""
+    return [{k: _plain(v) if type(v) is tuple else v for k, v in vars(r).items()} for r in rows]
 
 
 @cache
