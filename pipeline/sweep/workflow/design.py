@@ -75,7 +75,10 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
     problems = Counter(instance.problem for instance in instances)
     treatments = {problem: _treatments(workflow, scenarios, problem) for problem in problems}
     with _errors_in("" if overrides.solvers else source.place):
-        settings = {name: _settings(solvers, name) if treatments[name] else [] for name in problems}
+        treated = [name for name in problems if treatments[name]]
+        settings = {
+            name: _settings(solvers, name, treated) if name in treated else [] for name in problems
+        }
     seeds = axes.seeds_of(workflow)
     counts = {p: count * len(treatments[p]) * len(settings[p]) for p, count in problems.items()}
     _require_few_runs(len(seeds) * sum(counts.values()))
@@ -132,11 +135,20 @@ def _treatments(workflow: Workflow, scenarios: Sequence[Scenario], problem: str)
     ]
 
 
-def _settings(solvers: Sequence[tuple[SolverEntry, str]], problem: str) -> list[Settings]:
+def _settings(
+    solvers: Sequence[tuple[SolverEntry, str]], problem: str, problems: Sequence[str]
+) -> list[Settings]:
+    """A solver that this problem lacks is skipped if another problem of the sweep has it."""
+    others = {name for other in problems for name in PROBLEMS[other].solvers}
+    others -= PROBLEMS[problem].solvers.keys()
+    meant = [(entry, solver) for entry, solver in solvers if entry.problem in (None, problem)]
+    skipped = {solver: None for entry, solver in meant if solver in others and not entry.problem}
+    if skipped:
+        notify(f"{problem} has no solver {quoted(skipped)}, so its instances get no such runs.")
     return [
         settings.resolved(problem)
-        for entry, solver in solvers
-        if entry.problem in (None, problem)
+        for entry, solver in meant
+        if solver not in skipped
         for settings in axes.settings_of(entry, solver)
     ]
 
