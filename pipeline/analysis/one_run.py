@@ -81,6 +81,4 @@ def _quality(
 
 
 def _told(ranked: Instance, move: Mapping[str, tuple[Any, Any]]) -> str:
-    shown = plan_format(ranked).decision_text
-    moved = (f"{key} was {shown(ranked, key, old)}" for key, (old, _) in move.items())
-    return ", ".join(moved) or "new"
+    return plan_format(ranked).change_text(ranked, move) or "new"

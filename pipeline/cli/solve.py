@@ -40,7 +40,7 @@ _SECONDS_BEFORE_SAYING_WHY = 2.5
     "pins",
     multiple=True,
     metavar="NAME",
-    help="Keep this vessel's berth, start and profile, or this task's crane. Repeatable.",
+    help="Keep this vessel's place and start (and profile), or this task's crane. Repeatable.",
 )
 @click.option(
     "--best-known", multiple=True, type=options.FILE, help="A CSV of your own best values."

@@ -6,7 +6,7 @@ from pipeline.formats.spreadsheets.headers import Layout
 from pipeline.formats.spreadsheets.table import SheetTable
 from pipeline.io.kinds import kinds
 from pipeline.io.plan_books import plan_layouts
-from pipeline.model.errors import NotAnInstance
+from pipeline.model.errors import InputError, NotAnInstance
 from pipeline.model.instance import Document
 from pipeline.model.wording import listed
 
@@ -35,10 +35,26 @@ def read_book(book: Book, name: str) -> Document:
         table.require(*table.layout.needs)
         reader = _reader_of(book, table)
         assert reader is not None
-    found = reader.read(book, table, name)
+    try:
+        found = reader.read(book, table, name)
+    except InputError:
+        _refuse_plan(book, table)
+        raise
     table.mention_unread_columns()
     book.mention_unread_sheets()
     return found
+
+
+def _refuse_plan(book: Book, table: SheetTable) -> None:
+    """A plan may repeat enough of its instance, such as arrivals, to look like a broken list."""
+    for layout in plan_layouts():
+        plan = SheetTable.find(table.sheet, layout, book.spelling)
+        if not plan.missing and _positions(table) < _positions(plan):
+            raise NotAnInstance(f"{book.place}: is a {layout.title}, not an instance.") from None
+
+
+def _positions(table: SheetTable) -> set[int]:
+    return {heading.position for headings in table.headings.values() for heading in headings}
 
 
 def _readers() -> list[parts.SheetsPart]:

@@ -1,5 +1,6 @@
 """How a problem's plans are written, where that is more than the fields of their rows."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from pipeline.formats.tables.model import figure
@@ -22,6 +23,11 @@ class PlanFormat:
     def decision_text(self, instance: Any, key: str, value: Any) -> str:
         """One field of a row, for a sentence that says what moved."""
         return figure(value)
+
+    def change_text(self, instance: Any, change: Mapping[str, tuple[Any, Any]]) -> str:
+        """What moved in one row, from its decisions that differ, each old and new."""
+        olds = ((key, self.decision_text(instance, key, old)) for key, (old, _) in change.items())
+        return ", ".join(f"{key} was {old}" for key, old in olds)
 
     def to_data(self, plan: Any, instance: Any) -> dict[str, Any]:
         """The plan as its JSON file holds it."""

@@ -58,6 +58,9 @@ def replan(
     if found and settings.solver != "vns-robust":  # Its moves pay in ways the objective hides.
         found = _without_needless_moves(case, found, earlier)
     plan = _best_valid(case, start, found)
+    if plan is None and result.plan:  # It is valid only with a pinned row elsewhere.
+        message = "No plan was found that keeps the pins. Pin less, or search for longer."
+        return replace(result, status="no_plan", plan=None, objective=None, message=message)
     if plan is None or plan.objective is None or result.status == "error":
         return result
     optimal = result.bound is not None and same_objective(plan.objective, result.bound)
@@ -123,7 +126,11 @@ def changes(problem: Problem, before: Plan, after: Plan) -> Changes:
 
 
 def _differ(old: Any, new: Any) -> bool:
-    return old != new if isinstance(old, str) else not same_objective(old, new)
+    if isinstance(old, tuple):  # Rows within a row, whose order means nothing.
+        return Counter(old) != Counter(new)
+    if isinstance(old, int | float) and isinstance(new, int | float):
+        return not same_objective(old, new)
+    return old != new
 
 
 def _by_name(problem: Problem, plan: Plan) -> dict[str, Any]:

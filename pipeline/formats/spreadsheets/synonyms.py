@@ -2,6 +2,7 @@
 
 from itertools import product
 
+VESSEL = "vessel name,ship,ship name,vsl,mv,call,vessel id,ship id,name,id"
 LIKELY = "mode,likely,most likely,expected,typical"
 START = "starts,begin,begins,start at"
 FINISH = "finishes,end,ends"

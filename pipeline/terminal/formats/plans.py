@@ -3,8 +3,8 @@
 from typing import Any
 
 from pipeline.model.hashing import whole_numbers
+from pipeline.parts.plan_dates import add_dates, with_dates_for_steps
 from pipeline.parts.plan_format import PlanFormat, Records
-from pipeline.problems.tbap.formats.plans import add_dates, with_dates_for_steps
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan
 

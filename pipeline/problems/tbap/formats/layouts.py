@@ -1,9 +1,8 @@
 """The columns of the berth tables that we read, with their synonyms."""
 
 from pipeline.formats.spreadsheets.headers import Layout
-from pipeline.formats.spreadsheets.synonyms import FINISH, LIKELY, START, either_order
+from pipeline.formats.spreadsheets.synonyms import FINISH, LIKELY, START, VESSEL, either_order
 
-VESSEL = "vessel name,ship,ship name,vsl,mv,call,vessel id,ship id,name,id"
 _ARRIVAL = "arrival,eta,arrival time"
 _CRANES = "cranes,crane,qc,qcs,quay cranes,gangs,number of cranes"
 _BERTH = "berth name,quay,berth id"

@@ -1,22 +1,17 @@
 """A berth plan in files: with dates beside its steps, and each vessel's cranes."""
 
-from datetime import datetime
-from itertools import product
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, NaiveDatetime
+from pydantic import NaiveDatetime
 
 from pipeline.formats.validation import validated
-from pipeline.model.clock import CLOCK_KEYS, Clock, date_text
-from pipeline.model.dates import Dated, date_of, moment
+from pipeline.model.dates import moment
 from pipeline.model.errors import notify
-from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import PlanRow
+from pipeline.parts.plan_dates import StatedClock, add_dates, with_dates_for_steps
 from pipeline.parts.plan_format import PlanFormat, Records
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-
-_TIMES = ("start", "finish")
 
 
 class _DatedRow(PlanRow):
@@ -24,9 +19,7 @@ class _DatedRow(PlanRow):
     finish_time: NaiveDatetime | None = None
 
 
-class _Dates(PlanRow):
-    starts_at: NaiveDatetime | None = None
-    step_hours: Annotated[float, Field(ge=1e-6, le=24 * 7)] | None = None
+class _Dates(StatedClock):
     vessels: tuple[_DatedRow, ...]
 
 
@@ -56,42 +49,19 @@ class BerthPlanFormat(PlanFormat):
 FORMAT = BerthPlanFormat()
 
 
-def with_dates_for_steps(rows: Records, instance: Dated) -> Records:
-    return [row | {key: date_of(instance, row[key]) or row[key] for key in _TIMES} for row in rows]
-
-
-def add_dates(rows: Records, instance: Dated) -> dict[str, Any]:
-    """Put dates beside the steps, if there are any, and give the keys that tie the two."""
-    for row, key in product(rows, _TIMES):
-        if date := date_of(instance, row.get(key)):
-            row[f"{key}_time"] = date_text(date)
-    if instance.starts_at is None:
-        return {}
-    return whole_numbers(instance.model_dump(mode="json", include=set(CLOCK_KEYS)))
-
-
 def _on_clock_of(instance: TbapInstance, plan: TbapPlan, data: Any, place: str) -> TbapPlan:
     """The plan with the same real times, should the instance now count its steps differently."""
     if instance.starts_at is None:
         return plan
     dates = validated(_Dates, data, place)
-    origin, hours = dates.starts_at or instance.starts_at, dates.step_hours or instance.step_hours
-    offset = (origin - instance.starts_at).total_seconds() / 3600
-
-    def own_step(date: datetime | None) -> float | None:
-        return None if date is None else round(float(Clock(origin, hours).step_at(date)), 6)
-
-    def moved(step: float | None) -> float | None:
-        if step is None or (offset, hours) == (0, instance.step_hours):
-            return step
-        return round((offset + step * hours) / instance.step_hours, 6)
-
     rows = []
     for row, dated in zip(plan.vessels, dates.vessels, strict=True):
-        row = _settled(
-            row, own_step(dated.start_time), own_step(dated.finish_time), instance, place
-        )
-        rows.append(row.model_copy(update={"start": moved(row.start), "finish": moved(row.finish)}))
+        start, finish = (dates.own_step(t, instance) for t in (dated.start_time, dated.finish_time))
+        row = _settled(row, start, finish, instance, place)
+        moved = {
+            key: dates.instance_step(getattr(row, key), instance) for key in ("start", "finish")
+        }
+        rows.append(row.model_copy(update=moved))
     return plan.model_copy(update={"vessels": tuple(rows)})
 
 

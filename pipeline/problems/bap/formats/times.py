@@ -1,0 +1,11 @@
+"""A time in a plan's table."""
+
+from pipeline.formats.spreadsheets.rows import SheetRow
+from pipeline.model.clock import Clock
+
+
+def step_in(row: SheetRow, column: str, clock: Clock) -> float:
+    """With no horizon, step 45,000 is a step, and not a date that has lost its format."""
+    if clock.starts_at is None and row.shows(column).isdecimal() and not row.units.get(column):
+        return row.amount(column)
+    return float(row.step(column, clock))
