@@ -70,15 +70,9 @@ class InstanceArrays:
     def plan(self, berth: Ints, profile: Ints, start: Ints) -> TbapPlan:
         """The plan, valid or not, that gives each vessel these."""
         listed_as, finish = profile - self.first_profile[:-1], start + self.length[profile]
-        rows = (
-            Berthing(
-                vessel=vessel.name,
-                berth=self.instance.berths[berth[i]].name,
-                profile=int(listed_as[i]),
-                start=int(start[i]),
-                finish=int(finish[i]),
-            )
-            for vessel in self.instance.vessels
-            for i in [self.vessel_number[vessel.name]]
-        )
+        stays, rows = np.array([berth, listed_as, start, finish]).T.tolist(), []
+        for vessel in self.instance.vessels:
+            k, number, since, until = stays[self.vessel_number[vessel.name]]
+            names = {"vessel": vessel.name, "berth": self.instance.berths[k].name}
+            rows.append(Berthing(**names, profile=number, start=since, finish=until))
         return TbapPlan(vessels=tuple(rows))

@@ -34,6 +34,8 @@ class WeekArrays(InstanceArrays):
         rate, own_rate = self.rate, self.rate.diagonal()
         unavoidable = flows["sent"].sum() * rate.min() + to_itself.sum() * own_rate.min()
         self.ideal_objective = math.fsum([*best_values.tolist(), -unavoidable])
+        above_cheapest = np.zeros((len(rate) + 1, len(rate) + 1))
+        above_cheapest[:-1, :-1] = rate - rate.min()
         self.week = Week(
             vessels=vessels,
             profiles=profiles,
@@ -42,7 +44,7 @@ class WeekArrays(InstanceArrays):
             capacity=np.array(instance.capacities(), np.int32),
             opens=self.opens.astype(np.int32),
             closes=self.closes.astype(np.int32),
-            rate=np.pad(rate - rate.min(), (0, 1)),
+            rate=above_cheapest,
             own_cost=np.outer(to_itself, np.append(own_rate - own_rate.min(), 0)),
         )
         forbid_unusable_berths(self.week, empty_plan(self.week, 0))
