@@ -94,6 +94,7 @@ def _from_data(data: Any, place: str, name: str, known: Mapping[str, Kind]) -> D
         "objective" in data or (isinstance(first, dict) and "start" in first)
     ):
         raise NotAnInstance(f"{place}: is a plan, not an instance.")
+    _require_fitting_problem(data, place, known)
     if "problem" not in data:
         meant = isinstance(rows, list) or "problem" in map(str.lower, data)
         cure = " or ".join(f'"problem": "{problem}"' for problem in PROBLEMS)
@@ -104,6 +105,24 @@ def _from_data(data: Any, place: str, name: str, known: Mapping[str, Kind]) -> D
     if problem not in known:
         raise InputError(f"{place}: problem: {unknown('problem', problem, PROBLEMS)}")
     return validated(known[problem].instance_type, _named(data, name), place)
+
+
+def _require_fitting_problem(data: dict[str, Any], place: str, known: Mapping[str, Kind]) -> None:
+    """Two problems plan vessels, and the wrong one would find a fault in nearly every key."""
+    stated = known.get(str(data.get("problem")))
+    if stated is None and "problem" in data:
+        return
+    fitting = [k for k in PROBLEMS.values() if k.resources_key in data and k.rows_key in data]
+    if len(fitting) == 1 and not (stated and _has_field(stated, fitting[0].resources_key)):
+        key, name = fitting[0].resources_key, fitting[0].name
+        cause = f'is "{stated.name}"' if stated else "is missing"
+        raise InputError(
+            f'{place}: problem: {cause}. The file has {key}, so it needs "problem": "{name}".'
+        )
+
+
+def _has_field(kind: Kind, key: str) -> bool:
+    return key in kind.instance_type.model_fields
 
 
 def _named(data: dict[str, Any], name: str) -> dict[str, Any]:

@@ -4,10 +4,10 @@ import pytest
 
 from pipeline.catalogue.best_known import BestKnown, bundled_rows
 from pipeline.catalogue.find import find_instance, find_instances
+from pipeline.catalogue.sets import instance_sets, published_folders
 from pipeline.model.errors import InputError, InputWarning
 from pipeline.model.fuzzy.scenarios import SCENARIOS
 from pipeline.model.fuzzy.treatment import Treatment
-from pipeline.problems.qcsp.published import SETS
 
 CRISP = Treatment()
 
@@ -23,12 +23,19 @@ def own_table(tmp_path, text, *instances):
 
 
 def test_every_hash_of_a_bundled_instance_is_current():
-    rows = [row for row in bundled_rows() if row["set"] not in SETS]
+    sets = instance_sets()
+    rows = [row for row in bundled_rows() if not sets[row["set"]].published]
     instances = {i.name: i for i in find_instances({row["set"] for row in rows})}
     assert len(rows) >= 58
     for row in rows:
         treatment = Treatment(SCENARIOS[row["scenario"]], row["ranking"], row["rounding"])
         assert instances[row["instance"]].ranked(treatment).canonical_hash() == row["hash"]
+
+
+def test_every_published_file_has_a_hash_to_be_verified_by():
+    known = {(row["set"], row["instance"]) for row in bundled_rows()}
+    files = {(each.name, file.split(".")[0]) for each in published_folders() for file in each.files}
+    assert len(files & known) == 62
 
 
 def test_every_published_vessel_has_its_value_or_a_better_one(benchmark_data):

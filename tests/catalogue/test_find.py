@@ -8,7 +8,6 @@ from pipeline.catalogue.find import find_instance, find_instances
 from pipeline.catalogue.sets import instance_sets
 from pipeline.cli import cli
 from pipeline.model.errors import InputError, InputWarning
-from pipeline.problems.qcsp.published import SETS
 
 VESSEL = {
     "problem": "qcsp",
@@ -86,7 +85,7 @@ def test_what_names_no_one_instance(tmp_path, spec, message):
 
 
 def test_every_bundled_instance_says_that_it_is_synthetic():
-    instances = find_instances(instance_sets().keys() - SETS.keys())
+    instances = find_instances(name for name, own in instance_sets().items() if not own.published)
     assert all("synthetic" in instance.note.lower() for instance in instances)
 
 
