@@ -40,6 +40,7 @@ def anchors(page):
         "README.md",
         "docs/planners/tutorial.md",
         "docs/planners/spreadsheets.md",
+        "docs/planners/real-quay.md",
         "docs/planners/risk.md",
         "docs/planners/terminal.md",
         "docs/researchers/analysis.md",

@@ -59,7 +59,7 @@ class _LazyGroup(click.Group):
 )
 @click.version_option(__version__, prog_name="pipeline")
 def cli() -> None:
-    """Plan berths (TBAP) and quay cranes (QCSP) when times are only vaguely known."""
+    """Plan berths (BAP, TBAP) and quay cranes (QCSP) when times are only vaguely known."""
 
 
 def main() -> NoReturn:

@@ -6,7 +6,8 @@ from typing import Any
 
 from pipeline.formats.documents import parse_document, write_document
 from pipeline.formats.options import ReadOptions
-from pipeline.formats.validation import validated
+from pipeline.formats.validation import shown, validated
+from pipeline.io.kinds import kinds
 from pipeline.io.plan_sheets import plan_format, plan_sheets
 from pipeline.io.sources import DOCUMENT_SUFFIXES, is_document, open_source
 from pipeline.model.clock import CLOCK_KEYS
@@ -30,6 +31,9 @@ def read_plan(path: Path, instance: Instance, options: ReadOptions | None = None
     data, problem = _document(source, path), PROBLEMS[instance.problem]
     if data.get("problem", problem.name) != problem.name:
         stated = str(data["problem"])[:60]
+        if stated not in kinds():
+            cause = f'is {shown(data["problem"])}, but must be "{problem.name}"'
+            raise InputError(f"{path}: problem: {cause}.")
         raise InputError(f"{path}: is a {stated} plan, but the instance is of {problem.name}.")
     has_resources = any(isinstance(data.get(p.resources_key), list) for p in PROBLEMS.values())
     if has_resources and "objective" not in data:
