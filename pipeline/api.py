@@ -68,11 +68,13 @@ def solve(
     iterations: int | None = None,
     start_from: Plan | None = None,
     pins: Collection[str] = (),
+    workers: int = 1,
 ) -> Result:
-    """One run in this process. The result's plan, if it has one, has passed the checker."""
+    """One run, or the best of several at once. A plan in the result has passed the checker."""
     case = _case(instance, scenario, ranking, rounding)
     settings = Settings(locate_solver(solver), params or {}, time_limit, iterations)
-    return replan(case, settings, seed, start_from, [pins] if isinstance(pins, str) else pins)
+    pins = [pins] if isinstance(pins, str) else pins
+    return replan(case, settings, seed, start_from, pins, workers=workers)
 
 
 def check(

@@ -30,6 +30,13 @@ _SECONDS_BEFORE_SAYING_WHY = 2.5
 @options.time_limit
 @options.iterations
 @click.option(
+    "--workers",
+    type=int,
+    default=1,
+    metavar="N",
+    help="Search on N cores, each with its own seed and the whole budget, and keep the best.",
+)
+@click.option(
     "--start-from",
     type=options.FILE,
     metavar="PLAN",
@@ -56,6 +63,7 @@ def command(
     seed: int,
     time_limit: float | None,
     iterations: int | None,
+    workers: int,
     start_from: Path | None,
     pins: tuple[str, ...],
     best_known: tuple[Path, ...],
@@ -99,10 +107,11 @@ def command(
     with _saying_if_slow("Compiling the search. This happens once, and is not timed."):
         ready_solver(settings.resolved(problem.name).solver, problem.name)
     with _stop_on_interrupt() as stop:
-        result = replan(case, settings, seed, start, pins, stop)
+        result = replan(case, settings, seed, start, pins, stop, workers)
 
     # Files first: a closed pipe must not cost the plan.
     if result.plan and out:
+        seed = seed if result.seed is None else result.seed  # It alone repeats the plan.
         made = {"instance": loaded.name, **treatment.names(), "solver": solver, "seed": seed}
         write_plan(result.plan, ranked, out, made | {"status": result.status})
     if result.plan and plot:

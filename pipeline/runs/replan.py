@@ -4,7 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from pipeline.model.errors import InputError, notify
@@ -14,6 +14,7 @@ from pipeline.model.problem import Problem, same_objective
 from pipeline.model.wording import quoted, unknown
 from pipeline.runs.run import Case, Result, run
 from pipeline.runs.settings import Settings
+from pipeline.runs.workers import best_of_workers
 
 # For each row that differs: its changed decisions, old and new. A new row has none.
 Changes = dict[str, dict[str, tuple[Any, Any]]]
@@ -38,6 +39,7 @@ def replan(
     start: Plan | None,
     pins: Collection[str] = (),
     stop: threading.Event | None = None,
+    workers: int = 1,
 ) -> Result:
     """Never worse than ``start`` if that is valid. Bound and status hold given the pins."""
     if start is None:
@@ -45,7 +47,7 @@ def replan(
             raise InputError(
                 "a pin holds things as they are in an earlier plan: give --start-from."
             )
-        return run(case, settings, seed, stop=stop)
+        return best_of_workers(partial(run, case, settings), case, settings, seed, workers, stop)
     problem = case.problem
     problem.require_own(start)
     given, start = start, problem.complete(case.ranked, start)
@@ -53,6 +55,19 @@ def replan(
     _require_pinnable(case, given, pins)
     _mention_what_is_lost(problem, given, earlier, pins)
     held = _HeldCase(case.instance, case.treatment, {name: earlier[name] for name in pins})
+    search = partial(_from_start, case, held, settings, start)
+    return best_of_workers(search, held, settings, seed, workers, stop)
+
+
+def _from_start(
+    case: Case,
+    held: _HeldCase,
+    settings: Settings,
+    start: Plan,
+    seed: int,
+    stop: threading.Event | None,
+) -> Result:
+    problem, earlier = case.problem, _by_name(case.problem, start)
     result = run(held, settings, seed, start=start, stop=stop)
     found = result.plan and _with_decisions(case, result.plan, held.pins, problem.pinned)
     if found and settings.solver != "vns-robust":  # Its moves pay in ways the objective hides.

@@ -61,6 +61,7 @@ class Result:
     stop_reason: str = "finished"
     message: str = ""
     improvements: Sequence[Improvement] = ()
+    seed: int | None = None  # Of the worker whose result this is, if there were several.
 
 
 def run(
