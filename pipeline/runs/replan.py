@@ -138,7 +138,8 @@ def changes(problem: Problem, before: Plan, after: Plan) -> Changes:
 
 
 def _differ(old: Any, new: Any) -> bool:
-    return old != new if isinstance(old, str) else not same_objective(old, new)
+    numbers = isinstance(old, int | float) and isinstance(new, int | float)
+    return not same_objective(old, new) if numbers else old != new
 
 
 def _by_name(problem: Problem, plan: Plan) -> dict[str, Any]:
