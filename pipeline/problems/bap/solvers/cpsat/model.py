@@ -1,0 +1,78 @@
+"""One CP-SAT model, in which some vessels are free and the others lie where they are."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+
+from ortools.sat.python import cp_model
+
+from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Berthings, Call, Calls
+from pipeline.problems.bap.solvers.cpsat.collisions import forbid_collisions
+from pipeline.problems.bap.solvers.cpsat.crane_steps import CraneSteps
+from pipeline.problems.bap.solvers.cpsat.crane_teams import CraneTeams
+from pipeline.problems.bap.solvers.cpsat.stays import Freedom, StayVariables
+from pipeline.solving.exact import sat
+from pipeline.solving.exact.scaling import scaling_of
+
+# None leaves the cranes out, and gives each vessel its shortest stay: a relaxation.
+CraneModel = type[CraneSteps] | type[CraneTeams] | None
+
+
+def choices_in(free: Mapping[Call, Freedom], cranes: CraneModel) -> int:
+    """About how many places, closures and crane assignments a model would decide on."""
+    total = 0
+    for call, (first, last, places) in free.items():
+        total += sum(1 + len(place.quay.closed) for place in places)
+        if call.moves and cranes is CraneSteps:
+            listed = {place.number: len(place.quay.cranes) for place in places}
+            total += max(0, last - first) * sum(listed.values())
+        elif call.moves and cranes is CraneTeams:
+            total += len(free) + sum(len(p.quay.cranes) * len(call.team_sizes(p)) for p in places)
+    return total
+
+
+class QuayModel:
+    def __init__(
+        self, calls: Calls, free: Mapping[Call, Freedom], fixed: Berthings, cranes: CraneModel
+    ) -> None:
+        self.model = model = cp_model.CpModel()
+        self._stays = [StayVariables(model, calls, *each) for each in free.items()]
+        pause = calls.instance.changeover
+        first = min(stay.first for stay in self._stays) - pause
+        last = max(stay.last for stay in self._stays) + pause
+        near = {call: at for call, at in fixed.items() if at.start < last and first < at.departure}
+        forbid_collisions(model, calls, self._stays, near)
+        worked = [stay for stay in self._stays if stay.call.moves]
+        self._cranes = cranes(model, calls, worked, near) if cranes and worked else None
+        charges = [charge for stay in self._stays for charge in stay.charges()]
+        charges += self._cranes.charges if self._cranes else []
+        self._left_out = 0 if cranes else math.fsum(call.least_crane_cost for call in free)
+        total = sum(price * max(1, most) for price, _, most in charges)
+        self._scaling = scaling_of((charge.price for charge in charges), total, sat.MOST_UNITS)
+        self._cost = sum(self._scaling.to_units(price) * amount for price, amount, _ in charges)
+        model.minimize(self._cost)
+
+    def improve_on(self, berthings: Berthings, cost: float) -> None:
+        """Begin at a plan, and look at none that costs more."""
+        self.model.add(self._cost <= math.ceil(cost / self._scaling.unit) + 1)
+        for stay in self._stays:
+            stay.hint(berthings[stay.call])
+            if self._cranes and stay.call.moves:
+                self._cranes.hint(stay, berthings[stay.call])
+
+    def bound(self, units: float) -> float:
+        return self._scaling.from_units(units) + self._left_out
+
+    def berthings(self, value: sat.Value) -> Berthings | None:
+        """None if only the rounding of a crane rate lets some vessel finish."""
+        found = {}
+        for stay in self._stays:
+            gangs = self._cranes.gangs(stay, value) if self._cranes and stay.call.moves else ()
+            found[stay.call] = stay.berthing(value)._replace(gangs=gangs)
+        return found if all(_finishes(*each) for each in found.items()) else None
+
+
+def _finishes(call: Call, berthing: Berthing) -> bool:
+    teams = Counter(step for _, *times in berthing.gangs for step in range(*times))
+    done = math.fsum(call.instance.moves_a_step(call.vessel, size) for size in teams.values())
+    return done >= call.moves
