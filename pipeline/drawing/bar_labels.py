@@ -8,13 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from pipeline.drawing.palette import INK, tint
+from pipeline.drawing.palette import INK, bar_colours
 from pipeline.drawing.scene import Bar, Note, Scene
 from pipeline.drawing.style import label
 from pipeline.model.wording import shortened
 
 _LARGEST, _SMALLEST, _PADDING = 8.0, 5.5, 2.0  # In points.
 _LARGEST_NOTE, _LINE_SPACING = 6.8, 1.15
+_AIR = 4.0  # More padding, which text keeps for as long as it can shrink.
 
 
 def label_bars(figure: Figure, axes: Axes, scene: Scene) -> None:
@@ -77,7 +78,7 @@ def _write_inside(axes: Axes, bar: Bar, per_time: float, per_row: float) -> None
             ha="center",
             va="center",
             linespacing=1.05,
-            bbox={"facecolor": tint(bar.colour), "linewidth": 0, "pad": 0},
+            bbox={"facecolor": bar_colours(bar.colour, strong=True)[0], "linewidth": 0, "pad": 0},
             zorder=5,
         )
 
@@ -87,13 +88,20 @@ def _with_notes(
 ) -> tuple[list[Note], float]:
     """The lines and the size that show the whole name with most notes, if it fits at all."""
     for count in range(len(notes), -1, -1):
-        for text in (name, _on_two_lines(name)):
-            lines = [*(Note(part, INK) for part in text.split("\n")), *notes[:count]]
-            widest = max(text_width(line.text) for line in lines)
-            size = min(_LARGEST, width / widest, height / (_LINE_SPACING * len(lines)))
-            if size >= _SMALLEST:
-                return lines, size
+        ways = [
+            [*(Note(part, INK) for part in text.split("\n")), *notes[:count]]
+            for text in (name, _on_two_lines(name))
+        ]
+        lines = max(ways, key=lambda lines: _size_for(lines, width, height))
+        if _size_for(lines, width, height) >= _SMALLEST:
+            airy = _size_for(lines, width - _AIR, height - _AIR * (len(lines) > 1))
+            return lines, max(airy, _SMALLEST)
     return [], 0
+
+
+def _size_for(lines: Sequence[Note], width: float, height: float) -> float:
+    widest = max(text_width(line.text) for line in lines)
+    return min(_LARGEST, width / widest, height / (_LINE_SPACING * len(lines)))
 
 
 def _fitted(name: str, width: float, height: float) -> tuple[str, float, int]:

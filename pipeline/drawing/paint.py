@@ -8,10 +8,11 @@ from matplotlib.collections import LineCollection, PatchCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from pipeline.drawing.bar_labels import label_bars
-from pipeline.drawing.palette import GRID, INK, tint
+from pipeline.drawing.palette import GRID, INK, bar_colours, tint
 from pipeline.drawing.panels import CLOSED, area_look, paint_areas, paint_panels
 from pipeline.drawing.scene import LegendEntry, Load, Scene
 from pipeline.drawing.style import affordable_dpi, heading, label, legend_below
@@ -21,9 +22,11 @@ _LINES: dict[str, dict[str, Any]] = {
     "dotted": {"linewidth": 1.3, "linestyle": (0, (1, 1.6))},
     "window": {"linewidth": 0.8},
     "limit": {"linewidth": 1.0, "linestyle": (0, (4, 2))},
-    "lead": {"linewidth": 0.8},
+    "lead": {"linewidth": 0.7},
 }
 _DOT: dict[str, Any] = {"marker": "o", "markersize": 2.6, "markeredgewidth": 0}
+_ARROWHEAD = _DOT | {"marker": [(0, 0), (-1, 0.45), (-1, -0.45), (0, 0)], "markersize": 6.5}
+_ARROW = Path([(-1, 0), (0.65, 0), (0.65, 0.15), (1, 0), (0.65, -0.15), (0.65, 0)])  # In a legend.
 _LOAD_INCHES = 1.15
 _BESIDE_PANELS = 1.5  # Inches, for the labels on both sides.
 
@@ -50,7 +53,8 @@ def paint_plan(figure: Figure, scene: Scene, title: str, remark: str = "") -> No
     bottom.set_xticks([tick.at for tick in scene.x.ticks], [tick.label for tick in scene.x.ticks])
     bottom.set(xlim=(scene.x.first, scene.x.last), xlabel=scene.x.label)
     heading(axes, label(title, int(width * 9)), scene.caption + f" · {remark}" * bool(remark))
-    legend_below(figure, [_sample(key) for key in scene.legend], [k.label for k in scene.legend])
+    handles = [_sample(key, strong=bool(scene.panels)) for key in scene.legend]
+    legend_below(figure, handles, [entry.label for entry in scene.legend])
     figure.align_ylabels()
     label_bars(figure, axes, scene)
 
@@ -63,14 +67,16 @@ def _paint_shapes(axes: Axes, scene: Scene) -> None:
         layer = 4.5 if style == "lead" else 2
         axes.add_collection(LineCollection(segments, colors=colour, zorder=layer, **_LINES[style]))
         if style == "lead":
-            xs, ys = ([line[end] for line in lines] for end in (0, 1))
-            axes.plot(xs, ys, color=colour, linestyle="none", zorder=layer, **_DOT)
+            for end, marker in ((0, _DOT), (2, _ARROWHEAD)):
+                xs, ys = [line[end] for line in lines], [line[end + 1] for line in lines]
+                axes.plot(xs, ys, color=colour, linestyle="none", zorder=layer, **marker)
     sized = ((bar, bar.height or scene.bar_height) for bar in scene.bars)
+    looks = [bar_colours(bar.colour, strong=bool(scene.panels)) for bar in scene.bars]
     boxes = PatchCollection(
         [Rectangle((b.start, b.row - h / 2), b.finish - b.start, h) for b, h in sized],
-        facecolors=[tint(bar.colour) for bar in scene.bars],
-        edgecolors=[bar.colour for bar in scene.bars],
-        linewidths=0.8,
+        facecolors=[fill for fill, _ in looks],
+        edgecolors=[outline for _, outline in looks],
+        linewidths=0.55 if scene.panels else 0.8,
         zorder=3,
     )
     axes.add_collection(boxes)
@@ -100,13 +106,14 @@ def _paint_load(axes: Axes, load: Load) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
 
-def _sample(key: LegendEntry) -> Artist:
+def _sample(key: LegendEntry, strong: bool) -> Artist:
     if key.style == "bar":
-        return Patch(facecolor=tint(key.colour), edgecolor=key.colour, linewidth=0.8)
+        fill, outline = bar_colours(key.colour, strong)
+        return Patch(facecolor=fill, edgecolor=outline, linewidth=0.8)
     if key.style in ("closed", "shade"):
         return Patch(**area_look(key.style, key.colour))
     if key.style == "stripe":
         return Line2D([], [], color=key.colour, linewidth=3, solid_capstyle="butt")
     if key.style == "lead":
-        return Line2D([], [], color=key.colour, markevery=[0], **_LINES["lead"], **_DOT)
+        return Line2D([], [], color=key.colour, linewidth=0, marker=_ARROW, markersize=17, mew=0.7)
     return Line2D([], [], color=key.colour, **_LINES[key.style])

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-# Of areas, a "shade" lies under everything and a "stripe" over the bars. A "lead" is a line over
-# the bars that begins with a dot.
+# Of areas, a "shade" lies under everything and a "stripe" over the bars. A "lead" is an arrow over
+# the bars, from a dot to the right.
 Style = Literal["bar", "closed", "shade", "stripe", "solid", "dotted", "window", "limit", "lead"]
 
 
@@ -100,7 +100,7 @@ class Scene:
     margin_labels: Sequence[Tick] = ()  # At the right-hand edge.
     closed: Sequence[tuple[float, float, float]] = ()  # Start, finish and row.
     load: Load | None = None
-    # A scene with panels is drawn as large as it asks, and may have areas.
+    # A scene with panels is drawn as large as it asks, has strong colours, and may have areas.
     panels: Sequence[Panel] = ()
     width_points: float = 0
     areas: Sequence[Area] = ()

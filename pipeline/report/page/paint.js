@@ -150,7 +150,7 @@ function hideDetails() {
 addEventListener("scroll", placeDetails, true);
 addEventListener("keydown", (event) => event.key === "Escape" && hideDetails());
 
-const SAMPLES = { stripe: "M1,4H23V8H1Z", lead: lead(3, 6, 24, 6) };
+const SAMPLES = { stripe: "M1,4H23V8H1Z", lead: lead(3, 6, 23, 6) };
 
 function paintLegend(holder, keys) {
   const legend = add(holder, "div", { class: "legend" });
@@ -189,6 +189,7 @@ function paintRows(svg, scene, plot) {
 function paintScene(holder, scene) {
   hideDetails();
   holder.replaceChildren();
+  holder.classList.toggle("panelled", scene.panels.length > 0);
   add(holder, "h3", {}, scene.title);
   add(holder, "p", { class: "note" }, scene.caption);
   const canvas = add(holder, "div", { class: "canvas" });

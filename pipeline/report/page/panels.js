@@ -2,6 +2,7 @@
 
 const PIXELS_A_POINT = 1.35;
 const [LARGEST_TEXT, SMALLEST_TEXT, NOTE_TEXT, LINE_SPACING] = [11.5, 7.5, 9, 1.15];
+const AIR = 5; // Padding that text keeps for as long as it can shrink.
 const CENTRED = { "text-anchor": "middle", "dominant-baseline": "central" };
 
 function paintPanels(svg, scene, { left, right, bottom, x, y }) {
@@ -67,11 +68,12 @@ function paintLeads(svg, scene, { x, y }) {
 }
 
 function lead(x0, y0, x1, y1) {
-  return `M${x0 - 1.5},${y0}a1.5,1.5 0 1 0 3,0a1.5,1.5 0 1 0 -3,0M${x0},${y0}L${x1},${y1}`;
+  const dot = `M${x0 - 1.3},${y0}a1.3,1.3 0 1 0 2.6,0a1.3,1.3 0 1 0 -2.6,0`;
+  return `${dot}M${x0},${y0}L${x1 - 1},${y1}m0,0l-3,1.4v-2.8z`;
 }
 
 function sizeFor(lines, width, height) {
-  const along = (LARGEST_TEXT * width) / Math.max(...lines.map(widthOf));
+  const along = (LARGEST_TEXT * width) / Math.max(...lines.map(([text]) => widthOf(text)));
   return Math.min(LARGEST_TEXT, along, height / (LINE_SPACING * lines.length));
 }
 
@@ -85,12 +87,13 @@ function onTwoLines(name) {
 function fittedLines(name, notes, width, height) {
   for (let count = notes.length; count >= 0; count--) {
     const kept = notes.slice(0, count);
-    for (const parts of [[name], onTwoLines(name)]) {
-      const size = sizeFor([...parts, ...kept.map(([text]) => text)], width, height);
-      if (size >= SMALLEST_TEXT) return { size, lines: [...parts.map((part) => [part]), ...kept] };
-    }
+    const [one, two] = [[name], onTwoLines(name)].map((parts) => [...parts.map((part) => [part]), ...kept]);
+    const lines = sizeFor(two, width, height) > sizeFor(one, width, height) ? two : one;
+    if (sizeFor(lines, width, height) < SMALLEST_TEXT) continue;
+    const airy = sizeFor(lines, width - AIR, height - AIR * (lines.length > 1));
+    return { size: Math.max(airy, SMALLEST_TEXT), lines };
   }
-  const size = sizeFor([name], height, width);
+  const size = sizeFor([[name]], height, width);
   if (size >= SMALLEST_TEXT) return { size, lines: [[name]], upright: true };
   const cut = cutToFit(name, (width * LARGEST_TEXT) / SMALLEST_TEXT);
   const legible = height >= SMALLEST_TEXT && cut.length > 3;

@@ -37,7 +37,7 @@ def scene(
     scale = points_a_metre(instance.quays, stays)
     for quay in instance.quays:
         here = [stay for stay in stays if stay.quay is quay]
-        drawing.begin_group(quay.name + (f", {quay.length:,} m" if quay.length else ""))
+        drawing.begin_group(quay.name + (f" ({quay.length} m)" if quay.length else ""))
         draw_tides(drawing, here)
         rows = draw_quay(drawing, instance, quay, scale)
         draw_vessels(drawing, rows, here, colours, details)

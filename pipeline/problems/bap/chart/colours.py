@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 
-from pipeline.drawing.palette import COLOURS, FAINT_INK, tint
+from pipeline.drawing.palette import COLOURS, FAINT_INK, YELLOW, tint
 from pipeline.drawing.scene import Style
 from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.checker.stay import Stay
 
 PROMPT, WAITING = COLOURS[:2]
-# Marks on a box are far darker than any box, so they show without their hue too.
-LATE: tuple[Style, str] = "stripe", "#a01818"
-OWN_TIDE: tuple[Style, str] = "stripe", "#1f6fb5"
-TIDE: tuple[Style, str] = "shade", OWN_TIDE[1]
+# Marks on a box are far darker than any box, and each keeps to its own edge, so hue is not needed.
+LATE: tuple[Style, str] = "stripe", "#8c0d0d"
+TIDE: tuple[Style, str] = "stripe", "#12478f"
 SHALLOW: tuple[Style, str] = "shade", tint("#b39b5b", 0.17)
 CLOSED: tuple[Style, str] = "closed", FAINT_INK
 
-_OF_VESSELS = (*COLOURS[:4], "#c9bd00", "#6f5bd0", COLOURS[5])
+_OF_VESSELS = (*COLOURS[:4], YELLOW, *COLOURS[4:6])
 
 
 def tell_vessels_apart(stays: Sequence[Stay]) -> bool:

@@ -51,8 +51,8 @@ class Drawing:
         if start < finish and ys[0] < ys[1]:
             self.areas.append(Area(*look, start, finish, *ys, label))
 
-    def add_rules(self, ys: list[float]) -> None:
-        self.strokes.append(Strokes("window", GRID, [(self.first, y, self.last, y) for y in ys]))
+    def add_rules(self, ys: list[float], colour: str = GRID) -> None:
+        self.strokes.append(Strokes("window", colour, [(self.first, y, self.last, y) for y in ys]))
 
     def steps(self, points: float) -> float:
         return points * (self.last - self.first) / self.width

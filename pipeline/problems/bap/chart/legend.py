@@ -23,8 +23,8 @@ def legend(drawing: Drawing, stays: Sequence[Stay]) -> list[LegendEntry]:
         (not apart and any(waits), ("bar", colours.WAITING), "starts later"),
         (any(waits), ("lead", INK), "wait from arrival"),
         (colours.LATE in looks, colours.LATE, "past due"),
-        (bool({colours.TIDE, colours.OWN_TIDE} & looks), colours.OWN_TIDE, "tide open"),
-        (colours.SHALLOW in looks, colours.SHALLOW, "too shallow for some"),
+        (colours.TIDE in looks, colours.TIDE, "tide open"),
+        (colours.SHALLOW in looks, colours.SHALLOW, "shallow"),
         (bool(closed), colours.CLOSED, ", or ".join(words)),
     )
     return [LegendEntry(*look, text) for shown, look, text in entries if shown]

@@ -13,8 +13,9 @@ from pipeline.problems.bap.chart.scales import metres_of
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.quay import Quay
 
-_LANE = 32  # Points, for a berth without metres.
+_LANE = 34  # Points, for a berth without metres.
 _POINTS_A_TICK, _LINE = 20, 10
+_BETWEEN_BERTHS = "#c9ced6"  # Darker than the grid, to show on a shallow berth too.
 
 
 class QuayRows(NamedTuple):
@@ -59,7 +60,7 @@ def _draw_berths(drawing: Drawing, rows: QuayRows, quay: Quay) -> None:
             ticks.append(Tick(middle, berth.name))
     drawing.ticks += legible(ticks)
     ends = {end for span in quay.berth_spans() for end in span} - {rows.metres}
-    drawing.add_rules([rows.y(end) for end in sorted(ends)])
+    drawing.add_rules([rows.y(end) for end in sorted(ends)], _BETWEEN_BERTHS)
 
 
 def _draw_depths(drawing: Drawing, rows: QuayRows, quay: Quay, deepest_draught: float) -> None:

@@ -1,6 +1,6 @@
 """When the tide is open for the vessels at one quay that depend on it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from pipeline.drawing.scene import Tick
 from pipeline.model.fields import mode_of
@@ -9,7 +9,7 @@ from pipeline.problems.bap.chart.colours import TIDE
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.checker.stay import Stay
 
-_LANE, _STRIPE, _NARROWEST = 10, 4, 1.5  # In points.
+_LANE, _STRIPE, _NARROWEST = 10, 4, 2.5  # In points.
 _MOST_LANES = 4  # More would crowd out the quay. Each vessel still bears its own tides.
 
 _Tides = set[tuple[int, int]]
@@ -26,26 +26,37 @@ def draw_tides(drawing: Drawing, stays: Sequence[Stay]) -> None:
         drawing.ticks.append(Tick(middle, "Tide"))
         if len(lanes) > 1:
             drawing.margin_labels.append(Tick(middle, _for_whom(names)))
-        for times in visible(drawing, tides):
-            drawing.add_area(TIDE, times, (middle - _STRIPE / 2, middle + _STRIPE / 2))
+        ys = middle - _STRIPE / 2, middle + _STRIPE / 2
+        _draw_within(drawing, tides, (drawing.first, drawing.last), ys)
 
 
-def tides_of(stay: Stay) -> _Tides:
+def mark_tides(drawing: Drawing, stay: Stay, ys: tuple[float, float]) -> None:
+    """On the vessel's own box."""
+    _draw_within(drawing, _tides_of(stay), (stay.start, stay.departure), ys)
+
+
+def _tides_of(stay: Stay) -> _Tides:
     return {(tide.start, tide.finish) for tide in stay.vessel.tides or ()}
 
 
-def visible(drawing: Drawing, tides: _Tides) -> Iterator[tuple[float, float]]:
-    """A tide includes its ends, so one of no length is open for a moment and must show."""
-    half = drawing.steps(_NARROWEST) / 2
-    for start, finish in sorted(tides):
-        yield (start, finish) if start < finish else (start - half, finish + half)
+def _draw_within(
+    drawing: Drawing, tides: _Tides, times: tuple[float, float], ys: tuple[float, float]
+) -> None:
+    """A tide includes its ends, so it must show even if it is open for only a moment here."""
+    first, last = times
+    least = drawing.steps(_NARROWEST)
+    for opens, closes in sorted(tides):
+        start, finish = max(opens, first), min(closes, last)
+        if start <= finish:
+            start = max(first, min(start, last - least))
+            drawing.add_area(TIDE, (start, max(finish, start + least)), ys)
 
 
 def _lanes(stays: Sequence[Stay]) -> list[tuple[_Tides, list[str]]]:
     """Vessels share a lane if it shows each of them its own tides for as long as it is in port."""
     groups: list[tuple[_Tides, list[Stay]]] = []
     for stay in stays:
-        own = tides_of(stay)
+        own = _tides_of(stay)
         for tides, members in groups:
             theirs, new = tides - own, own - tides
             if not _in_port(stay, theirs) and not any(_in_port(other, new) for other in members):

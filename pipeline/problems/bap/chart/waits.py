@@ -1,0 +1,66 @@
+"""An arrow from each vessel's arrival to its box, at the height where it is least in the way."""
+
+from collections.abc import Sequence
+
+from pipeline.drawing.palette import INK
+from pipeline.drawing.scene import Bar, Strokes
+from pipeline.model.fields import mode_of
+from pipeline.problems.bap.chart.details import wait
+from pipeline.problems.bap.chart.drawing import Drawing
+from pipeline.problems.bap.chart.quay import QuayRows
+from pipeline.problems.bap.checker.stay import Stay
+
+# In points.
+_APART = 2.5
+_EDGE = 4.5  # Of a box: stripes lie there, and an arrow could seem to mean its neighbour.
+_LINE_OF_TEXT = 9
+_MOST_OFFSETS = 20
+# What an arrow avoids, against 1 for crossing a box.
+_ON_ARROW, _ON_TEXT, _ON_EDGE = 10, 4, 2
+
+_Line = tuple[float, float, float, float]
+
+
+def draw_waits(
+    drawing: Drawing, rows: QuayRows, stays: Sequence[Stay], bars: Sequence[Bar]
+) -> None:
+    """Stays come by their start, each with its bar."""
+    arrows: list[_Line] = []
+    risers: list[_Line] = []
+    for stay, bar in zip(stays, bars, strict=True):
+        if not wait(stay):
+            continue
+        arrival, bottom = mode_of(stay.vessel.arrival), bar.row + bar.height / 2
+        others = [y for _, y, end, _ in arrows if end >= arrival and abs(y - bar.row) < bar.height]
+        passed = [
+            box
+            for box in bars
+            if box.start < stay.start and box.finish > arrival
+            if abs(box.row - bar.row) < (box.height + bar.height) / 2
+        ]
+        costs = {y: _in_the_way(y, arrival, others, passed) for y in _heights(rows, bar)}
+        y = min(costs, key=costs.__getitem__)
+        arrows.append((arrival, y, stay.start, y))
+        if y > bottom:
+            risers.append((stay.start, y, stay.start, bottom))
+    drawing.strokes += [Strokes("lead", INK, arrows), Strokes("window", INK, risers)]
+
+
+def _heights(rows: QuayRows, bar: Bar) -> list[float]:
+    """The best first: from the middle of the box outwards, or below it in a lane."""
+    if not rows.measured:
+        return [bar.row + bar.height / 2 + _APART * count for count in (1, 2, 3)]
+    reach = max(0, bar.height / 2 - _EDGE)
+    most = max(1, min(int(reach / _APART), _MOST_OFFSETS))
+    return [bar.row + reach * count / most for count in sorted(range(-most, most + 1), key=abs)]
+
+
+def _in_the_way(y: float, arrival: float, arrows: Sequence[float], boxes: Sequence[Bar]) -> int:
+    cost = _ON_ARROW * sum(abs(y - other) < 0.9 * _APART for other in arrows)
+    for box in boxes:
+        off = abs(y - box.row)
+        if off < box.height / 2 + 1:
+            reaches_text = arrival < box.start + 0.8 * (box.finish - box.start)
+            on_text = reaches_text and off < _LINE_OF_TEXT * (1 + len(box.notes)) / 2
+            cost += 1 + _ON_TEXT * on_text + _ON_EDGE * (off > box.height / 2 - 0.9 * _EDGE)
+    return cost
