@@ -3,7 +3,7 @@
 import base64
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from pipeline import parts
 from pipeline.analysis.cells import Cell, grouped
@@ -17,13 +17,14 @@ from pipeline.model.wording import printable
 from pipeline.results.reader import StoredRun
 
 
-def best_cells(cells: Sequence[Cell]) -> list[Cell]:
-    """For each case with a plan, the cell that holds the best. A proof breaks a tie."""
-    planned = (cell for cell in cells if cell.best_run)
-    return [
+def best_cells(cells: Sequence[Cell], left_out: Container[str]) -> dict[str, Cell]:
+    """By run id, the best plan of each case, less those of some problems. A proof breaks a tie."""
+    planned = (cell for cell in cells if cell.best_run and cell.problem.name not in left_out)
+    best = (
         min(case, key=lambda c: (round(c.problem.shortfall(c.best or 0, 0), 6), not c.optimal))
         for case in grouped(planned, lambda cell: cell.case).values()
-    ]
+    )
+    return {cell.best_run: cell for cell in best if cell.best_run}
 
 
 def without_charts(cells: Sequence[Cell]) -> dict[str, str]:
@@ -38,6 +39,10 @@ def treatment_name(row: dict[str, str]) -> str:
     parts += [row["ranking"]] * (row["ranking"] != DEFAULT_RANKING)
     parts += [f"rounding {row['rounding']}"] * (row["rounding"] != DEFAULT_ROUNDING)
     return ", ".join(parts)
+
+
+def case_title(cell: Cell) -> str:
+    return f"{cell.labels['instance']}, {treatment_name(cell.labels)}"
 
 
 def origin(run: StoredRun) -> str:

@@ -4,15 +4,10 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 
-from pipeline.analysis.cells import budget_text, grouped
+from pipeline.analysis.cells import BUDGET, VERSIONS, budget_text, grouped
+from pipeline.analysis.measures import measured
 from pipeline.analysis.study import Study
 from pipeline.model.wording import counted, listed, printable, shortened
-
-_VERSIONED = (
-    ("instance", "instance_hash", "content"),
-    ("scenario", "scenario_definition", "definition"),
-    ("solver", "revision", "code"),
-)
 
 
 def caveats(study: Study) -> list[str]:
@@ -35,24 +30,22 @@ def print_caveats(study: Study) -> None:
 
 def synthetic_note(study: Study) -> list[str]:
     names = list(dict.fromkeys(cell.key["instance"] for cell in study.cells))
-    made_up = [name for name in names if name in study.synthetic]
-    if len(made_up) == len(names):
+    synthetic = [name for name in names if name in study.synthetic]
+    if len(synthetic) == len(names):
         return ["The instances are synthetic." if len(names) > 1 else "The instance is synthetic."]
-    return [f"Synthetic instances: {listed(made_up, 8)}."] if made_up else []
+    return [f"Synthetic instances: {listed(synthetic, 8)}."] if synthetic else []
 
 
 def failure_note(study: Study) -> list[str]:
-    errors = sum(cell.errors for cell in study.cells)
-    infeasible = sum(cell.infeasible for cell in study.cells)
-    failed = sum(cell.runs - cell.plans for cell in study.cells)
-    if not failed:
+    total = measured(study.cells)
+    if not total["failed"]:
         return []
     messages = Counter(cell.message for cell in study.cells if cell.message)
     example = f" ({shortened(messages.most_common(1)[0][0], 120)})" if messages else ""
     kinds = {
-        f"ended in an error{example}": errors,
-        "proved the case infeasible": infeasible,
-        "found no plan": failed - errors - infeasible,
+        f"ended in an error{example}": total["errors"],
+        "proved the case infeasible": total["infeasible"],
+        "found no plan": total["no_plan"],
     }
     causes = listed(f"{counted(count, 'run')} {what}" for what, count in kinds.items() if count)
     solvers = listed(dict.fromkeys(c.labels["solver"] for c in study.cells if c.plans < c.runs))
@@ -60,8 +53,8 @@ def failure_note(study: Study) -> list[str]:
 
 
 def _of_problem(study: Study) -> Iterator[str]:
-    for axis, version, what in _VERSIONED:
-        versions = {cell.part((axis, version)) for cell in study.cells}
+    for axis, columns, _, what in VERSIONS:
+        versions = {cell.part((axis, *columns)) for cell in study.cells}
         changed = sorted(name for name, n in Counter(name for name, _ in versions).items() if n > 1)
         if changed:
             yield (
@@ -69,7 +62,7 @@ def _of_problem(study: Study) -> Iterator[str]:
                 "kept apart; --latest leaves out the older ones."
             )
     # A solver with no budget, such as greedy, stops by itself.
-    budgets = grouped(study.cells, lambda cell: cell.part(("time_limit", "iteration_limit")))
+    budgets = grouped(study.cells, lambda cell: cell.part(BUDGET))
     budgets.pop((None, None), None)
     if len(budgets) > 1:
         uses = [

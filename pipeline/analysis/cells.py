@@ -5,19 +5,20 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pipeline.model.problem import Problem, same_objective
 from pipeline.problems import PROBLEMS
 from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS
 
-Item = TypeVar("Item")
-Key = TypeVar("Key", bound=Hashable)
+_Item = TypeVar("_Item")
+_Key = TypeVar("_Key", bound=Hashable)
 
+BUDGET = ("time_limit", "iteration_limit")
 # Runs of one case that agree on these differ by chance alone.
-VARIANT = ("solver", "params", "time_limit", "iteration_limit", "revision")
-RUN_AXES = ("seed", "sweep", "host", "cpu")
+VARIANT = ("solver", "params", *BUDGET, "revision")
+_HASH_SHOWN = 8  # Characters.
 
 # A cost is an objective times a sign, so that lower is better for every problem.
 _CELLS = """
@@ -88,6 +89,9 @@ class Cell:
     def part(self, columns: Iterable[str]) -> tuple[Any, ...]:
         return tuple(map(self.key.__getitem__, columns))
 
+    def labels_on(self, axes: Iterable[str]) -> tuple[Any, ...]:
+        return tuple(self.labels[axis] for axis in axes)
+
     @property
     def reference(self) -> float | None:
         """The best known value, or else the best that any run found."""
@@ -118,11 +122,24 @@ def read_cells(results: Results, run_axes: Sequence[str] = ()) -> list[Cell]:
     return cells
 
 
-def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+def grouped(items: Iterable[_Item], key: Callable[[_Item], _Key]) -> dict[_Key, list[_Item]]:
     groups = defaultdict(list)
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
+
+
+def by_label(cells: Iterable[Cell], axis: str) -> dict[Any, list[Cell]]:
+    return grouped(cells, lambda cell: cell.labels[axis])
+
+
+class Qualifier(NamedTuple):
+    """Stored columns that can differ under one name, and how a label then says it."""
+
+    axis: str
+    columns: tuple[str, ...]
+    text: Callable[..., str]
+    version_of: str = ""  # What has changed, if a newer value supersedes the older ones.
 
 
 def budget_text(time_limit: float | None, iterations: int | None) -> str:
@@ -146,31 +163,30 @@ def _definition_text(definition: str | None) -> str:
 
 
 def _revision_text(revision: str | None) -> str:
-    is_number = str(revision).isdigit() and len(str(revision)) < 8
-    return f"revision {revision}" if is_number else f"code {str(revision)[:8]}"
+    is_number = str(revision).isdigit() and len(str(revision)) < _HASH_SHOWN
+    return f"revision {revision}" if is_number else f"code {str(revision)[:_HASH_SHOWN]}"
 
 
-# What can differ under one name, and how a label then says it.
-_QUALIFIERS: dict[str, list[tuple[tuple[str, ...], Callable[..., str]]]] = {
-    "instance": [(("instance_hash",), lambda content: f"#{str(content)[:8]}")],
-    "scenario": [(("scenario_definition",), _definition_text)],
-    "solver": [
-        (("params",), params_text),
-        (("time_limit", "iteration_limit"), budget_text),
-        (("revision",), _revision_text),
-    ],
-}
+QUALIFIERS = (
+    Qualifier("instance", ("instance_hash",), lambda h: f"#{str(h)[:_HASH_SHOWN]}", "content"),
+    Qualifier("scenario", ("scenario_definition",), _definition_text, "definition"),
+    Qualifier("solver", ("params",), params_text),
+    Qualifier("solver", BUDGET, budget_text),
+    Qualifier("solver", ("revision",), _revision_text, "code"),
+)
+VERSIONS = [qualifier for qualifier in QUALIFIERS if qualifier.version_of]
 
 
 def _label(cells: Sequence[Cell]) -> None:
+    """A label is a name, followed by whatever differs among the cells of that name."""
     for cell in cells:
         cell.labels = dict(cell.key)
-    for axis, qualifiers in _QUALIFIERS.items():
+    for axis, qualifiers in grouped(QUALIFIERS, lambda qualifier: qualifier.axis).items():
         namesakes = grouped(cells, lambda cell: cell.part(("problem", axis)))  # noqa: B023
         for (_, name), group in namesakes.items():
-            varying = [q for q in qualifiers if len({cell.part(q[0]) for cell in group}) > 1]
+            varying = [q for q in qualifiers if len({cell.part(q.columns) for cell in group}) > 1]
             for cell in group if varying else ():
-                details = ", ".join(say(*cell.part(columns)) for columns, say in varying)
+                details = ", ".join(q.text(*cell.part(q.columns)) for q in varying)
                 cell.labels[axis] = f"{name} ({details})"
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.analysis.caveats import failure_note, synthetic_note
-from pipeline.analysis.cells import RUN_AXES, grouped
+from pipeline.analysis.cells import QUALIFIERS, grouped
 from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, measured
-from pipeline.analysis.study import Study, order
-from pipeline.formats.tables import Column, Row, Table, columns_of
+from pipeline.analysis.study import CELL_AXES, DEFUZZIFICATION, DETAIL, RUN_AXES, Study, order
+from pipeline.formats.tables import Column, Table, TableRow, columns_of
 from pipeline.formats.tables.pivot import side_by_side
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
@@ -17,13 +17,7 @@ from pipeline.model.problem import same_objective
 from pipeline.model.wording import counted, listed, unknown
 from pipeline.results.schema import CASE_COLUMNS
 
-DETAIL = ("instance", "scenario", "ranking", "rounding", "solver")
-AXES = ("problem", *DETAIL, *RUN_AXES)
-_STORED_WITH = {
-    "instance": ("instance_hash",),
-    "scenario": ("scenario_definition",),
-    "solver": ("params", "time_limit", "iteration_limit", "code_hash"),
-}
+_AXES = (*CELL_AXES, *RUN_AXES)
 _USUAL = (DEFAULT_RANKING, DEFAULT_ROUNDING)
 _LEFT_OUT_AT_ZERO = ("failed", "optimal")
 
@@ -36,7 +30,7 @@ class Grouping:
     bounds: bool = False
 
     def __post_init__(self) -> None:
-        for kind, names, known in (("axis", self.axes, AXES), ("measure", self.show, MEASURES)):
+        for kind, names, known in (("axis", self.axes, _AXES), ("measure", self.show, MEASURES)):
             for name in names:
                 if name not in known:
                     raise InputError(unknown(kind, name, known))
@@ -59,7 +53,7 @@ class Comparison:
         self.study, self.grouping = study, grouping
         self.axes = _axes(study, grouping)
         cells = sorted(study.cells, key=lambda cell: order(cell, self.axes))
-        self.groups = list(grouped(cells, lambda c: tuple(c.labels[a] for a in self.axes)).values())
+        self.groups = list(grouped(cells, lambda cell: cell.labels_on(self.axes)).values())
         self.pooled = any(len(group) > 1 for group in self.groups)
         self.rows = [
             {axis: group[0].labels[axis] for axis in self.axes} | measured(group)
@@ -75,7 +69,7 @@ class Comparison:
         """Labels tell variants apart, and axes that never vary move to the title."""
         across = self.grouping.across
         shown = [axis for axis in self.axes if axis not in self._in_title()]
-        names = self.grouping.show or self._telling_measures()
+        names = self.grouping.show or self._informative_measures()
         new = [name for name in names if name in EXPLANATIONS and MEASURES[name] not in explained]
         key = [f"Key: {'; '.join(EXPLANATIONS[name] for name in new)}."] if new else []
         best, best_means = self._best()
@@ -99,7 +93,9 @@ class Comparison:
             fixed = {"problem": self.study.problem.name} | self._in_title()
             rows = [fixed | dict(row) for row in wide.rows]
             return Table([*columns_of(fixed), *wide.columns], rows, notes=self._notes())
-        stored = ["problem", *self.axes, *(c for a in self.axes for c in _STORED_WITH.get(a, ()))]
+        qualifying = (c for a in self.axes for q in QUALIFIERS if q.axis == a for c in q.columns)
+        stored = ["problem", *self.axes]
+        stored += ["code_hash" if column == "revision" else column for column in qualifying]
         names = [name for name in MEASURES if not (self.pooled and name in OF_ONE_CASE)]
         keys = [MEASURES[name].key for name in self.grouping.show or names]
         keys += [] if self.grouping.show else ["errors", "infeasible", "no_plan"]
@@ -112,7 +108,7 @@ class Comparison:
             [*columns_of(stored + keys), *more, *columns_of(added)], rows, notes=self._notes()
         )
 
-    def _telling_measures(self) -> list[str]:
+    def _informative_measures(self) -> list[str]:
         wide = self.grouping.across is not None
         if self.pooled:
             names = ["instances", "runs", "failed", "optimal", "hits", "gap", "behind"]
@@ -125,11 +121,11 @@ class Comparison:
             left_out.add("behind")
         if "scenarios" in self._pooled_axes():
             left_out.add("change")  # Rises and falls would cancel.
-        if not self.pooled and self._runs_each():
+        if self._equal_runs():
             left_out.add("runs")
-        return [name for name in names if name not in left_out and self._tells(name)]
+        return [name for name in names if name not in left_out and self._is_informative(name)]
 
-    def _tells(self, name: str) -> bool:
+    def _is_informative(self, name: str) -> bool:
         values = (row.get(MEASURES[name].key) for row in self.rows)
         if name in _LEFT_OUT_AT_ZERO:
             return any(values)
@@ -141,11 +137,11 @@ class Comparison:
     def _in_title(self) -> dict[str, str]:
         """Axes with one value. A wide table, which is short of room, gives up more of them."""
         across = self.grouping.across
-        axes = [axis for axis in (DETAIL[1:] if across else DETAIL[2:4]) if axis != across]
+        axes = [axis for axis in (DETAIL[1:] if across else DEFUZZIFICATION) if axis != across]
         return {axis: values[0] for axis in axes if len(values := self.study.values(axis)) == 1}
 
-    def _runs_each(self) -> bool:
-        return len({row["runs"] for row in self.rows}) == 1
+    def _equal_runs(self) -> bool:
+        return not self.pooled and len({row["runs"] for row in self.rows}) == 1
 
     def _title(self) -> str:
         problem = self.study.problem
@@ -153,7 +149,7 @@ class Comparison:
         fixed = [
             f", {axis} {value}" for axis, value in self._in_title().items() if value not in _USUAL
         ]
-        if not self.pooled and self._runs_each():
+        if self._equal_runs():
             fixed.append(f", {counted(self.rows[0]['runs'], 'run')} each")
         if self.pooled:
             instances = counted(len(self.study.values("instance")), "instance")
@@ -194,13 +190,13 @@ class Comparison:
         if not rivals:
             hit = (n for n, row in enumerate(self.rows) if row["hits"] and not self.pooled)
             return frozenset((n, "best") for n in hit), "Bold: reaches the best known value."
-        sign = 1 if self.study.problem.minimise else -1
-        signs = {"gap_percent": 1, "behind_percent": 1} if self.pooled else {}
+        sign = 1 if self.pooled or self.study.problem.minimise else -1  # Gaps are best when low.
+        judged = ("gap_percent", "behind_percent") if self.pooled else ("best", "mean")
         marks = [
             (number, key)
-            for key, direction in (signs or {"best": sign, "mean": sign}).items()
+            for key in judged
             for numbers in rivals
-            for number in _leaders({n: self.rows[n] for n in numbers}, key, direction)
+            for number in _leaders({n: self.rows[n] for n in numbers}, key, sign)
         ]
         return frozenset(marks), "Bold: the best of the solvers."
 
@@ -210,18 +206,18 @@ def comparisons(study: Study, grouping: Grouping) -> list[Comparison]:
 
 
 def _axes(study: Study, grouping: Grouping) -> list[str]:
-    """Rankings and roundings are part of a scenario: they split it even if not asked for."""
+    """Those asked for, and after the scenario whatever splits it."""
     axes = [axis for axis in grouping.axes if axis != "problem"]
     if "scenario" in axes:
-        more = [a for a in DETAIL[2:4] if a not in axes and len(study.values(a)) > 1]
-        axes[axes.index("scenario") + 1 : axes.index("scenario") + 1] = more
+        after = axes.index("scenario") + 1
+        axes[after:after] = [axis for axis in study.scenario_axes() if axis not in axes]
     return axes
 
 
-def _leaders(rows: dict[int, Row], key: str, direction: int) -> list[int]:
+def _leaders(rows: dict[int, TableRow], key: str, sign: int) -> list[int]:
     """A mean over fewer plans flatters, so it competes only with means that failed as often."""
     costs: dict[int, tuple[float, Any]] = {
-        number: (0 if key == "best" else row["failed"] / row["runs"], direction * row[key])
+        number: (0 if key == "best" else row["failed"] / row["runs"], sign * row[key])
         for number, row in rows.items()
         if row[key] is not None
     }

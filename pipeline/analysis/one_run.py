@@ -38,8 +38,8 @@ def print_run(
     rows = plan_rows(result.plan, ranked)
     lines = [f"{label}: {' '.join(_quality(problem, result, result.objective, best_known, pins))}"]
     if moves is not None:
-        told = {name: _told(ranked, move) for name, move in moves.items()}
-        rows = [row | {"change": told.get(row[problem.row_key], "")} for row in rows]
+        changes = {name: _change_text(ranked, move) for name, move in moves.items()}
+        rows = [row | {"change": changes.get(row[problem.row_key], "")} for row in rows]
         new = sum(not move for move in moves.values())
         lines.append(
             f"{counted(len(moves) - new, problem.row_key)} moved, {new} new, "
@@ -80,7 +80,7 @@ def _quality(
         yield f"{figure(best_known)}."
 
 
-def _told(ranked: Instance, move: Mapping[str, tuple[Any, Any]]) -> str:
+def _change_text(ranked: Instance, move: Mapping[str, tuple[Any, Any]]) -> str:
     shown = plan_format(ranked).decision_text
     moved = (f"{key} was {shown(ranked, key, old)}" for key, (old, _) in move.items())
     return ", ".join(moved) or "new"

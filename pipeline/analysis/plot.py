@@ -1,18 +1,19 @@
 """Charts of stored runs, into a file or a folder."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 from pipeline.analysis.best_plans import (
     best_cells,
+    case_title,
     origin,
     stored_scene,
     treatment_name,
     without_charts,
 )
 from pipeline.analysis.charts.convergence import convergence_panels
-from pipeline.analysis.charts.panels import Panel, grid
+from pipeline.analysis.charts.panels import Panel, panels_painter
 from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
 from pipeline.analysis.study import Study
@@ -23,14 +24,14 @@ from pipeline.formats.escaping import safe_file_name
 from pipeline.model.errors import InputError, PipelineError, notify
 from pipeline.model.wording import listed, printable
 from pipeline.parts import MissingPart
-from pipeline.results.reader import Results, StoredRun
+from pipeline.results.reader import Results
 
-PANELS: dict[str, Callable[[Study], list[Panel]]] = {
+_PANELS: dict[str, Callable[[Study], list[Panel]]] = {
     "convergence": convergence_panels,
     "profile": profile_panels,
     "scenarios": scenario_panels,
 }
-MOST_PANELS = 12
+_MOST_PANELS = 12  # More would not fit a page.
 
 
 def find_run(folder: Path, start: str) -> str:
@@ -50,35 +51,34 @@ def charts(study: Study, kind: str, *, just_one: bool) -> Iterator[tuple[str, Pa
     """Each chart with a name for its file."""
     if kind == "plan":
         return _plan_charts(study, just_one)
-    panels = PANELS[kind](study)
+    panels = _PANELS[kind](study)
     if not panels:
         raise PipelineError(
             "no case has a plan and was run by every solver. Choose solvers with --solver."
         )
-    if len(panels) > MOST_PANELS:
+    if len(panels) > _MOST_PANELS:
         raise InputError(
             f"there are no crisp runs to measure a change from, and {len(panels)} instances are "
             "too many to draw apart. Choose some with --instance."
         )
-    return iter([(kind, grid(panels, study.values("solver")))])
+    return iter([(kind, panels_painter(panels, study.values("solver")))])
 
 
 def _plan_charts(study: Study, just_one: bool) -> Iterator[tuple[str, Painter]]:
     no_chart = without_charts(study.cells)
-    drawn = [cell for cell in study.cells if cell.problem.name not in no_chart]
     for why in no_chart.values():
-        if not drawn:
+        if len(no_chart) == len(study.values("problem")):
             raise MissingPart(why)
         notify(f"some plans are not drawn: {why}")
-    cells = {cell.best_run: cell for cell in best_cells(drawn) if cell.best_run}
+    cells = best_cells(study.cells, no_chart)
     if not cells:
         raise PipelineError("none of these runs has a plan. pipeline compare tells why.")
-    titles = {
-        run_id: f"{cell.labels['instance']}, {treatment_name(cell.labels)}"
-        for run_id, cell in cells.items()
-    }
     if just_one and len(cells) > 1:
-        raise InputError(_too_many(list(titles.values())))
+        examples = listed((f'"{printable(case_title(cell))}"' for cell in cells.values()), 4)
+        raise InputError(
+            f"a file holds one plan, but {len(cells):,} cases match: {examples}. "
+            "Choose one with --instance and --scenario, or give a folder as --out."
+        )
     taken: set[str] = set()
     for run in study.results.runs(cells):
         run_id = run.row["run_id"]
@@ -86,17 +86,6 @@ def _plan_charts(study: Study, just_one: bool) -> Iterator[tuple[str, Painter]]:
         name = "_".join(map(safe_file_name, [labels["instance"], treatment_name(labels)]))
         name += f"_{run_id}" * (name.casefold() in taken)
         taken.add(name.casefold())
-        yield name, _plan_painter(run, titles[run_id])
-
-
-def _plan_painter(run: StoredRun, title: str) -> Painter:
-    remark = printable(origin(run)) + f" · {SYNTHETIC}" * is_synthetic(run.instance)
-    return partial(paint_plan, scene=stored_scene(run), title=title, remark=remark)
-
-
-def _too_many(titles: Sequence[str]) -> str:
-    examples = listed((f'"{printable(title)}"' for title in titles), 4)
-    return (
-        f"a file holds one plan, but {len(titles):,} cases match: {examples}. "
-        "Choose one with --instance and --scenario, or give a folder as --out."
-    )
+        remark = printable(origin(run)) + f" · {SYNTHETIC}" * is_synthetic(run.instance)
+        title = case_title(cells[run_id])
+        yield name, partial(paint_plan, scene=stored_scene(run), title=title, remark=remark)

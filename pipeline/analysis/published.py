@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pipeline.analysis.compare import DETAIL, Comparison, Grouping
-from pipeline.analysis.study import Study
+from pipeline.analysis.compare import Comparison, Grouping
+from pipeline.analysis.study import DETAIL, Study
 from pipeline.formats.files import read_text
 from pipeline.formats.tables import Column, Table
 from pipeline.formats.tables.model import distinct, snake_case

@@ -14,18 +14,18 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.formats.tables import DATA_WRITERS, Column, Row, Table, markdown, print_table
+from pipeline.formats.tables import DATA_WRITERS, Column, Table, TableRow, markdown, print_table
 from pipeline.formats.tables.model import distinct
 from pipeline.model.errors import InputError
 from pipeline.model.wording import listed
 from pipeline.results.reader import Results
 from pipeline.results.schema import DATASETS
 
-Batches = Iterator[pa.RecordBatch]
+_Batches = Iterator[pa.RecordBatch]
 
-OUT_FORMATS = ("parquet", "csv", "json")
+_OUT_FORMATS = ("parquet", "csv", "json")
 _ONLY_READS = "a query can only read. Use SELECT, and --out to save its answer."
-_BATCH_ROWS = 10_000
+_BATCH_ROWS = 10_000  # Held in memory at once, and aligned as one table.
 _READING = ("SELECT", "MULTI")  # PIVOT is of the second kind.
 
 
@@ -59,19 +59,18 @@ def print_query(results: Results, sql: str, table_format: str) -> None:
 
 def save_query(results: Results, sql: str, path: Path) -> None:
     file_format = path.suffix.lower().lstrip(".")
-    if file_format not in OUT_FORMATS:
+    if file_format not in _OUT_FORMATS:
         raise InputError(f"{path}: end the name in .parquet, .csv or .json.")
     if path.resolve().is_relative_to(results.folder.resolve()):
         raise InputError(f"{path} is in the results folder, which a query never changes.")
     with _answer(results, sql) as (schema, batches), _draft_of(path) as draft:
-        keys = schema.names
         if file_format == "parquet":
             with pq.ParquetWriter(draft, schema) as writer:
                 for batch in batches:
                     writer.write_batch(batch)
         else:
             with draft.open("w", encoding="utf-8", newline="") as file:
-                DATA_WRITERS[file_format](keys, _all_rows(batches), file)
+                DATA_WRITERS[file_format](schema.names, _all_rows(batches), file)
 
 
 @contextmanager
@@ -89,29 +88,27 @@ def _draft_of(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, Batches]]:
-    connection = results.connection
+def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, _Batches]]:
+    connection, tables = results.connection, listed(results.tables, 20)
     readable = [f"{results.folder.resolve() / dataset.name}/" for dataset in DATASETS]
     readable += list(map(glob.escape, readable))  # DuckDB checks a pattern as it is written.
     connection.execute("SET allowed_directories = ?", [readable])
     connection.execute("SET enable_external_access = false; SET lock_configuration = true")
     try:
         _require_reading(connection, sql)
-        yield results.retry_on_compaction(lambda: _begun(connection, sql))
+        yield results.retry_on_compaction(lambda: _execute(connection, sql))
     except duckdb.InterruptException:
         raise KeyboardInterrupt from None
     except duckdb.PermissionException:
-        raise InputError(
-            f"a query reads only the tables {listed(results.tables, 20)}, and no other file."
-        ) from None
+        raise InputError(f"a query reads only the tables {tables}, and no other file.") from None
     except (duckdb.Error, pa.ArrowException) as error:
         raise InputError(
             f"the query failed. {str(error).strip()}\n"
-            f"The tables are {listed(results.tables, 20)}; --tables lists their columns."
+            f"The tables are {tables}; --tables lists their columns."
         ) from None
 
 
-def _begun(connection: duckdb.DuckDBPyConnection, sql: str) -> tuple[pa.Schema, Batches]:
+def _execute(connection: duckdb.DuckDBPyConnection, sql: str) -> tuple[pa.Schema, _Batches]:
     answer = connection.sql(sql)
     if answer is None:
         raise InputError(_ONLY_READS)
@@ -122,7 +119,7 @@ def _begun(connection: duckdb.DuckDBPyConnection, sql: str) -> tuple[pa.Schema, 
     return pa.schema(zip(keys, reader.schema.types, strict=True)), chain(first, batches)
 
 
-def _batches(reader: pa.RecordBatchReader, keys: list[str]) -> Batches:
+def _batches(reader: pa.RecordBatchReader, keys: list[str]) -> _Batches:
     """Full batches. DuckDB hands over even a short answer in pieces, one from each thread."""
     pieces, rows = [], 0
     try:
@@ -154,12 +151,12 @@ def _require_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
         raise InputError("give one statement at a time. WITH names intermediate results.")
 
 
-def _rows(batch: pa.RecordBatch) -> list[Row]:
+def _rows(batch: pa.RecordBatch) -> list[TableRow]:
     try:
         return batch.to_pylist()
     except (OverflowError, ValueError) as error:
         raise InputError(f"a value cannot be printed ({error}). Cast it to VARCHAR.") from None
 
 
-def _all_rows(batches: Batches) -> Iterator[Row]:
+def _all_rows(batches: _Batches) -> Iterator[TableRow]:
     return (row for batch in batches for row in _rows(batch))

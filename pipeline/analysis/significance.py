@@ -17,8 +17,9 @@ from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.study import Study
 
 LEVEL = 0.05
-FEWEST = 6  # With five pairs, the smallest two-sided p that Wilcoxon's test can give is 0.0625.
-_RESAMPLES = 10_000
+MIN_PAIRS = 6  # With five, the smallest two-sided p that Wilcoxon's test can give is 0.0625.
+_RESAMPLES = 10_000  # Trades time for steadier ends of the interval.
+_RESAMPLES_AT_ONCE = 500  # Bounds the memory.
 
 
 class Score(NamedTuple):
@@ -29,14 +30,14 @@ class Score(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Pair:
+class PairedTest:
     solver: str
     against: str
     wins: int
     ties: int
     losses: int
-    advantage: float | None  # The mean of its gap below the other's, in percentage points.
-    interval: tuple[float, float] | None
+    advantage_percent: float | None  # The mean of its gap below the other's, in percentage points.
+    interval: Sequence[float] | None
     p_value: float | None
     p_holm: float | None = None
 
@@ -53,9 +54,9 @@ class Friedman:
     p_value: float | None = None
 
 
-def pairs(study: Study) -> list[Pair]:
+def pairs(study: Study) -> list[PairedTest]:
     """Every two solvers of one problem, the one that the ranks favour first."""
-    found = [_pair(study, *names) for names in combinations(study.values("solver"), 2)]
+    found = [_paired_test(study, *names) for names in combinations(study.values("solver"), 2)]
     if len(found) < 2:
         return found
     adjusted = holm([1.0 if pair.p_value is None else pair.p_value for pair in found])
@@ -72,7 +73,7 @@ def friedman(study: Study) -> Friedman | None:
         return None
     ranks = np.array([_ranks(row) for row in _scores(study, solvers)]).reshape(-1, len(solvers))
     mean_ranks = dict(zip(solvers, ranks.mean(0).tolist(), strict=True)) if len(ranks) else {}
-    if len(ranks) < FEWEST or not np.ptp(ranks):
+    if len(ranks) < MIN_PAIRS or not np.ptp(ranks):
         return Friedman(len(ranks), mean_ranks)
     from scipy import stats  # Takes most of a second, which small sweeps are spared.
 
@@ -86,7 +87,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return np.minimum(1, np.maximum.accumulate(scaled))[np.argsort(order)].tolist()
 
 
-def _pair(study: Study, solver: str, against: str) -> Pair:
+def _paired_test(study: Study, solver: str, against: str) -> PairedTest:
     leads = np.array([_lead(*scores) for scores in _scores(study, [solver, against])])
     finite = leads[np.isfinite(leads)]
     # Failing less often outranks any difference in objective.
@@ -95,18 +96,18 @@ def _pair(study: Study, solver: str, against: str) -> Pair:
     if np.dot(np.sign(differing), _ranks(np.abs(differing).tolist())) < 0:
         solver, against, finite, differing = against, solver, 0 - finite, -differing
     p_value = None
-    if len(differing) >= FEWEST:
+    if len(differing) >= MIN_PAIRS:
         from scipy import stats
 
         p_value = float(stats.wilcoxon(differing).pvalue)
-    return Pair(
+    return PairedTest(
         solver,
         against,
         wins=int((differing > 0).sum()),
         ties=len(leads) - len(differing),
         losses=int((differing < 0).sum()),
-        advantage=float(finite.mean()) if len(finite) else None,
-        interval=_bootstrap(finite) if len(finite) >= FEWEST else None,
+        advantage_percent=float(finite.mean()) if len(finite) else None,
+        interval=_bootstrap(finite) if len(finite) >= MIN_PAIRS else None,
         p_value=p_value,
     )
 
@@ -117,19 +118,21 @@ def _lead(own: Score, other: Score) -> float:
     return round(other.gap - own.gap, 8)
 
 
-def _bootstrap(values: np.ndarray) -> tuple[float, float]:
+def _bootstrap(values: np.ndarray) -> list[float]:
     """A percentile interval for the mean. The seed is fixed, so that a table can be made again."""
     random = np.random.default_rng(0)
-    means = [random.choice(values, (500, len(values))).mean(1) for _ in range(_RESAMPLES // 500)]
-    low, high = np.quantile(np.concatenate(means), [LEVEL / 2, 1 - LEVEL / 2])
-    return float(low), float(high)
+    shape = (_RESAMPLES_AT_ONCE, len(values))
+    means = [random.choice(values, shape).mean(1) for _ in range(_RESAMPLES // _RESAMPLES_AT_ONCE)]
+    return percentile_interval(np.concatenate(means))
+
+
+def percentile_interval(resampled: np.ndarray) -> list[float]:
+    return np.quantile(resampled, [LEVEL / 2, 1 - LEVEL / 2]).tolist()
 
 
 def _scores(study: Study, solvers: Sequence[str]) -> list[list[Score]]:
     """For each instance, over the cases that all these solvers ran. Copies count once."""
-    chosen = (cell for cell in study.cells if cell.labels["solver"] in solvers)
-    cases = grouped(chosen, lambda cell: cell.case).values()
-    shared = (cell for case in cases if len(case) == len(solvers) for cell in case)
+    shared = study.on_shared_cases(solvers).cells
     return [
         [_score([cell for cell in cells if cell.labels["solver"] == name]) for name in solvers]
         for cells in grouped(shared, lambda cell: cell.key["instance_hash"]).values()

@@ -8,10 +8,9 @@ import numpy as np
 from pipeline.analysis.caveats import synthetic_note
 from pipeline.analysis.cells import grouped
 from pipeline.analysis.study import Study
-from pipeline.analysis.traces import read_traces
+from pipeline.analysis.traces import SHORTEST_SECONDS, read_traces
 from pipeline.formats.tables import Column, Table, columns_of
 
-_RESOLUTION = 1e-6  # Seconds. Keeps a ratio finite.
 _COLUMNS = (
     Column("pairs"),
     Column("reached"),
@@ -30,7 +29,7 @@ def sooner_table(
     pairing = [(cell.case, seed) for cell, seed in zip(cells, traces.seed.tolist(), strict=True)]
     theirs = {pairing[n]: n for n, cell in enumerate(cells) if cell.labels["solver"] == baseline}
     targets = [traces.objective[theirs[key]] if key in theirs else np.nan for key in pairing]
-    seconds = np.maximum(traces.seconds_to_reach(np.array(targets)), _RESOLUTION)
+    seconds = np.maximum(traces.seconds_to_reach(np.array(targets)), SHORTEST_SECONDS)
     ours = {(cell.variant, *pairing[n]): seconds[n] for n, cell in enumerate(cells)}
     # Runs without a plan have no trace, but they count: they never reach the target.
     every_run = study.over_runs("SELECT cell, seed FROM cell_runs ORDER BY cell").to_pydict()
@@ -42,7 +41,7 @@ def sooner_table(
     ]
     axes = [axis for axis in dict.fromkeys([*by, "solver"]) if axis != "problem"]
     rows: list[dict[str, Any]] = []
-    for labels, group in grouped(paired, lambda p: tuple(p[0].labels[a] for a in axes)).items():
+    for labels, group in grouped(paired, lambda pair: pair[0].labels_on(axes)).items():
         taken, runs = np.array([pair[1] for pair in group]), [pair[2] for pair in group]
         median = float(np.median(taken))
         rows.append(
@@ -54,7 +53,7 @@ def sooner_table(
                 "reached": int(np.isfinite(taken).sum()),
                 "seconds_to_reach": median if np.isfinite(median) else None,
                 "sooner_than_its_run": float(np.median(traces.seconds[runs] / taken)),
-                "sooner_than_its_best": float(np.median(traces.seconds_to_best[runs] / taken)),
+                "sooner_than_its_best": float(np.median(traces.to_best[runs] / taken)),
             }
         )
     labels_shown = ["problem", *axes, "against"] if for_scripts else axes

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import pyarrow as pa
 
-from pipeline.analysis.cells import VARIANT, Cell, grouped, read_cells
+from pipeline.analysis.cells import VARIANT, VERSIONS, Cell, by_label, grouped, read_cells
 from pipeline.analysis.synthetic import synthetic_names
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.scenarios import SCENARIOS
@@ -20,8 +20,10 @@ from pipeline.results.folder import ResultsFolder
 from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS, RUNS
 
-_ORDER = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
-_VERSIONS = {"instance": "instance_hash", "scenario": "scenario_definition", "solver": "revision"}
+DEFUZZIFICATION = ("ranking", "rounding")  # How a scenario's vague times become numbers.
+DETAIL = ("instance", "scenario", *DEFUZZIFICATION, "solver")
+CELL_AXES = ("problem", *DETAIL)
+RUN_AXES = ("seed", "sweep", "host", "cpu")
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,17 @@ class Study:
         cells = read_cells(results, run_axes)
         if not cells:
             raise InputError(f"{results.folder} holds no runs yet. Run a sweep, or let it finish.")
-        chosen = [
-            {label for pattern in patterns for label in _matching(cells, axis, pattern)}
+        chosen = {
+            axis: {label for pattern in patterns for label in matching(cells, axis, pattern)}
             for axis, patterns in selection.patterns.items()
-        ]
-        for axis, labels in zip(selection.patterns, chosen, strict=True):
+        }
+        for axis, labels in chosen.items():
             cells = [cell for cell in cells if not labels or cell.labels[axis] in labels]
         if selection.latest:
             cells = _latest(cells)
         if not cells:
             raise InputError("no run matches all of these choices together. Leave one out.")
-        cells.sort(key=lambda cell: order(cell, (*_ORDER, *run_axes)))
+        cells.sort(key=lambda cell: order(cell, (*CELL_AXES, *run_axes)))
         return cls(results, cells, synthetic_names(ResultsFolder(results.folder).instances))
 
     @property
@@ -65,30 +67,36 @@ class Study:
         return self.cells[0].problem
 
     def by_problem(self) -> list[Self]:
-        groups = grouped(self.cells, lambda cell: cell.problem.name)
-        return [replace(self, cells=cells) for cells in groups.values()]
+        return [replace(self, cells=cells) for cells in by_label(self.cells, "problem").values()]
 
     def values(self, axis: str) -> list[Any]:
         """The labels on an axis, in the order of a table."""
         labels = {cell.labels[axis] for cell in self.cells}
         return sorted(labels, key=lambda label: _rank(axis, label))
 
-    def matching(self, axis: str, pattern: str) -> set[str]:
-        return _matching(self.cells, axis, pattern)
+    def scenario_axes(self) -> list[str]:
+        """Rankings and roundings are part of a scenario: where they vary, they split it."""
+        return ["scenario", *(axis for axis in DEFUZZIFICATION if len(self.values(axis)) > 1)]
 
     def only(self, axis: str, pattern: str) -> str:
         """The one label that a user's name or pattern means."""
-        labels = sorted(self.matching(axis, pattern))
+        labels = sorted(matching(self.cells, axis, pattern))
         if len(labels) > 1:
             choices = ", ".join(f'"{printable(label)}"' for label in labels)
             raise InputError(f'{axis} "{pattern}" is ambiguous. Choose from {choices}.')
         return labels[0]
 
-    def on_shared_cases(self) -> Self:
-        """Only the cases that every solver ran, which may be none."""
-        solvers = len(self.values("solver"))
-        cases = grouped(self.cells, lambda cell: cell.case).values()
-        return replace(self, cells=[c for case in cases if len(case) == solvers for c in case])
+    def on_shared_cases(self, solvers: Sequence[str] = ()) -> Self:
+        """Only these solvers, by default all, on the cases that each ran, which may be none."""
+        solvers = solvers or self.values("solver")
+        chosen = (cell for cell in self.cells if cell.labels["solver"] in solvers)
+        cases = grouped(chosen, lambda cell: cell.case).values()
+        return replace(self, cells=[c for case in cases if len(case) == len(solvers) for c in case])
+
+    def comparable_parts(self) -> list[Self]:
+        """For each problem, the cases that every solver ran, unless none of them has a plan."""
+        parts = (part.on_shared_cases() for part in self.by_problem())
+        return [part for part in parts if any(cell.plans for cell in part.cells)]
 
     def over_runs(self, sql: str) -> pa.Table:
         """Query ``cell_runs``: the stored runs, with ``cell``, their place in ``cells``."""
@@ -114,7 +122,7 @@ def _rank(axis: str, label: Any) -> tuple[Any, ...]:
     return known.index(label) if label in known else len(known), natural, str(label)
 
 
-def _matching(cells: Sequence[Cell], axis: str, pattern: str) -> set[str]:
+def matching(cells: Sequence[Cell], axis: str, pattern: str) -> set[str]:
     """A name that exists is taken literally, even if it looks like a pattern."""
     names = {(cell.key[axis], cell.labels[axis]) for cell in cells}
     found = {label for name, label in names if pattern in (name, label)}
@@ -127,7 +135,8 @@ def _matching(cells: Sequence[Cell], axis: str, pattern: str) -> set[str]:
 
 def _latest(cells: list[Cell]) -> list[Cell]:
     by_age = sorted(cells, key=lambda cell: cell.last_started or datetime.min)
-    for axis, version in _VERSIONS.items():
-        newest = {cell.part(("problem", axis)): cell.key[version] for cell in by_age}
-        cells = [c for c in cells if newest[c.part(("problem", axis))] == c.key[version]]
+    for version in VERSIONS:
+        name = ("problem", version.axis)
+        newest = {cell.part(name): cell.part(version.columns) for cell in by_age}
+        cells = [cell for cell in cells if newest[cell.part(name)] == cell.part(version.columns)]
     return cells

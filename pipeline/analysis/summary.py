@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from pipeline.analysis.caveats import print_caveats
-from pipeline.analysis.compare import DETAIL, Comparison, Grouping, comparisons
+from pipeline.analysis.compare import Comparison, Grouping, comparisons
 from pipeline.analysis.published import Published, published_table, read_published
 from pipeline.analysis.sooner import sooner_table
-from pipeline.analysis.study import Study
+from pipeline.analysis.study import DETAIL, Study, matching
 from pipeline.analysis.verdicts import significance_table
 from pipeline.formats.tables import DATA_WRITERS, Table, print_tables
 from pipeline.model.errors import InputError
@@ -62,7 +62,7 @@ def print_comparison(
 
 def print_significance(study: Study, table_format: str) -> None:
     for_scripts = table_format in DATA_WRITERS
-    tables = [significance_table(part, for_scripts=for_scripts) for part in _contests(study)]
+    tables = [significance_table(part, for_scripts=for_scripts) for part in _with_rivals(study)]
     _print_with_caveats(study, tables, table_format)
 
 
@@ -70,15 +70,15 @@ def print_sooner(study: Study, baseline: str, by: Sequence[str], table_format: s
     for_scripts = table_format in DATA_WRITERS
     tables = [
         sooner_table(part, part.only("solver", baseline), by, for_scripts=for_scripts)
-        for part in _contests(study)
-        if study.matching("solver", baseline) & set(part.values("solver"))
+        for part in _with_rivals(study)
+        if matching(study.cells, "solver", baseline) & set(part.values("solver"))
     ]
     if not any(table.rows for table in tables):
         raise InputError(f'no other solver ran a case and seed for which "{baseline}" has a plan.')
     _print_with_caveats(study, tables, table_format)
 
 
-def _contests(study: Study) -> list[Study]:
+def _with_rivals(study: Study) -> list[Study]:
     parts = [part for part in study.by_problem() if len(part.values("solver")) > 1]
     if not parts:
         raise InputError(
@@ -111,11 +111,11 @@ def _for_people(
 
 
 def _furthest_behind(table: Table) -> Table:
-    def concern(number: int) -> tuple[bool, float]:
+    def urgency(number: int) -> tuple[bool, float]:
         row = table.rows[number]
         return not row["failed"], -max(row["gap_percent"] or 0, row["behind_percent"] or 0)
 
-    kept = sorted(sorted(range(len(table.rows)), key=concern)[:_ROWS_TO_LOOK_AT])
+    kept = sorted(sorted(range(len(table.rows)), key=urgency)[:_ROWS_TO_LOOK_AT])
     note = (
         f"These are the {len(kept)} of {len(table.rows):,} rows with failures or the largest gaps. "
         "For all of them, run pipeline compare on the results folder."

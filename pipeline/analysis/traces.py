@@ -6,6 +6,8 @@ import numpy as np
 
 from pipeline.analysis.study import Study
 
+SHORTEST_SECONDS = 1e-6  # Keeps a ratio of two times finite.
+
 
 @dataclass(frozen=True)
 class Traces:
@@ -15,17 +17,17 @@ class Traces:
     seed: np.ndarray
     objective: np.ndarray
     seconds: np.ndarray
-    seconds_to_best: np.ndarray
+    to_best: np.ndarray  # Seconds until the final plan.
     run_of_step: np.ndarray  # Ascending; a run's steps are in order of time.
     step_seconds: np.ndarray
     step_objective: np.ndarray
-    minimise: bool
+    sign: int  # An objective times this is a cost: lower is better.
 
     def seconds_to_reach(self, targets: np.ndarray) -> np.ndarray:
         """When each run first matched its target. Infinite if it never did, or for a NaN."""
         target = targets[self.run_of_step]
-        shortfall = (self.step_objective - target) * (1 if self.minimise else -1)
-        reached = shortfall <= np.maximum(1e-6, 1e-11 * np.abs(target))
+        shortfall = (self.step_objective - target) * self.sign
+        reached = shortfall <= np.maximum(1e-6, 1e-11 * np.abs(target))  # As in same_objective.
         seconds = np.full(len(targets), np.inf)
         np.minimum.at(seconds, self.run_of_step[reached], self.step_seconds[reached])
         return seconds
@@ -43,15 +45,10 @@ def read_traces(study: Study) -> Traces:
     )
     lists = table["steps"].combine_chunks()
     steps = lists.flatten()
-    cell, seed, objective, seconds, to_best = (column.to_numpy() for column in table.columns[:5])
     return Traces(
-        cell,
-        seed,
-        objective,
-        seconds,
-        to_best,
-        lists.value_parent_indices().to_numpy(),
-        steps.field("seconds").to_numpy(),
-        steps.field("objective").to_numpy(),
-        study.problem.minimise,
+        **{name: table[name].to_numpy() for name in table.column_names if name != "steps"},
+        run_of_step=lists.value_parent_indices().to_numpy(),
+        step_seconds=steps.field("seconds").to_numpy(),
+        step_objective=steps.field("objective").to_numpy(),
+        sign=1 if study.problem.minimise else -1,
     )

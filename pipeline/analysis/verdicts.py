@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.analysis.significance import FEWEST, LEVEL, Friedman, Pair, friedman, pairs
+from pipeline.analysis.significance import LEVEL, MIN_PAIRS, Friedman, PairedTest, friedman, pairs
 from pipeline.analysis.study import Study
 from pipeline.formats.tables import Column, Table, columns_of
 from pipeline.model.wording import counted, listed
@@ -29,7 +29,7 @@ def significance_table(study: Study, *, for_scripts: bool = False) -> Table:
     if any(pair.p_value is not None for pair in found):
         notes[0] += f" p: two-sided Wilcoxon signed-rank test, judged at {LEVEL}."
     if any(pair.p_value is None for pair in found):
-        notes.append(f"A test needs at least {FEWEST} instances on which two solvers differ.")
+        notes.append(f"A test needs at least {MIN_PAIRS} instances on which two solvers differ.")
     copies = len(study.values("instance")) - len({c.key["instance_hash"] for c in study.cells})
     if copies:
         notes.append(f"Instances with equal content count once, which leaves out {copies:,}.")
@@ -42,13 +42,12 @@ def significance_table(study: Study, *, for_scripts: bool = False) -> Table:
     return Table(columns, rows, f"{study.problem.title}: is the difference real?", notes, labels=2)
 
 
-def _row(study: Study, pair: Pair, overall: Friedman | None) -> dict[str, Any]:
+def _row(study: Study, pair: PairedTest, overall: Friedman | None) -> dict[str, Any]:
     low, high = pair.interval or (None, None)
     ranks = overall.mean_ranks if overall else {}
     return vars(pair) | {
         "problem": study.problem.name,
         "instances": pair.instances,
-        "advantage_percent": pair.advantage,
         "interval_low": low,
         "interval_high": high,
         "verdict": _verdict(pair, overall),
@@ -59,10 +58,10 @@ def _row(study: Study, pair: Pair, overall: Friedman | None) -> dict[str, Any]:
     }
 
 
-def _verdict(pair: Pair, overall: Friedman | None) -> str:
+def _verdict(pair: PairedTest, overall: Friedman | None) -> str:
     if not pair.instances:
         return "no shared instance"
-    if pair.instances < FEWEST:
+    if pair.instances < MIN_PAIRS:
         return "too few instances"
     if pair.p_value is None:
         return "too few differ" if pair.wins + pair.losses else "all tied"
@@ -73,7 +72,7 @@ def _verdict(pair: Pair, overall: Friedman | None) -> str:
 
 def _friedman_text(test: Friedman) -> str:
     instances = counted(test.instances, "instance")
-    if test.instances < FEWEST:
+    if test.instances < MIN_PAIRS:
         return f"All solvers share {instances}: too few for Friedman's test."
     if test.p_value is None:
         return f"All solvers tie on all {instances}."

@@ -41,7 +41,7 @@ def paint_plan(figure: Figure, scene: Scene, title: str, remark: str = "") -> No
     bottom.set_xticks([tick.at for tick in scene.x.ticks], [tick.label for tick in scene.x.ticks])
     bottom.set(xlim=(scene.x.first, scene.x.last), xlabel=scene.x.label)
     heading(axes, label(title, int(width * 9)), scene.caption + f" · {remark}" * bool(remark))
-    legend_below(figure, [_sample(key) for key in scene.legend], [k.label for k in scene.legend])
+    legend_below(figure, list(map(_legend_handle, scene.legend)), [e.label for e in scene.legend])
     figure.align_ylabels()
     label_bars(figure, axes, scene)
 
@@ -86,9 +86,9 @@ def _paint_load(axes: Axes, load: Load) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
 
-def _sample(key: LegendEntry) -> Artist:
-    if key.style == "bar":
-        return Patch(facecolor=tint(key.colour), edgecolor=key.colour, linewidth=0.8)
-    if key.style == "closed":
+def _legend_handle(entry: LegendEntry) -> Artist:
+    if entry.style == "bar":
+        return Patch(facecolor=tint(entry.colour), edgecolor=entry.colour, linewidth=0.8)
+    if entry.style == "closed":
         return Patch(**_CLOSED)
-    return Line2D([], [], color=key.colour, **_LINES[key.style])
+    return Line2D([], [], color=entry.colour, **_LINES[entry.style])

@@ -39,8 +39,6 @@ class Strokes(NamedTuple):
 
 
 class LegendEntry(NamedTuple):
-    """An entry of the legend."""
-
     style: Style
     colour: str
     label: str

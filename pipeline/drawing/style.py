@@ -12,7 +12,9 @@ import matplotlib.style
 from matplotlib import font_manager
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from pipeline.drawing.palette import FAINT_INK, GRID, INK, colour
 from pipeline.formats.files import write_atomically
@@ -22,8 +24,8 @@ from pipeline.model.wording import printable, shortened
 # Fills in an empty figure. It runs within our style, which also keeps "$x$" from becoming maths.
 Painter = Callable[[Figure], None]
 
-FORMATS = ("png", "svg", "pdf")
-_WIDER_SCRIPTS = (
+_FORMATS = ("png", "svg", "pdf")
+_FALLBACK_FONTS = (
     "Noto Sans CJK JP",
     "Noto Sans CJK SC",
     "Hiragino Sans",
@@ -34,6 +36,7 @@ _WIDER_SCRIPTS = (
     "WenQuanYi Zen Hei",
     "Droid Sans Fallback",
 )
+_HANDLE_INCHES, _LETTER_INCHES = 0.65, 0.066  # The room that an entry of a legend takes.
 _MARKERS = "osD^vP*X"
 _DASHES = ("-", (0, (5, 2)), (0, (1.2, 1.4)), (0, (6, 1.5, 1.2, 1.5)))
 _STYLE: dict[str, Any] = {
@@ -76,14 +79,13 @@ _NO_DATE: dict[str, dict[str, Any]] = {
 def chart_format(path: Path) -> str:
     """The format that a file's name asks for. Call it before long work, to fail early."""
     suffix = path.suffix.lower().lstrip(".")
-    if suffix not in FORMATS:
+    if suffix not in _FORMATS:
         raise InputError(f"{path}: a chart is PNG, SVG or PDF. End the name in .png, .svg or .pdf.")
     return suffix
 
 
 def save_chart(paint: Painter, path: Path) -> None:
-    picture = render(paint, chart_format(path))
-    write_atomically(path, picture)
+    write_atomically(path, render(paint, chart_format(path)))
 
 
 def render(paint: Painter, file_format: str) -> bytes:
@@ -119,9 +121,9 @@ def heading(axes: Axes, title: str, caption: str, size: float = 11.5) -> None:
 
 def legend_below(figure: Figure, handles: Sequence[Artist], names: Sequence[str]) -> None:
     texts = [label(name, 70) for name in names]
-    entry_inches = 0.65 + 0.066 * max(map(len, texts), default=0)
-    all_fit = sum(0.65 + 0.066 * len(text) for text in texts) <= figure.get_figwidth()
-    columns = len(texts) if all_fit else int(figure.get_figwidth() / entry_inches)
+    inches = [_HANDLE_INCHES + _LETTER_INCHES * len(text) for text in texts]
+    room = figure.get_figwidth()
+    columns = len(texts) if sum(inches) <= room else int(room / max(inches))
     # Matplotlib drops labels that begin with an underscore, so they are set afterwards.
     legend = figure.legend(
         handles, ["-"] * len(texts), loc="outside lower center", ncols=max(1, columns)
@@ -130,12 +132,25 @@ def legend_below(figure: Figure, handles: Sequence[Artist], names: Sequence[str]
         entry.set_text(text)
 
 
+def log_x_axis(axes: Axes, first: float, last: float) -> None:
+    axes.set(xscale="log", xlim=(first, last))
+    if last < 150 * first:
+        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    plain_numbers(axes.xaxis)
+
+
+def plain_numbers(axis: Axis) -> None:
+    """0.01, 0.1, 1 on a logarithmic axis, where Matplotlib would write powers of ten as maths."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−")))
+    axis.set_minor_formatter(NullFormatter())
+
+
 @cache
 def _fonts() -> list[str]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return [
         "DejaVu Sans",
-        *[name for name in _WIDER_SCRIPTS if name in installed][:2],
+        *[name for name in _FALLBACK_FONTS if name in installed][:2],
         "sans-serif",
     ]
 

@@ -70,4 +70,4 @@ def round_numbers(low: float, high: float, most: int, finest: float = 0) -> list
 
 
 def short_number(value: float) -> str:
-    return f"{round(value, 2) if abs(value) >= 1 else value:.{12 if abs(value) >= 1 else 3}g}"
+    return f"{round(value, 2):.12g}" if abs(value) >= 1 else f"{value:.3g}"

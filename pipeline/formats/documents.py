@@ -18,18 +18,13 @@ def read_document(path: Path, encoding: str | None = None) -> Any:
 def parse_document(text: str, place: str) -> Any:
     # What stands before the brace of a .json file, such as a comment, is a fault of JSON.
     meant_as_json = place.lower().endswith(".json") and '":' in text[:2000]
-    if not (meant_as_json or text.lstrip().startswith(("{", "["))):
-        return _parse_yaml(text, place)
-    try:
-        return parse_json(text, place)
-    except InputError as error:
-        # YAML may be written in braces too, but a broken .json file must not pass as that.
-        if place.lower().endswith(YAML_SUFFIXES) and "not valid JSON" in str(error):
-            return _parse_yaml(text, place)
-        raise
-
-
-def _parse_yaml(text: str, place: str) -> Any:
+    if meant_as_json or text.lstrip().startswith(("{", "[")):
+        try:
+            return parse_json(text, place)
+        except InputError as error:
+            # YAML may be written in braces too, but a broken .json file must not pass as that.
+            if not (place.lower().endswith(YAML_SUFFIXES) and "not valid JSON" in str(error)):
+                raise
     from pipeline.formats.yaml_text import parse_yaml  # Spares JSON the import of PyYAML.
 
     return parse_yaml(text, place)

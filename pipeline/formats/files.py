@@ -23,18 +23,19 @@ class NotText(InputError):
     """The file holds binary data."""
 
 
-def read_bytes(path: Path, most: int = MAX_FILE_BYTES) -> bytes:
+def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(most + 1)
+            content = file.read(MAX_FILE_BYTES + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except IsADirectoryError:
         raise InputError(f"{path}: is a folder. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
-    if len(content) > most:
-        raise InputError(f"{path}: is larger than the limit of {most // MEGABYTE} MB for a file.")
+    if len(content) > MAX_FILE_BYTES:
+        limit = MAX_FILE_BYTES // MEGABYTE
+        raise InputError(f"{path}: is larger than the limit of {limit} MB for a file.")
     return content
 
 

@@ -4,10 +4,10 @@ import json
 from collections import Counter
 from typing import Any
 
-from pipeline.formats.limits import MAX_JSON_VALUES, MAX_NESTING
+from pipeline.formats.limits import MAX_JSON_VALUES, MAX_NESTING, TOO_DEEP
 from pipeline.model.errors import InputError
 
-_WIDTH = 120
+_WIDTH = 120  # A longer line is broken up, if it holds records.
 
 
 def parse_json(text: str, place: str) -> Any:
@@ -22,7 +22,7 @@ def parse_json(text: str, place: str) -> Any:
 
     if sum(map(text.count, ",[{")) > MAX_JSON_VALUES:
         raise InputError(f"{place}: holds more values than the limit of {MAX_JSON_VALUES:,}.")
-    too_deep = InputError(f"{place}: is nested deeper than the limit of {MAX_NESTING} levels.")
+    too_deep = InputError(f"{place}: {TOO_DEEP}")
     try:
         data = json.loads(text, object_pairs_hook=mapping, parse_int=_whole_number)
     except json.JSONDecodeError as error:
@@ -56,13 +56,12 @@ def _explain(error: json.JSONDecodeError) -> str:
 def _is_too_deep(data: Any) -> bool:
     level = [data] if isinstance(data, dict | list) else []
     for _ in range(MAX_NESTING):
-        level = [
-            member
-            for nest in level
-            for member in (nest.values() if isinstance(nest, dict) else nest)
-            if isinstance(member, (dict, list))
-        ]
+        level = [m for nest in level for m in _members(nest) if isinstance(m, (dict, list))]
     return bool(level)
+
+
+def _members(nest: Any) -> Any:
+    return nest.values() if isinstance(nest, dict) else nest
 
 
 def json_text(data: Any) -> str:
@@ -73,8 +72,7 @@ def _indented(data: Any, indent: str) -> str:
     line = json.dumps(data, ensure_ascii=False, allow_nan=False, default=str)
     if not data or not isinstance(data, dict | list | tuple):
         return line
-    members = data.values() if isinstance(data, dict) else data
-    if indent and (len(line) <= _WIDTH or not any(map(_holds_records, [data, *members]))):
+    if indent and (len(line) <= _WIDTH or not any(map(_holds_records, [data, *_members(data)]))):
         return line
     inner = indent + "  "
     if isinstance(data, dict):
@@ -84,9 +82,6 @@ def _indented(data: Any, indent: str) -> str:
 
 
 def _holds_records(data: Any) -> bool:
-    members = data.values() if isinstance(data, dict) else data
     if isinstance(data, dict):
-        return any(isinstance(member, dict) and len(member) > 3 for member in members)
-    return isinstance(data, list | tuple) and any(
-        isinstance(member, dict | list | tuple) for member in members
-    )
+        return any(isinstance(member, dict) and len(member) > 3 for member in data.values())
+    return isinstance(data, list | tuple) and any(isinstance(m, dict | list | tuple) for m in data)

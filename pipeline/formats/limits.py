@@ -15,3 +15,6 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 2_000_000
 MAX_PROFILE_STEPS = 1_000_000  # Of all the profiles that one call list gives.
+
+TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels."
+TOO_MANY_SHEETS = f"has more sheets than the limit of {MAX_SHEETS}."

@@ -20,11 +20,11 @@ _CountOrNames = Annotated[
     | Annotated[tuple[Name, ...], Field(min_length=1, max_length=limits.MAX_BERTHS), Tag("<list>")],
     _COUNT_OR_LIST,
 ]
-Hours = Annotated[Time, Field(ge=0.01, le=24 * 7)]
+_Hours = Annotated[Time, Field(ge=0.01, le=24 * 7)]
 
 
-class ReadOptions(Record):
-    """None means "not given": the file's own value or the default then holds."""
+class _ListOptions(Record):
+    """Only work lists and call lists use these."""
 
     # Work lists.
     cranes: _CountOrBays | None = Field(None, description="A count, or the cranes' first bays.")
@@ -35,10 +35,21 @@ class ReadOptions(Record):
     berths: _CountOrNames | None = Field(None, description="A count, or the berths' names.")
     crane_capacity: Annotated[Count, Field(le=limits.MAX_CRANE_CAPACITY)] | None = None
     moves_per_hour: Annotated[Amount, Field(ge=0.01)] | None = None
-    step_hours: Hours | None = None
-    shift_hours: Hours | None = None
+    step_hours: _Hours | None = None
+    shift_hours: _Hours | None = None
     max_wait: Time | None = Field(None, description="Hours from arrival to latest start.")
     starts_at: NaiveDatetime | None = Field(None, description="The local time of step 0.")
+
+    @field_validator("cranes", "berths", mode="before")
+    @classmethod
+    def _split_list(cls, value: Any) -> Any:
+        if isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[\d.]*\s*", value):
+            return [part.strip() for part in value.split(",") if part.strip()]
+        return value
+
+
+class ReadOptions(_ListOptions):
+    """None means "not given": the file's own value or the default then holds."""
 
     # How a file is spelt.
     date_order: Literal["dmy", "mdy"] | None = None
@@ -51,13 +62,6 @@ class ReadOptions(Record):
         """These options, with every one that the other gives in its place."""
         return self.model_copy(update={key: value for key, value in other if value is not None})
 
-    @field_validator("cranes", "berths", mode="before")
-    @classmethod
-    def _split_list(cls, value: Any) -> Any:
-        if isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[\d.]*\s*", value):
-            return [part.strip() for part in value.split(",") if part.strip()]
-        return value
-
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
@@ -68,19 +72,7 @@ class ReadOptions(Record):
         return name
 
 
-# Only work lists and call lists use these.
-LIST_OPTIONS = (
-    "cranes",
-    "travel_time",
-    "safety_margin",
-    "berths",
-    "crane_capacity",
-    "moves_per_hour",
-    "step_hours",
-    "shift_hours",
-    "max_wait",
-    "starts_at",
-)
+LIST_OPTIONS = tuple(_ListOptions.model_fields)
 
 
 def flag(field: str) -> str:

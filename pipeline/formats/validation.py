@@ -11,11 +11,11 @@ from pydantic import BaseModel, ValidationError
 from pipeline.model.errors import InputError
 from pipeline.model.wording import unknown
 
-Model = TypeVar("Model", bound=BaseModel)
+_Model = TypeVar("_Model", bound=BaseModel)
 KeyPath = tuple[int | str, ...]
 
 _MOST_SHOWN = 10
-_LARGE = 20_000  # Entries.
+_LARGE_ENTRIES = 20_000  # A file with more has its beginning validated first.
 _EXPECTED = {
     "int": "a whole number",
     "float": "a number",
@@ -36,8 +36,8 @@ _BOUNDS = {
 
 
 def validated(
-    model: type[Model], data: Any, place: str, rows: Callable[[KeyPath], str | None] | None = None
-) -> Model:
+    model: type[_Model], data: Any, place: str, rows: Callable[[KeyPath], str | None] | None = None
+) -> _Model:
     """The data as a model, or one InputError that lists its faults.
 
     For data that came from a table, ``rows`` tells the place of an entry such as ``("tasks", 3)``.
@@ -72,7 +72,7 @@ def _early_faults(model: type[BaseModel], data: Any) -> list[Mapping[str, Any]]:
     left_out: list[int] = []
     beginning = _beginning(data, left_out)
     try:
-        if sum(left_out) > _LARGE:
+        if sum(left_out) > _LARGE_ENTRIES:
             model.model_validate(beginning)
     except ValidationError as error:
         # Rules over the whole file, which have no location, cannot be judged on a part.

@@ -10,7 +10,7 @@ from typing import Any, NoReturn, Self
 
 import yaml
 
-from pipeline.formats.limits import MAX_NESTING, MAX_YAML_ALIASES, MAX_YAML_VALUES
+from pipeline.formats.limits import MAX_NESTING, MAX_YAML_ALIASES, MAX_YAML_VALUES, TOO_DEEP
 from pipeline.model.errors import InputError
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -22,7 +22,6 @@ _WORDS: dict[str, Any] = {
     for word, value in {"": None, "~": None, "null": None, "true": True, "false": False}.items()
     for spelling in (word, word.title(), word.upper())
 }
-_TOO_DEEP = f"is nested deeper than the limit of {MAX_NESTING} levels."
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
 
 
@@ -130,7 +129,7 @@ class _Builder:
     def _count(self, event: Any, values: int, depth: int) -> None:
         self.values += values
         if depth > MAX_NESTING:
-            self._refuse(event, _TOO_DEEP)
+            self._refuse(event, TOO_DEEP)
         if self.values > MAX_YAML_VALUES:
             cause = "its aliases expand to" if self.aliases else "holds"
             limit = f"the limit of {MAX_YAML_VALUES:,} for YAML. JSON may hold more."
@@ -145,7 +144,7 @@ def parse_yaml(text: str, place: str) -> Any:
         return _Builder(yaml.parse(text, _LOADER), place).document()
     except yaml.MarkedYAMLError as error:
         if "nesting depth" in str(error.problem):  # The scanner looks ahead, and may notice first.
-            raise InputError(f"{place}: {_TOO_DEEP}") from None
+            raise InputError(f"{place}: {TOO_DEEP}") from None
         mark = error.problem_mark
         where = f", line {mark.line + 1}, column {mark.column + 1}" if mark else ""
         at_tab = mark and text[mark.index : mark.index + 1] == "\t"

@@ -20,6 +20,8 @@ from pipeline.results.reader import Results
 from pipeline.risk.report import risk_section
 from pipeline.terminal.report import terminal_plan
 
+_WIDE_POINTS = 480  # A wider chart gets a line of the page to itself.
+
 
 def write_report(folder: Path | str, path: Path | str) -> None:
     """If a stored plan fails its check, the page is written without it, and then we raise."""
@@ -79,5 +81,5 @@ def _inline_svg(paint: Painter) -> Markup:
     opening, body = text[text.index("<svg") :].split(">", 1)
     view_box = opening.split('viewBox="')[1].split('"')[0]
     body = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"<style.*?</style>", "", body, flags=re.S))
-    wide = ' class="wide"' * (float(view_box.split()[2]) > 480)
+    wide = ' class="wide"' * (float(view_box.split()[2]) > _WIDE_POINTS)
     return Markup(f'<svg viewBox="{view_box}"{wide} aria-hidden="true">{body}')

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from pipeline.analysis.caveats import failure_note
-from pipeline.analysis.cells import Cell, grouped
+from pipeline.analysis.cells import Cell, by_label, grouped
 from pipeline.analysis.measures import MEASURES, measured
 from pipeline.analysis.study import Study
 from pipeline.analysis.verdicts import BETTER
-from pipeline.formats.tables import Row, Table
+from pipeline.formats.tables import Table, TableRow
 from pipeline.formats.tables.model import figure
 from pipeline.model.wording import counted, listed
 
@@ -16,7 +16,7 @@ _MOST_VERDICTS = 4
 
 def findings(study: Study, significance: Table | None) -> list[str]:
     solver = _leading_solver(study)
-    cells = [cell for cell in study.cells if cell.labels["solver"] == solver]
+    cells = by_label(study.cells, "solver")[solver]
     tests = significance.rows if significance else ()
     own_tests = [row for row in tests if solver in (row["solver"], row["against"])]
     return [
@@ -31,7 +31,7 @@ def findings(study: Study, significance: Table | None) -> list[str]:
 def _leading_solver(study: Study) -> str:
     """Fewest failures, then nearest to the best plans; on the cases that all ran, if any."""
     cells = study.on_shared_cases().cells or study.cells
-    rows = {s: measured(c) for s, c in grouped(cells, lambda c: c.labels["solver"]).items()}
+    rows = {s: measured(c) for s, c in by_label(cells, "solver").items()}
     return min(
         rows, key=lambda s: (rows[s]["failed"] / rows[s]["runs"], rows[s]["behind_percent"] or 0)
     )
@@ -63,7 +63,7 @@ def _quality(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
         yield f"Proved optimal: {proved:,} of {counted(planned, 'best plan')}."
 
 
-def _verdict(row: Row) -> str:
+def _verdict(row: TableRow) -> str:
     score = f"wins {row['wins']}, ties {row['ties']} and loses {row['losses']}"
     instances = counted(row["instances"], "instance")
     if row["p_value"] is None:
@@ -80,9 +80,9 @@ def _verdict(row: Row) -> str:
 
 
 def _scenarios(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
-    axes = ["scenario", *(a for a in ("ranking", "rounding") if len(study.values(a)) > 1)]
+    axes = study.scenario_axes()
     changed = (cell for cell in cells if cell.change_percent is not None)
-    groups = grouped(changed, lambda cell: " with ".join(cell.labels[axis] for axis in axes))
+    groups = grouped(changed, lambda cell: " with ".join(cell.labels_on(axes)))
     change = MEASURES["change"]
     changes = [
         f"{change.show(measured(c)[change.key])}% under {name}" for name, c in groups.items()

@@ -5,6 +5,7 @@ from typing import Any
 
 from pipeline.analysis.best_plans import (
     best_cells,
+    case_title,
     packed_scene,
     stored_scene,
     treatment_name,
@@ -25,15 +26,13 @@ class BestPlans:
 
 def best_plans(study: Study) -> BestPlans:
     no_chart = without_charts(study.cells)
-    drawn = best_cells([cell for cell in study.cells if cell.problem.name not in no_chart])
-    cells = {cell.best_run: cell for cell in drawn if cell.best_run}
+    cells = best_cells(study.cells, no_chart)
     plans = BestPlans(not_drawn=[f"Some plans are not drawn: {why}" for why in no_chart.values()])
     scenes = {}
     for run in study.results.runs(cells):
-        labels = cells[run.row["run_id"]].labels
+        run_id = run.row["run_id"]
         try:
-            title = f"{labels['instance']}, {treatment_name(labels)}"
-            scenes[run.row["run_id"]] = packed_scene(stored_scene(run), run, title)
+            scenes[run_id] = packed_scene(stored_scene(run), run, case_title(cells[run_id]))
         except InvalidPlanError as error:
             plans.faults.append(str(error))
     for run_id, cell in cells.items():

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from pipeline.analysis.cells import budget_text, grouped, params_text
+from pipeline.analysis.cells import BUDGET, budget_text, grouped, params_text
 from pipeline.analysis.charts.convergence import convergence_panels
-from pipeline.analysis.charts.panels import grid
+from pipeline.analysis.charts.panels import panels_painter
 from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
-from pipeline.analysis.compare import DETAIL, Comparison, Grouping, comparisons
+from pipeline.analysis.compare import Comparison, Grouping, comparisons
 from pipeline.analysis.section import Chart, Section
-from pipeline.analysis.study import Study
+from pipeline.analysis.study import DETAIL, Study
 from pipeline.analysis.verdicts import significance_table
 from pipeline.formats.tables import Column, Table, columns_of
 from pipeline.report.findings import findings
@@ -36,7 +36,7 @@ def problem_section(study: Study, all_solvers: list[str]) -> Section:
     return Section(
         study.problem.title,
         f"The objective is the {study.problem.objective_name}. {sense} is better.",
-        [Chart(grid([panel], all_solvers), f"{panel.title}. {panel.caption}") for panel in panels],
+        [Chart(panels_painter([p], all_solvers), f"{p.title}. {p.caption}") for p in panels],
         tables,
         findings(study, significance),
     )
@@ -85,7 +85,7 @@ def _solvers(study: Study) -> Table:
             "solver": cell.key["solver"],
             "problem": cell.problem.name,
             "parameters": params_text(cell.key["params"]),
-            "budget": budget_text(cell.key["time_limit"], cell.key["iteration_limit"]),
+            "budget": budget_text(*cell.part(BUDGET)),
             "revision": cell.key["revision"],
             "code": cell.key["code_hash"],
         }

@@ -17,15 +17,15 @@ from pipeline.parts.risk import Replay
 from pipeline.problems import PROBLEMS
 from pipeline.results.replay_schema import RISKS
 from pipeline.risk.outcomes import PLANNING, outcomes_of
-from pipeline.risk.reading import by_columns, several_plans
+from pipeline.risk.reading import by_columns, by_problem, several_plans
 from pipeline.risk.tables import scenario_label, way_label
 
-_WIDTH = 10
+_WIDTH_INCHES, _MOST_HEIGHT_INCHES = 10, 40
 
 
 def risk_painter(replays: Sequence[Replay]) -> Painter:
     """One band for each problem."""
-    return partial(_paint, list(by_columns(replays, ["problem"]).values()))
+    return partial(_paint, by_problem(replays))
 
 
 def can_paint(replays: Sequence[Replay]) -> bool:
@@ -36,7 +36,7 @@ def can_paint(replays: Sequence[Replay]) -> bool:
 def _paint(problems: list[list[Replay]], figure: Figure) -> None:
     bands = figure.subfigures(len(problems), squeeze=False)[:, 0]
     heights = [_paint_band(band, replays) for band, replays in zip(bands, problems, strict=True)]
-    figure.set_size_inches(_WIDTH, min(40, len(heights) * max(heights)))
+    figure.set_size_inches(_WIDTH_INCHES, min(_MOST_HEIGHT_INCHES, len(heights) * max(heights)))
 
 
 def _paint_band(band: SubFigure, replays: list[Replay]) -> float:
@@ -66,16 +66,16 @@ def _paint_outcomes(band: SubFigure, replays: list[Replay]) -> tuple[float, str]
     panels = [panel for panel in offered if any(panel.key in row for row in outcomes.rows)]
     grid = band.subplots(1, len(panels), sharey=True, squeeze=False)[0]
     for axes, panel in zip(grid, panels, strict=True):
-        key, spec = panel.key, panel.spec
         for place, rows in enumerate(ways):
-            if key.startswith("planned"):  # The same whatever happens.
-                _mark(axes, rows[0], key, place, spec, color=INK, marker="|", markersize=9)
-            for row in () if key.startswith("planned") else rows:
-                number = scenarios.index(scenario_label(row))
-                offset = 0.8 * (number + 0.5) / len(scenarios) - 0.4
-                _mark(axes, row, key, place + offset, spec, **series_look(number))
+            if panel.key.startswith("planned"):  # The same whatever happens.
+                _mark(axes, rows[0], panel, place, color=INK, marker="|", markersize=9)
+            else:
+                for row in rows:
+                    number = scenarios.index(scenario_label(row))
+                    offset = 0.8 * (number + 0.5) / len(scenarios) - 0.4
+                    _mark(axes, row, panel, place + offset, **series_look(number))
             axes.axhline(place + 0.5, color=FAINT_INK, linewidth=0.3)
-        if key.endswith("_change"):
+        if panel.key.endswith("_change"):
             axes.axvline(0, color=FAINT_INK, linewidth=0.8)
         _frame(axes, panel.title)
     first = band.axes[0]
@@ -89,15 +89,16 @@ def _paint_outcomes(band: SubFigure, replays: list[Replay]) -> tuple[float, str]
     return 1.5 + len(ways) * (0.2 + 0.16 * len(scenarios)), title
 
 
-def _mark(axes: Axes, row: Replay, key: str, place: float, spec: str, **look: Any) -> None:
+def _mark(axes: Axes, row: Replay, column: Column, place: float, **look: Any) -> None:
     """A figure, with its interval if it has one."""
+    key = column.key
     if key not in row:
         return
     ends: list[Any] = [row.get(f"{key}_{end}", row[key]) for end in ("low", "high")]
     axes.plot(ends, [place, place], color=look["color"], linewidth=1)
     axes.plot([row[key]], [place], **look)
     where: Any = {"xytext": (6, 0), "textcoords": "offset points", "va": "center", "fontsize": 8}
-    axes.annotate(Column(key, spec=spec).show(row[key]), (ends[1], place), **where)
+    axes.annotate(column.show(row[key]), (ends[1], place), **where)
 
 
 def _frame(axes: Axes, title: str) -> None:

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from statistics import fmean
 
 import numpy as np
 
-from pipeline.analysis.significance import FEWEST, LEVEL
+from pipeline.analysis.significance import MIN_PAIRS, percentile_interval
 from pipeline.parts.risk import ComparedFigure, Replay
 from pipeline.results.replay_schema import RISKS
 from pipeline.risk.reading import by_columns
@@ -15,7 +16,7 @@ from pipeline.runs.registry import DEFAULT_SOLVER
 # Plans that agree on these were made in the same way.
 PLANNING = ("planned_for", "ranking", "rounding", "solver")
 _REPLAYING = ("replayed_under", "together")
-_RESAMPLES = 4000
+_RESAMPLES = 4000  # Trades time, for each row, for steadier ends of its interval.
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def outcomes_of(replays: Sequence[Replay]) -> Outcomes:
     scenarios = list(dict.fromkeys(group[: len(_REPLAYING)] for group in groups))
     plain = min(ways, key=lambda way: (way[0] != "crisp", way[-1] != DEFAULT_SOLVER))
     rows = []
-    for scenario, way in ((scenario, way) for scenario in scenarios for way in ways):
+    for scenario, way in product(scenarios, ways):
         own = {name: row for name, row in groups.get(scenario + way, {}).items() if name in shared}
         if not own:
             continue
@@ -76,10 +77,10 @@ def _change(change: ComparedFigure, pairs: Sequence[tuple[Replay, Replay]]) -> R
     if not size.any():
         return {}
     figures = [100 * difference.sum() / size.sum()]
-    if np.count_nonzero(size) >= FEWEST:
+    if np.count_nonzero(size) >= MIN_PAIRS:
         chances = np.full(len(size), 1 / len(size))
         counts = np.random.default_rng(0).multinomial(len(size), chances, _RESAMPLES)
         counts = counts[counts @ size > 0]
         resampled = 100 * (counts @ difference) / (counts @ size)
-        figures += np.quantile(resampled, [LEVEL / 2, 1 - LEVEL / 2]).tolist()
+        figures += percentile_interval(resampled)
     return dict(zip(change_keys(change), map(float, figures), strict=False))

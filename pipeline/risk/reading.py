@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from pipeline.analysis.cells import grouped
-from pipeline.analysis.study import Study, order
+from pipeline.analysis.study import CELL_AXES, DEFUZZIFICATION, Study, order
 from pipeline.parts.risk import Replay
 from pipeline.results.plan_hashes import of_stored_plans
 
-_ORDER = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
 _SCENARIO = ("problem", "replayed_under", "together")
 _SAMPLING = ("replayed_definition", "samples", "sample_seed", "deadline", "method")
 
@@ -28,7 +27,7 @@ def read_replays(study: Study, replay_ids: Sequence[str] | None = None) -> list[
     else:
         replays = table.to_pylist()
     rank = {replay_id: place for place, replay_id in enumerate(replay_ids or ())}
-    keys = [order(cell, _ORDER) for cell in study.cells]
+    keys = [order(cell, CELL_AXES) for cell in study.cells]
     replays.sort(
         key=lambda row: (
             keys[row["cell"]],
@@ -40,7 +39,7 @@ def read_replays(study: Study, replay_ids: Sequence[str] | None = None) -> list[
     for row in replays:
         labels = study.cells[row.pop("cell")].labels
         row["synthetic"] = row["instance"] in study.synthetic
-        row |= {axis: labels[axis] for axis in ("instance", "solver", "ranking", "rounding")}
+        row |= {axis: labels[axis] for axis in ("instance", "solver", *DEFUZZIFICATION)}
         row["planned_for"] = labels["scenario"]
     return replays
 
@@ -48,18 +47,22 @@ def read_replays(study: Study, replay_ids: Sequence[str] | None = None) -> list[
 def _of_one_sampling(replays: list[Replay]) -> list[Replay]:
     """The sampling that covers the most plans, and of several such, the one used last."""
 
-    def merit(rows: list[Replay]) -> tuple[int, Any]:
+    def preference(rows: list[Replay]) -> tuple[int, Any]:
         return len(rows), max(row["replayed_at"] for row in rows)
 
     return [
         row
         for rows in by_columns(replays, _SCENARIO).values()
-        for row in max(by_columns(rows, _SAMPLING).values(), key=merit)
+        for row in max(by_columns(rows, _SAMPLING).values(), key=preference)
     ]
 
 
 def by_columns(rows: Sequence[Replay], columns: Sequence[str]) -> dict[Any, list[Replay]]:
     return grouped(rows, lambda row: tuple(row.get(column) for column in columns))
+
+
+def by_problem(replays: Sequence[Replay]) -> list[list[Replay]]:
+    return list(by_columns(replays, ["problem"]).values())
 
 
 def several_plans(replays: Sequence[Replay]) -> bool:

@@ -1,10 +1,10 @@
 """Replays stored plans on a cluster, leaving out the replays that the folder already holds."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 import pyarrow as pa
@@ -19,6 +19,7 @@ from pipeline.results.keys import among, keys_from
 from pipeline.results.plan_hashes import PLAN_COLUMNS, plan_hashes
 from pipeline.results.reader import Results
 from pipeline.results.replay_schema import REPLAYS, RISKS
+from pipeline.results.schema import CASE_COLUMNS
 from pipeline.results.treatments import scenario_definition, scenario_from, treatment_from
 from pipeline.results.writer import Writer
 from pipeline.risk.scenarios import named_scenarios, usual_scenarios
@@ -30,9 +31,7 @@ from pipeline.sweep.dispatch.progress import say
 from pipeline.sweep.dispatch.work import Fault, ResultRow, WorkItems
 from pipeline.sweep.dispatch.workers import WorkerPool
 
-_CASE = ("problem", "instance", "instance_hash", "scenario", "scenario_definition")
-_TREATMENT = ("ranking", "rounding")
-_PLANS_SENT_TOGETHER = 50
+_PLANS_SENT_TOGETHER = 50  # More send the instance less often, but in larger messages.
 # The first release hashed these by their order, even at their defaults. Never add to them.
 _FIRST_SAMPLING = ("samples", "seed", "together", "deadline")
 
@@ -83,12 +82,11 @@ def replay_stored(
     """Gives the id of every replay that was asked for. No scenarios means the usual ones."""
     with Results(folder) as results:
         known = {**_stored_scenarios(results), **(defined or {})}
-        runs = _runs_with_plans(results, run_ids)
-        cases = _places_by_case(runs)
-        under = _scenarios_by_problem(results, runs, cases, scenarios, known)
+        cases = list(_by_case(_runs_with_plans(results, run_ids)))
+        under = _scenarios_by_problem(results, cases, scenarios, known)
         writer = Writer(folder, REPLAYS)
         done, replay_ids, work = writer.index.done(), [], []
-        for some in _chunks(runs, cases):
+        for some in _chunks(cases):
             problem = some["problem"][0].as_py()
             risk = RISKS[problem]
             # A deadline that means nothing to this problem must not force a new replay.
@@ -127,11 +125,11 @@ def _stored_scenarios(results: Results) -> dict[str, Scenario]:
 
 
 def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Table:
-    columns = ", ".join(["run_id", "solver", "seed", *_CASE, *_TREATMENT, *PLAN_COLUMNS])
+    columns = ", ".join(["run_id", "solver", "seed", *CASE_COLUMNS, *PLAN_COLUMNS])
     chosen = "" if run_ids is None else "AND run_id IN (SELECT unnest(?::VARCHAR[]))"
     runs = results.arrow(
         f"SELECT {columns} FROM stored.runs WHERE objective IS NOT NULL {chosen} "
-        f"ORDER BY {', '.join(_CASE + _TREATMENT)}",
+        f"ORDER BY {', '.join(CASE_COLUMNS)}",
         [] if run_ids is None else [list(run_ids)],
     )
     if not len(runs):
@@ -145,31 +143,27 @@ def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Tabl
     return runs.append_column("plan_hash", pa.array(list(plan_hashes(runs).values())))
 
 
-def _places_by_case(runs: pa.Table) -> list[range]:
-    columns = (runs[column].to_pylist() for column in _CASE + _TREATMENT)
-    places = defaultdict(list)
-    for place, case in enumerate(zip(*columns, strict=True)):
-        places[case].append(place)
-    return [range(own[0], own[-1] + 1) for own in places.values()]
+def _by_case(runs: pa.Table) -> Iterator[pa.Table]:
+    """The runs must be sorted by case."""
+    first = 0
+    for _, rows in groupby(runs.select(CASE_COLUMNS).to_pylist()):
+        count = len(list(rows))
+        yield runs.slice(first, count)
+        first += count
 
 
-def _chunks(runs: pa.Table, cases: list[range]) -> Iterator[pa.Table]:
-    for case in cases:
-        for first in case[::_PLANS_SENT_TOGETHER]:
-            yield runs.slice(first, min(_PLANS_SENT_TOGETHER, case.stop - first))
+def _chunks(cases: list[pa.Table]) -> Iterator[pa.Table]:
+    for runs in cases:
+        for first in range(0, len(runs), _PLANS_SENT_TOGETHER):
+            yield runs.slice(first, _PLANS_SENT_TOGETHER)
 
 
 def _scenarios_by_problem(
-    results: Results,
-    runs: pa.Table,
-    cases: list[range],
-    names: Sequence[str],
-    known: Mapping[str, Scenario],
+    results: Results, cases: list[pa.Table], names: Sequence[str], known: Mapping[str, Scenario]
 ) -> dict[str, list[Scenario]]:
-    rows = runs.select(_CASE).take([case.start for case in cases]).to_pylist()
-    problems = [
-        problem for name, problem in PROBLEMS.items() if name in {r["problem"] for r in rows}
-    ]
+    rows = [{column: runs[column][0].as_py() for column in CASE_COLUMNS} for runs in cases]
+    present = {row["problem"] for row in rows}
+    problems = [problem for name, problem in PROBLEMS.items() if name in present]
     asked, chosen = named_scenarios(names, known, problems), {}
     for problem in problems:
         own = [row for row in rows if row["problem"] == problem.name]

@@ -10,7 +10,7 @@ from pipeline.results.reader import Results
 from pipeline.results.replay_schema import RISKS
 from pipeline.risk.charts import can_paint, risk_painter
 from pipeline.risk.outcomes import change_keys, outcomes_of
-from pipeline.risk.reading import by_columns, read_replays
+from pipeline.risk.reading import by_problem, read_replays
 from pipeline.risk.tables import risk_tables, scenario_label, way_label
 
 
@@ -20,7 +20,7 @@ def risk_section(results: Results) -> Section | None:
     replays = read_replays(Study.of(results))
     if not replays:
         return None
-    problems = by_columns(replays, ["problem"]).values()
+    problems = by_problem(replays)
     return Section(
         "What the plans risk",
         "Each plan kept its assignments and order while its times were drawn again and again from "
@@ -42,17 +42,18 @@ def _findings(replays: Sequence[Replay]) -> Iterator[str]:
     change, baseline = risk.compared[-1], outcomes.baseline or {}
     plain = (row for row in outcomes.rows if baseline.items() <= row.items())
     worst = max(plain, key=lambda row: row[change.key])
-    yield (
-        f"{title}, replayed under {scenario_label(worst)}: plans for "
-        f"{way_label(worst, outcomes.rows)} {risk.verdict.format_map(worst)}."
-    )
+
+    def plans_of(row: Replay) -> str:
+        way = way_label(row, outcomes.rows)
+        return f"{title}, replayed under {scenario_label(row)}: plans for {way}"
+
+    yield f"{plans_of(worst)} {risk.verdict.format_map(worst)}."
     percent, low, high = change_keys(change)
     clear = [row for row in outcomes.rows if row.get(high, 0) < 0]
     if clear and outcomes.baseline:
         row = min(clear, key=lambda row: row[percent])
         yield (
-            f"{title}, replayed under {scenario_label(row)}: plans for "
-            f"{way_label(row, outcomes.rows)} lower the {change.title} by {-row[percent]:.1f}% "
+            f"{plans_of(row)} lower the {change.title} by {-row[percent]:.1f}% "
             f"(95% interval {-row[high]:.1f} to {-row[low]:.1f}) against those for "
             f"{way_label(outcomes.baseline, outcomes.rows)}."
         )

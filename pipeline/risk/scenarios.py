@@ -14,17 +14,17 @@ def named_scenarios(
 ) -> list[Scenario]:
     """Those that the user asked for, as far as they apply to any of the plans."""
     asked = [find_scenario(name, defined) for name in dict.fromkeys(names)]
-    idle = [s for s in asked if not any(s.applies_to(problem.vague) for problem in problems)]
-    if idle:
+    unfit = [s for s in asked if not any(s.applies_to(problem.vague) for problem in problems)]
+    if unfit:
         problem = next(iter(problems))
         fitting = [
             name for name, s in {**SCENARIOS, **defined}.items() if s.applies_to(problem.vague)
         ]
         message = (
-            f"scenario {idle[0].name} does not vary {problem.vague}, so it does not apply to "
+            f"scenario {unfit[0].name} does not vary {problem.vague}, so it does not apply to "
             f"{problem.title.lower()}. Choose from {', '.join(fitting)}."
         )
-        if idle == asked:
+        if unfit == asked:
             raise InputError(message)
         warnings.warn(message, InputWarning, stacklevel=2)
     return asked

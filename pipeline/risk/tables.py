@@ -9,18 +9,18 @@ from pipeline.parts.risk import Replay
 from pipeline.problems import PROBLEMS
 from pipeline.results.replay_schema import RISKS
 from pipeline.risk.outcomes import PLANNING, change_keys, outcomes_of
-from pipeline.risk.reading import by_columns, several_plans
+from pipeline.risk.reading import by_problem, several_plans
 
 _PLAN = ("instance", *PLANNING, "seed", "replayed_under")
 _PROVENANCE = ("problem", "samples", "sample_seed", "together", "run_id", "replay_id")
-_MOST_PLANS = 40
+_MOST_PLANS = 40  # Beyond this, the table of each plan is printed only when asked for.
 
 
 def risk_tables(replays: Sequence[Replay], shown: Sequence[str], for_people: bool) -> list[Table]:
     """``shown`` names the tables. With none, scripts get the plans and people what tells most."""
     tables = []
-    for own in by_columns(replays, ["problem"]).values():
-        names = shown or (_telling(own) if for_people else ["plans"])
+    for own in by_problem(replays):
+        names = shown or (_default_names(own) if for_people else ["plans"])
         made = [table for name in names if (table := _named(name, own, for_people)).rows]
         if made and for_people:
             made[-1] = replace(made[-1], notes=[*made[-1].notes, *_general_notes(own, names)])
@@ -76,7 +76,7 @@ def way_label(way: Replay, rows: Sequence[Replay]) -> str:
     return ", ".join(str(way[key]) for key in ("planned_for", *others))
 
 
-def _telling(replays: Sequence[Replay]) -> list[str]:
+def _default_names(replays: Sequence[Replay]) -> list[str]:
     several = several_plans(replays)
     plans = ["plans"] if len(replays) <= _MOST_PLANS or not several else []
     own = (detail.name for detail in RISKS[replays[0]["problem"]].details if detail.by_default)
@@ -97,10 +97,10 @@ def _table(
         return Table([*columns_of(labels), *columns, *columns_of(more)], rows)
     rows = [row | {"replayed_under": scenario_label(row)} for row in rows]
     always = ("instance", "planned_for", "replayed_under")
-    telling = [key for key in labels if key in always or len({row.get(key) for row in rows}) > 1]
+    varying = [key for key in labels if key in always or len({row.get(key) for row in rows}) > 1]
     filled = [column for column in columns if any(row.get(column.key) is not None for row in rows)]
     title = f"{PROBLEMS[rows[0]['problem']].title}: {title[0].lower()}{title[1:]}"
-    return Table([*columns_of(telling), *filled], rows, title, labels=len(telling))
+    return Table([*columns_of(varying), *filled], rows, title, labels=len(varying))
 
 
 def _general_notes(replays: Sequence[Replay], names: Sequence[str]) -> list[str]:

@@ -115,7 +115,7 @@ def test_a_query_starts_again_if_a_sweep_replaces_files_under_it(tmp_path, monke
         writer.compact()
         raise duckdb.IOException("no such file")
 
-    monkeypatch.setattr(query, "_begun", compacted_meanwhile)
+    monkeypatch.setattr(query, "_execute", compacted_meanwhile)
     query.print_query(Results(tmp_path), "SELECT count(*) AS n FROM runs", "csv")
     assert capsys.readouterr().out == "n\n2\n"
 

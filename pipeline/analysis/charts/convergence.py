@@ -5,15 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from pipeline.analysis.charts.panels import Looks, Panel, log_x_axis, plain_numbers, subject
+from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, LineStyles, Panel, subject
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import Traces, read_traces
 from pipeline.drawing.palette import FAINT_INK
-from pipeline.drawing.style import label
+from pipeline.drawing.style import label, log_x_axis, plain_numbers
 
-_POINTS = 400
+_POINTS = 400  # Of a curve. More show finer steps, in a larger file.
 _EARLIEST = 1e-4  # Seconds. Below this, clocks tell little.
-_LINEAR_BELOW = 0.1  # Percent. Lets a logarithmic axis reach zero.
 
 
 class Curve(NamedTuple):
@@ -22,8 +21,7 @@ class Curve(NamedTuple):
 
 
 def convergence_panels(study: Study) -> list[Panel]:
-    parts = (part.on_shared_cases() for part in study.by_problem())
-    return [_panel(part) for part in parts if any(cell.plans for cell in part.cells)]
+    return [_panel(part) for part in study.comparable_parts()]
 
 
 def curves(study: Study, *, raw: bool = False) -> dict[str, Curve]:
@@ -34,7 +32,7 @@ def curves(study: Study, *, raw: bool = False) -> dict[str, Curve]:
         reference = np.array([cell.reference or 0.0 for cell in study.cells])
         reference = reference[traces.cell][traces.run_of_step]
         scale = np.where(reference == 0, 1, np.abs(reference))
-        value = 100 * (value - reference) * (1 if traces.minimise else -1) / scale
+        value = 100 * (value - reference) * traces.sign / scale
     solver_of_run = np.array([cell.labels["solver"] for cell in study.cells])[traces.cell]
     return {
         solver: _mean_curve(traces, value, solver_of_run == solver)
@@ -64,9 +62,9 @@ def _panel(study: Study) -> Panel:
     known = {cell.best_known is not None for cell in study.cells}
     reference = " or ".join("known" if is_known else "found" for is_known in sorted(known)[::-1])
 
-    def paint(axes: Axes, looks: Looks) -> None:
+    def paint(axes: Axes, styles: LineStyles) -> None:
         for solver, (seconds, value) in found.items():
-            axes.plot(seconds, value, drawstyle="steps-post", markevery=[0, -1], **looks[solver])
+            axes.plot(seconds, value, drawstyle="steps-post", markevery=[0, -1], **styles[solver])
         _time_axis(axes, found)
         if raw:
             _objective_axis(axes, study)
@@ -86,10 +84,11 @@ def _time_axis(axes: Axes, found: dict[str, Curve]) -> None:
 
 
 def _gap_axis(axes: Axes, gaps: np.ndarray) -> None:
-    low, high = min(gaps.min(), 0), max(gaps.max(), _LINEAR_BELOW)
-    if high > 3 and gaps.min() < high / 20:
-        axes.set_yscale("symlog", linthresh=_LINEAR_BELOW, linscale=0.6)
-        axes.set_ylim(low * 1.5 - 0.1 * _LINEAR_BELOW, high * 1.5)
+    linear = GAP_SCALE["linthresh"]
+    low, high = min(gaps.min(), 0), max(gaps.max(), linear)
+    if high > LARGE_GAP and gaps.min() < high / 20:
+        axes.set_yscale(**GAP_SCALE)
+        axes.set_ylim(low * 1.5 - 0.1 * linear, high * 1.5)
     else:
         axes.set_ylim(low - 0.03 * (high - low), high * 1.06)
     plain_numbers(axes.yaxis)

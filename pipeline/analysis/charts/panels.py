@@ -6,17 +6,19 @@ from dataclasses import dataclass
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from pipeline.analysis.study import Study
 from pipeline.drawing.style import Painter, heading, label, legend_below, series_look
 from pipeline.model.wording import counted
 from pipeline.runs.registry import DEFAULT_SOLVER
 
-Looks = dict[str, dict[str, Any]]  # Line properties by solver.
+LineStyles = dict[str, dict[str, Any]]  # By solver.
+
+# An axis of gaps turns logarithmic once they get large, but stays linear near zero to reach it.
+LARGE_GAP = 3  # Percent.
+GAP_SCALE: dict[str, Any] = {"value": "symlog", "linthresh": 0.1, "linscale": 0.6}
 
 
 @dataclass(frozen=True)
@@ -24,13 +26,13 @@ class Panel:
     title: str
     caption: str
     solvers: Sequence[str]
-    paint: Callable[[Axes, Looks], None]
+    paint: Callable[[Axes, LineStyles], None]
 
 
-def grid(panels: Sequence[Panel], all_solvers: Sequence[str]) -> Painter:
-    """A solver's look follows from its place among all, so it is the same in every chart."""
+def panels_painter(panels: Sequence[Panel], all_solvers: Sequence[str]) -> Painter:
+    """A solver's style follows from its place among all, so it is the same in every chart."""
     all_solvers = sorted(all_solvers, key=lambda name: name.split(" ")[0] != DEFAULT_SOLVER)
-    looks = {solver: series_look(number) for number, solver in enumerate(all_solvers)}
+    styles = {solver: series_look(number) for number, solver in enumerate(all_solvers)}
     shown = [solver for solver in all_solvers if any(solver in p.solvers for p in panels)]
 
     def paint(figure: Figure) -> None:
@@ -39,9 +41,9 @@ def grid(panels: Sequence[Panel], all_solvers: Sequence[str]) -> Painter:
         figure.set_size_inches(5.4 * columns, 3.5 * rows + 0.4 + 0.2 * (len(shown) // 3))
         for number, panel in enumerate(panels, 1):
             axes = figure.add_subplot(rows, columns, number)
-            panel.paint(axes, looks)
+            panel.paint(axes, styles)
             heading(axes, label(panel.title, 52), label(panel.caption, 72), size=10)
-        legend_below(figure, [Line2D([], [], **looks[solver]) for solver in shown], shown)
+        legend_below(figure, [Line2D([], [], **styles[solver]) for solver in shown], shown)
 
     return paint
 
@@ -49,26 +51,12 @@ def grid(panels: Sequence[Panel], all_solvers: Sequence[str]) -> Painter:
 def subject(study: Study) -> str:
     """What a panel is about: "k13, S-IV" or "9 synthetic instances, 4 scenarios"."""
     instances, scenarios = study.values("instance"), study.values("scenario")
-    made_up = {
-        cell.labels["instance"] for cell in study.cells if cell.key["instance"] in study.synthetic
-    }
+    marked = (cell for cell in study.cells if cell.key["instance"] in study.synthetic)
+    synthetic = len({cell.labels["instance"] for cell in marked})
     if len(instances) == 1:
-        what = label(instances[0], 30) + " (synthetic)" * len(made_up)
-    elif len(made_up) == len(instances):
+        what = label(instances[0], 30) + " (synthetic)" * synthetic
+    elif synthetic == len(instances):
         what = counted(len(instances), "synthetic instance")
     else:
-        what = counted(len(instances), "instance") + f" ({len(made_up)} synthetic)" * bool(made_up)
+        what = counted(len(instances), "instance") + f" ({synthetic} synthetic)" * bool(synthetic)
     return f"{what}, {scenarios[0] if len(scenarios) == 1 else counted(len(scenarios), 'scenario')}"
-
-
-def log_x_axis(axes: Axes, first: float, last: float) -> None:
-    axes.set(xscale="log", xlim=(first, last))
-    if last < 150 * first:
-        axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    plain_numbers(axes.xaxis)
-
-
-def plain_numbers(axis: Axis) -> None:
-    """0.01, 0.1, 1 on a logarithmic axis, where Matplotlib would write powers of ten as maths."""
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−")))
-    axis.set_minor_formatter(NullFormatter())

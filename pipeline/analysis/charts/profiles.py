@@ -7,24 +7,23 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipeline.analysis.cells import Cell, grouped
-from pipeline.analysis.charts.panels import Looks, Panel, log_x_axis, plain_numbers, subject
+from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, LineStyles, Panel, subject
 from pipeline.analysis.study import Study
-from pipeline.analysis.traces import Traces, read_traces
+from pipeline.analysis.traces import SHORTEST_SECONDS, read_traces
+from pipeline.drawing.style import log_x_axis, plain_numbers
 
-PerformanceProfile = dict[
-    str, np.ndarray
-]  # By solver: a figure for each case, infinite where it failed.
+# By solver: a figure for each case, infinite where it failed.
+PerformanceProfile = dict[str, np.ndarray]
 
 
 def profile_panels(study: Study) -> list[Panel]:
     panels = []
-    for part in (part.on_shared_cases() for part in study.by_problem()):
-        if any(cell.plans for cell in part.cells):
-            title, solvers = part.problem.title, part.values("solver")
-            quality = partial(_paint_quality, quality_profile(part))
-            time = partial(_paint_time, time_profile(part))
-            panels.append(Panel(f"{title}: quality profile", subject(part), solvers, quality))
-            panels.append(Panel(f"{title}: time profile", subject(part), solvers, time))
+    for part in study.comparable_parts():
+        title, solvers = part.problem.title, part.values("solver")
+        quality = partial(_paint_quality, quality_profile(part))
+        time = partial(_paint_time, time_profile(part))
+        panels.append(Panel(f"{title}: quality profile", subject(part), solvers, quality))
+        panels.append(Panel(f"{title}: time profile", subject(part), solvers, time))
     return panels
 
 
@@ -39,15 +38,15 @@ def quality_profile(study: Study) -> PerformanceProfile:
 
 def time_profile(study: Study) -> PerformanceProfile:
     """The median time to the best median result, as a multiple of the quickest solver's."""
-    traces, sign = read_traces(study), 1 if study.problem.minimise else -1
-    targets = sign * _least_of_case(study, _medians(study, traces, sign * traces.objective))
+    traces = read_traces(study)
+    targets = traces.sign * _least_of_case(study, _medians(study, traces.sign * traces.objective))
     reached = traces.seconds_to_reach(np.where(np.isfinite(targets), targets, np.nan)[traces.cell])
-    seconds = np.maximum(_medians(study, traces, reached), 1e-6)
+    seconds = np.maximum(_medians(study, reached), SHORTEST_SECONDS)
     quickest = _least_of_case(study, seconds)
     return _by_solver(study.cells, (seconds / np.where(quickest < np.inf, quickest, 1)).tolist())
 
 
-def _medians(study: Study, traces: Traces, of_runs: np.ndarray) -> np.ndarray:
+def _medians(study: Study, of_runs: np.ndarray) -> np.ndarray:
     """The lower median of each cell, in which a run without a plan counts as infinite."""
     parts = np.split(of_runs, np.cumsum([cell.plans for cell in study.cells])[:-1])
     return np.array(
@@ -69,30 +68,30 @@ def _by_solver(cells: Sequence[Cell], figures: Sequence[float]) -> PerformancePr
     return {solver: np.sort([figure for _, figure in pairs]) for solver, pairs in groups.items()}
 
 
-def _paint_quality(profile: PerformanceProfile, axes: Axes, looks: Looks) -> None:
-    last = max(_largest(profile), 0.1)
-    if last > 3:
-        axes.set_xscale("symlog", linthresh=0.1, linscale=0.6)
-    _paint_shares(profile, axes, looks, 0, last * (1.5 if last > 3 else 1.08))
+def _paint_quality(profile: PerformanceProfile, axes: Axes, styles: LineStyles) -> None:
+    last = max(_largest(profile), GAP_SCALE["linthresh"])
+    if last > LARGE_GAP:
+        axes.set_xscale(**GAP_SCALE)
+    _paint_shares(profile, axes, styles, 0, last * (1.5 if last > LARGE_GAP else 1.08))
     axes.set(xlabel="Mean gap to the best plan found (%)", ylabel="Cases within this gap (%)")
 
 
-def _paint_time(profile: PerformanceProfile, axes: Axes, looks: Looks) -> None:
+def _paint_time(profile: PerformanceProfile, axes: Axes, styles: LineStyles) -> None:
     last = max(_largest(profile) * 1.5, 10)
     log_x_axis(axes, 1, last)
-    _paint_shares(profile, axes, looks, 1, last)
+    _paint_shares(profile, axes, styles, 1, last)
     axes.set_xlabel("Time to the best median result (quickest solver = 1)")
     axes.set_ylabel("Cases within this factor (%)")
 
 
 def _paint_shares(
-    profile: PerformanceProfile, axes: Axes, looks: Looks, first: float, last: float
+    profile: PerformanceProfile, axes: Axes, styles: LineStyles, first: float, last: float
 ) -> None:
     for solver, figures in profile.items():
         at = np.unique(np.r_[first, figures[np.isfinite(figures)], last])
         share = 100 * np.searchsorted(figures, at, side="right") / len(figures)
         axes.plot(
-            at, share, drawstyle="steps-post", markevery=[0, -1], clip_on=False, **looks[solver]
+            at, share, drawstyle="steps-post", markevery=[0, -1], clip_on=False, **styles[solver]
         )
     axes.set(xlim=(first, last), ylim=(-2, 102))
     plain_numbers(axes.xaxis)

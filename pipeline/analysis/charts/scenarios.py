@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from pipeline.analysis.cells import Cell, grouped
-from pipeline.analysis.charts.panels import Looks, Panel, plain_numbers, subject
+from pipeline.analysis.cells import Cell, by_label, grouped
+from pipeline.analysis.charts.panels import LineStyles, Panel, subject
 from pipeline.analysis.study import Study
 from pipeline.drawing.palette import FAINT_INK, tint
-from pipeline.drawing.style import label
+from pipeline.drawing.style import label, plain_numbers
 
-_FEW_INSTANCES = 2
+_FEW_INSTANCES = 2  # Up to so many get a panel each.
+_LETTERS_ACROSS = 60  # Labels that need more room are slanted.
 
 
 def scenario_panels(study: Study) -> list[Panel]:
@@ -26,7 +28,7 @@ def scenario_panels(study: Study) -> list[Panel]:
             paint = partial(_paint_changes, changed)
             panels.append(Panel(title, subject(changed), changed.values("solver"), paint))
             continue
-        for cells in grouped(part.cells, lambda cell: cell.labels["instance"]).values():
+        for cells in by_label(part.cells, "instance").values():
             one = replace(part, cells=cells)
             title = f"{part.problem.title}: {part.problem.objective_name} by scenario"
             paint = partial(_paint_objectives, one)
@@ -34,10 +36,9 @@ def scenario_panels(study: Study) -> list[Panel]:
     return panels
 
 
-def _paint_objectives(study: Study, axes: Axes, looks: Looks) -> None:
-    for place, _, solver, (cell,) in _slots(study, axes, looks):
-        look = looks[solver].copy()
-        look.update(linestyle="none", markersize=6)
+def _paint_objectives(study: Study, axes: Axes, styles: LineStyles) -> None:
+    for place, _, solver, (cell,) in _slots(study, axes, styles):
+        style: dict[str, Any] = styles[solver] | {"linestyle": "none", "markersize": 6}
         if cell.mean is None or cell.best is None or cell.worst is None:
             at_foot = axes.get_xaxis_transform()
             axes.text(
@@ -48,19 +49,19 @@ def _paint_objectives(study: Study, axes: Axes, looks: Looks) -> None:
                 rotation=90,
                 ha="center",
                 size=8,
-                color=look["color"],
+                color=style["color"],
             )
         else:
-            axes.vlines(place, cell.best, cell.worst, look["color"], linewidth=1.2)
-            axes.plot(place, cell.mean, **look)
+            axes.vlines(place, cell.best, cell.worst, style["color"], linewidth=1.2)
+            axes.plot(place, cell.mean, **style)
     name = study.problem.objective_name.capitalize()
     axes.set_ylabel(f"{name} (mean and range)" if any(c.plans > 1 for c in study.cells) else name)
 
 
-def _paint_changes(study: Study, axes: Axes, looks: Looks) -> None:
-    for place, width, solver, cells in _slots(study, axes, looks):
+def _paint_changes(study: Study, axes: Axes, styles: LineStyles) -> None:
+    for place, width, solver, cells in _slots(study, axes, styles):
         changes = np.array([cell.change_percent for cell in cells], float)
-        colour = looks[solver]["color"]
+        colour = styles[solver]["color"]
         line = {"color": colour, "linewidth": 1}
         axes.boxplot(
             changes,
@@ -74,23 +75,23 @@ def _paint_changes(study: Study, axes: Axes, looks: Looks) -> None:
             whiskerprops=line,
             capprops=line,
         )
-        axes.plot(place, changes.mean(), zorder=3, **looks[solver])
+        axes.plot(place, changes.mean(), zorder=3, **styles[solver])
     axes.axhline(0, color=FAINT_INK, linewidth=0.8)
     axes.set_ylabel(f"Change of best {study.problem.objective_name} (%)")
     axes.set_xlabel("Range, quartiles and mean over the instances")
 
 
 def _slots(
-    study: Study, axes: Axes, looks: Looks
+    study: Study, axes: Axes, styles: LineStyles
 ) -> Iterator[tuple[float, float, str, Sequence[Cell]]]:
     """Sets up the axes, and gives the place and width of each solver under each scenario."""
-    varying = ["scenario", *(a for a in ("ranking", "rounding") if len(study.values(a)) > 1)]
-    columns = grouped(study.cells, lambda cell: tuple(cell.labels[axis] for axis in varying))
+    varying = study.scenario_axes()
+    columns = grouped(study.cells, lambda cell: cell.labels_on(varying))
     known = study.values("scenario")
     ordered = sorted(columns, key=lambda column: (known.index(column[0]), column))
     names = ["\n".join(label(part, 24) for part in column) for column in ordered]
     longest = max(len(line) for name in names for line in name.split("\n"))
-    if longest * len(names) > 60:
+    if longest * len(names) > _LETTERS_ACROSS:
         flat = [name.replace("\n", " ") for name in names]
         axes.set_xticks(range(len(names)), flat, rotation=35, ha="right", rotation_mode="anchor")
     else:
@@ -98,9 +99,9 @@ def _slots(
     axes.set_xlim(-0.5, len(names) - 0.5)
     axes.grid(False, axis="x")
     plain_numbers(axes.yaxis)
-    solvers = [solver for solver in looks if solver in study.values("solver")]
+    solvers = [solver for solver in styles if solver in study.values("solver")]
     width = min(0.75 / len(solvers), 0.22 if len(solvers) > 1 else 1)
     for number, column in enumerate(ordered):
-        for solver, cells in grouped(columns[column], lambda cell: cell.labels["solver"]).items():
+        for solver, cells in by_label(columns[column], "solver").items():
             offset = solvers.index(solver) - (len(solvers) - 1) / 2
             yield number + offset * width, width, solver, cells

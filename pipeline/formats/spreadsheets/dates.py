@@ -49,6 +49,7 @@ _SPELLINGS = [
         rf"(?P<month>[a-z]{{3,}})\.?[-/ ](?P<day>\d\d?){_NTH},?[-/ ]{_YEAR}",
     )
 ]
+YEARS = range(1901, 9000)  # Any other is taken for a mistake.
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _EXCEL_SERIALS = (30_000, 80_000)  # 1982 to 2119, and well past the last step of any horizon.
 
@@ -75,7 +76,7 @@ def _moment(parts: dict[str, str], day: str, month: str) -> datetime | None:
         if not 1 <= hour <= 12:
             return None
         hour = hour % 12 + (12 if parts["half"] == "p" else 0)
-    if (hour, minute, second) > (24, 0, 0) or max(minute, second) > 59 or not 1900 < year < 9000:
+    if (hour, minute, second) > (24, 0, 0) or max(minute, second) > 59 or year not in YEARS:
         return None
     second += round(float((parts["fraction"] or "0").replace(",", ".")))
     try:

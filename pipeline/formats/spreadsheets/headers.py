@@ -27,7 +27,7 @@ UNITS = {
 SECONDS_IN = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
 # Words that may trail a column's name without changing its meaning.
-_TRAILERS = {
+_SUFFIX_WORDS = {
     *UNITS,
     "in",
     "no",
@@ -41,6 +41,7 @@ _TRAILERS = {
     "local",
     "lt",
 }
+_GUESSED = 1000  # Added to the rank of a guess, so that any synonym is a closer match.
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
@@ -72,7 +73,7 @@ def _readings(text: str) -> list[tuple[str, str | None]]:
     readings: list[tuple[str, str | None]] = []
     for left, unit in ((whole, None), (bare, in_brackets)):
         readings.append(("".join(left), unit))
-        while len(left) > 1 and left[-1] in _TRAILERS:
+        while len(left) > 1 and left[-1] in _SUFFIX_WORDS:
             unit, left = unit or UNITS.get(left[-1]), left[:-1]
             readings.append(("".join(left), unit))
     return readings
@@ -118,7 +119,7 @@ class Layout:
                     break
         for column, (companions, meaning) in self.alone.items():
             if column in found and not any(other in found for other in companions.split()):
-                found[meaning] += [at._replace(rank=at.rank + 1000) for at in found.pop(column)]
+                found[meaning] += [at._replace(rank=at.rank + _GUESSED) for at in found.pop(column)]
         return {column: sorted(headings) for column, headings in found.items()}
 
     def missing(self, found: Mapping[str, object]) -> list[str]:

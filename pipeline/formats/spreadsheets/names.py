@@ -55,8 +55,8 @@ class Names:
             if names and len(names) == len(parts):
                 return list(dict.fromkeys(names))
         parts = next((parts for parts in splits[:3] if len(parts) > 1), [row.shows(column)])
-        stranger = next(part for part in parts if not self.find(part))
-        raise row.fault(f"{column}: {unknown(self.kind, stranger, self.names)}")
+        unmatched = next(part for part in parts if not self.find(part))
+        raise row.fault(f"{column}: {unknown(self.kind, unmatched, self.names)}")
 
 
 def name_list(names: Iterable[str]) -> str | None:

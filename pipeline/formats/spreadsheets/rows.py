@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
-from pipeline.formats.spreadsheets.dates import from_excel_serial, to_the_second
+from pipeline.formats.spreadsheets.dates import YEARS, from_excel_serial, to_the_second
 from pipeline.formats.spreadsheets.headers import SECONDS_IN
 from pipeline.formats.spreadsheets.numbers import Ambiguous, parse_number
 from pipeline.formats.spreadsheets.sheets import CellValue, Sheet, cell_text
@@ -23,7 +23,7 @@ _NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "none", "null"}
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#{3,})")
 _LABELLED_BAY = re.compile(r"(?:bay|b) ?([0-9]{1,9})", re.IGNORECASE)
 
-NumberWithUnit = tuple[float, str | None]  # A number and its unit.
+NumberWithUnit = tuple[float, str | None]
 Moment = datetime | NumberWithUnit
 
 
@@ -101,7 +101,7 @@ class SheetRow:
         """A date and time, or a number that counts from the start of the horizon."""
         cell, text = self.cells.get(column), self.text(column)
         if isinstance(cell, date):
-            if not 1900 < cell.year < 9000:
+            if cell.year not in YEARS:
                 raise self.fault(f"{column} lies in the year {cell.year}. Correct its date.")
             full = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
             return to_the_second(full)

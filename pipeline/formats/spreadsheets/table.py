@@ -17,7 +17,7 @@ from pipeline.formats.spreadsheets.spelling import Spelling
 from pipeline.model.errors import InputError, notify
 from pipeline.model.wording import quoted, unknown
 
-Item = TypeVar("Item")
+_Item = TypeVar("_Item")
 
 _MOST_FAULTS = 10
 _TOTALS = {
@@ -31,6 +31,7 @@ _TOTALS = {
     "totalmoves",
     "totaltime",
 }
+_TOTAL_TOLERANCE = 1e-3  # A total may have been rounded.
 _UNIT_NOTE = re.compile(r"[(\[].*[)\]]|[-–]?|[a-zA-Z%€$/:. -]{1,20}")
 
 
@@ -55,9 +56,7 @@ class SheetTable:
 
     @property
     def header(self) -> list[str]:
-        return (
-            [cell_text(cell) for cell in self.sheet.rows[self.header_at]] if self.headings else []
-        )
+        return list(map(cell_text, self.sheet.rows[self.header_at])) if self.headings else []
 
     @property
     def place(self) -> str:
@@ -173,14 +172,14 @@ class SheetTable:
         *above, (last_number, last) = self._body
         if number != last_number or len(above) < 2:
             return False
-        for at, cell in enumerate(last):
-            column = (_roughly(cells[at]) for _, cells in above if at < len(cells))
-            if _roughly(cell) and math.isclose(_roughly(cell), sum(column), rel_tol=1e-3):
+        for at, total in enumerate(map(_number_or_zero, last)):
+            column = (_number_or_zero(cells[at]) for _, cells in above if at < len(cells))
+            if total and math.isclose(total, sum(column), rel_tol=_TOTAL_TOLERANCE):
                 return True
         return False
 
 
-def _roughly(cell: CellValue) -> float:
+def _number_or_zero(cell: CellValue) -> float:
     return next(iter(possible_numbers(cell_text(cell))), 0)
 
 
@@ -209,7 +208,7 @@ def _spills_over(texts: list[str], width: int, ragged: bool) -> bool:
     return any(texts[width:]) or (ragged and split_number)
 
 
-def read_each(rows: list[SheetRow], read: Callable[[SheetRow], Item]) -> list[Item]:
+def read_each(rows: list[SheetRow], read: Callable[[SheetRow], _Item]) -> list[_Item]:
     """Read every row, and report the faulty ones together."""
     items, faults = [], []
     for row in rows:

@@ -9,7 +9,7 @@ import re
 import zipfile
 from collections import Counter
 
-from pipeline.formats.limits import MAX_SHEETS, MAX_UNPACKED_BYTES, MEGABYTE
+from pipeline.formats.limits import MAX_SHEETS, MAX_UNPACKED_BYTES, MEGABYTE, TOO_MANY_SHEETS
 from pipeline.formats.spreadsheets.sheets import require_within_limits
 from pipeline.model.errors import InputError, NotAnInstance
 
@@ -28,7 +28,7 @@ def damaged(place: str, error: BaseException) -> InputError:
     return InputError(f"{place}: is a damaged workbook ({str(error)[:100]}). Save it again.")
 
 
-def vetted(content: bytes, place: str) -> bytes:
+def checked_archive(content: bytes, place: str) -> bytes:
     """The workbook's XML parts in a new archive, with faulty cells turned into text."""
     parts = _unpacked(content, place)
     cells = 0
@@ -36,7 +36,7 @@ def vetted(content: bytes, place: str) -> bytes:
         rows, columns = _extent(xml)
         cells += rows * columns
         require_within_limits(place, rows, columns, cells)
-    _require_modest_texts(parts, place)
+    _limit_shared_texts(parts, place)
     out = io.BytesIO()
     with zipfile.ZipFile(out, "w") as archive:
         for name, xml in parts.items():
@@ -51,7 +51,7 @@ def _unpacked(content: bytes, place: str) -> dict[str, bytes]:
             if not any(part.filename.lower().endswith("workbook.xml") for part in parts):
                 raise NotAnInstance(f"{place}: is not an XLSX workbook. Save it as XLSX or CSV.")
             if len(parts) > 10 * MAX_SHEETS:
-                raise InputError(f"{place}: has more sheets than the limit of {MAX_SHEETS}.")
+                raise InputError(f"{place}: {TOO_MANY_SHEETS}")
             if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
                 raise _too_large(place)
             # Asking for the stated size, not for all, keeps a false size from being unpacked.
@@ -80,7 +80,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
     return max(int(digits[:12]) for digits in {at[1] for at in found}), last_column
 
 
-def _require_modest_texts(parts: dict[str, bytes], place: str) -> None:
+def _limit_shared_texts(parts: dict[str, bytes], place: str) -> None:
     """A workbook stores each text once, but calamine copies it into every cell that uses it."""
     texts = b"".join(xml for name, xml in parts.items() if "sharedstrings" in name.lower())
     sizes = [len(text) for text in _SHARED_TEXT.split(texts)[1:]]

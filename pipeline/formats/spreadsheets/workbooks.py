@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from pipeline.formats.limits import MAX_SHEETS
+from pipeline.formats.limits import MAX_SHEETS, TOO_MANY_SHEETS
 from pipeline.formats.spreadsheets.sheets import Grid, Sheet
-from pipeline.formats.spreadsheets.workbook_parts import damaged, vetted
+from pipeline.formats.spreadsheets.workbook_parts import checked_archive, damaged
 from pipeline.model.errors import InputError
 
 
@@ -15,7 +15,7 @@ def workbook_sheets(content: bytes, place: str, also_hidden: str | None = None) 
     """The visible sheets. Row numbers are those that the spreadsheet shows."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    archive = vetted(content, place)
+    archive = checked_archive(content, place)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(archive))
         names = [
@@ -25,7 +25,7 @@ def workbook_sheets(content: bytes, place: str, also_hidden: str | None = None) 
             and (sheet.visible == SheetVisibleEnum.Visible or sheet.name == also_hidden)
         ]
         if len(names) > MAX_SHEETS:
-            raise InputError(f"{place}: has more sheets than the limit of {MAX_SHEETS}.")
+            raise InputError(f"{place}: {TOO_MANY_SHEETS}")
         return [
             Sheet(f'{place}, sheet "{name}"', name, _cells(book.get_sheet_by_name(name)))
             for name in dict.fromkeys(names)
@@ -59,9 +59,8 @@ def workbook_bytes(grids: Mapping[str, Grid]) -> bytes:
                     if isinstance(value, str):
                         sheet.write_string(row, column, value, text if row else heading)
                     elif isinstance(value, datetime):
-                        sheet.write_datetime(
-                            row, column, value, exact_moment if value.second else moment
-                        )
+                        shown_as = exact_moment if value.second else moment
+                        sheet.write_datetime(row, column, value, shown_as)
                     elif value is not None:
                         sheet.write_number(row, column, value)
     return out.getvalue()

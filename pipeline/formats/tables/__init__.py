@@ -5,16 +5,16 @@ from collections.abc import Iterable, Sequence
 from typing import TextIO
 
 from pipeline.formats.tables import console, data, latex, markdown
-from pipeline.formats.tables.model import Column, Row, Table, columns_of
+from pipeline.formats.tables.model import Column, Table, TableRow, columns_of
 from pipeline.model.wording import printable
 
-__all__ = ["DATA_WRITERS", "Column", "Row", "Table", "columns_of", "print_table", "print_tables"]
+__all__ = ["Column", "Table", "TableRow", "columns_of", "print_table", "print_tables"]
 
 DATA_WRITERS = {"csv": data.write_csv, "json": data.write_json}
 
 
-def print_table(table: Table, table_format: str = "table", out: TextIO | None = None) -> None:
-    print_tables([table], table_format, out)
+def print_table(table: Table, table_format: str = "table") -> None:
+    print_tables([table], table_format)
 
 
 def print_tables(

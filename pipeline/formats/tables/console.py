@@ -19,24 +19,24 @@ def lines(table: Table, out: TextIO) -> Iterator[str]:
     styled = out.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
     cells, right = table.cells(), table.numeric()
     content = [
-        max(_length(column.heading), max((_length(row[place]) for row in cells), default=0))
+        max([_length(column.heading), *(_length(row[place]) for row in cells)])
         for place, column in enumerate(table.columns)
     ]
-    snug = under_groups(table, content, 1, _length)
-    squeeze = sum(snug) + len(snug) - 1 <= room < sum(snug) + 2 * len(snug) - 2
-    gutter = 1 if squeeze else 2  # Rather close ranks than split the table.
+    tightest = under_groups(table, content, 1, _length)
+    squeeze = sum(tightest) + len(tightest) - 1 <= room < sum(tightest) + 2 * len(tightest) - 2
+    gutter = 1 if squeeze else 2  # A narrow gutter is better than a split table.
     widths, gap = under_groups(table, content, gutter, _length), " " * gutter
 
-    def strong(text: str) -> str:
+    def bold(text: str) -> str:
         return f"\x1b[1m{text}\x1b[0m" if styled else text
 
     def padded(text: str, place: int, marked: bool = False) -> str:
         padding = " " * (widths[place] - _length(text))
-        text = strong(text) if marked else text
+        text = bold(text) if marked else text
         return padding + text if right[place] else text + padding
 
     if table.title:
-        yield strong(printable(table.title))
+        yield bold(printable(table.title))
     for number, block in enumerate(blocks(table, widths, gutter, room)):
         if number:
             yield ""
@@ -45,9 +45,7 @@ def lines(table: Table, out: TextIO) -> Iterator[str]:
         yield gap.join(padded(table.columns[p].heading, p) for p in block).rstrip()
         yield gap.join("─" * widths[place] for place in block)
         for index, row in enumerate(cells):
-            yield gap.join(
-                padded(row[p], p, (index, table.columns[p].key) in table.best) for p in block
-            ).rstrip()
+            yield gap.join(padded(row[p], p, table.is_best(index, p)) for p in block).rstrip()
     for note in map(printable, table.footnotes(bold=styled)):
         yield textwrap.fill(note, int(min(room, 100)), break_on_hyphens=False)
 

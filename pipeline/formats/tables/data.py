@@ -9,16 +9,16 @@ from decimal import Decimal
 from typing import Any, TextIO
 
 from pipeline.formats.escaping import csv_cell
-from pipeline.formats.tables.model import Row
+from pipeline.formats.tables.model import TableRow
 
 
-def write_csv(keys: Sequence[str], rows: Iterable[Row], out: TextIO) -> None:
+def write_csv(keys: Sequence[str], rows: Iterable[TableRow], out: TextIO) -> None:
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(map(csv_cell, keys))
     writer.writerows([_cell(row.get(key)) for key in keys] for row in rows)
 
 
-def write_json(keys: Sequence[str], rows: Iterable[Row], out: TextIO) -> None:
+def write_json(keys: Sequence[str], rows: Iterable[TableRow], out: TextIO) -> None:
     out.write("[")
     for number, row in enumerate(rows):
         out.write(",\n " if number else "\n ")

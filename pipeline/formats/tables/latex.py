@@ -9,8 +9,9 @@ from pipeline.formats.tables.model import MISSING, Table
 from pipeline.formats.tables.splitting import blocks, spans, under_groups
 from pipeline.model.wording import printable
 
-ROWS_A_PAGE = 42
-_LINE_POINTS = 345
+_ROWS_A_PAGE = 42
+_LINE_POINTS = 345  # The width of the text.
+_BOLD_WIDENS = 1.12
 # Command, width of a digit and space between columns, in points. The second is for wide tables.
 _SIZES = (("footnotesize", 4.25, 8), ("scriptsize", 4.0, 5))
 _NARROW, _WIDE = set(" .,:;'()-ijlftrI"), set("%&mwABCDGHKMNOQRUVWXY+")
@@ -54,7 +55,7 @@ def lines(table: Table) -> Iterator[str]:
     cells, right = table.cells(), table.numeric()
     digits = [
         max([_width(column.heading), *(_width(row[place]) for row in cells)])
-        * (1.12 if any(key == column.key for _, key in table.best) else 1)
+        * (_BOLD_WIDENS if any(key == column.key for _, key in table.best) else 1)
         for place, column in enumerate(table.columns)
     ]
     digits = under_groups(table, digits, 1.25, _width)
@@ -64,9 +65,9 @@ def lines(table: Table) -> Iterator[str]:
     ]
     split, size, gutter = min(layouts, key=lambda layout: len(layout[0]))
     parts = [
-        (block, range(first, min(first + ROWS_A_PAGE, len(cells))))
+        (block, range(first, min(first + _ROWS_A_PAGE, len(cells))))
         for block in split
-        for first in range(0, max(1, len(cells)), ROWS_A_PAGE)
+        for first in range(0, max(1, len(cells)), _ROWS_A_PAGE)
     ]
     yield r"% Needs \usepackage{booktabs}"
     for number, (block, rows) in enumerate(parts, 1):
@@ -79,7 +80,7 @@ def lines(table: Table) -> Iterator[str]:
         yield rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}"
         yield from _head(table, block)
         for index in rows:
-            yield _line([_cell(table, index, p, cells[index][p], right[p]) for p in block])
+            yield _line([_cell(cells[index][p], right[p], table.is_best(index, p)) for p in block])
         yield "\\bottomrule\n\\end{tabular}"
         if table.footnotes() and number == len(parts):
             yield rf"\par\smallskip\raggedright {escaped(' '.join(table.footnotes()))}"
@@ -107,11 +108,11 @@ def _head(table: Table, block: Sequence[int]) -> Iterator[str]:
     yield r"\midrule"
 
 
-def _cell(table: Table, index: int, place: int, text: str, numeric: bool) -> str:
+def _cell(text: str, numeric: bool, bold: bool) -> str:
     if text == MISSING:
         return "--"
     shown = "$-$" + escaped(text[1:]) if numeric and text.startswith("-") else escaped(text)
-    return rf"\textbf{{{shown}}}" if (index, table.columns[place].key) in table.best else shown
+    return rf"\textbf{{{shown}}}" if bold else shown
 
 
 def _line(cells: Sequence[str]) -> str:

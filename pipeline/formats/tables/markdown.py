@@ -28,8 +28,8 @@ def lines(table: Table) -> Iterator[str]:
 def body(table: Table) -> Iterator[str]:
     for index, row in enumerate(table.cells()):
         yield _line(
-            f"**{escaped(cell)}**" if (index, column.key) in table.best else escaped(cell)
-            for column, cell in zip(table.columns, row, strict=True)
+            f"**{escaped(cell)}**" if table.is_best(index, place) else escaped(cell)
+            for place, cell in enumerate(row)
         )
 
 

@@ -3,14 +3,14 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import chain, count
 from typing import Any
 
 from pipeline.model.wording import printable
 
-Row = Mapping[str, Any]
+TableRow = Mapping[str, Any]
 _NUMBER = (float, int, Decimal)
 MISSING = "-"
 FITTED = "fitted"  # As a spec: the decimals that the column needs, up to two or three.
@@ -43,16 +43,19 @@ class Column:
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[Column]
-    rows: Sequence[Row]
+    rows: Sequence[TableRow]
     title: str = ""
     notes: Sequence[str] = ()
-    best: frozenset[tuple[int, str]] = field(default_factory=frozenset)  # Row number and key.
+    best: frozenset[tuple[int, str]] = frozenset()  # Row number and key.
     best_means: str = ""  # A note that appears only where ``best`` can be shown, in bold.
     labels: int = 1  # The leading columns that name a row; repeated when a wide table is split.
 
     def cells(self) -> list[list[str]]:
         columns = [self._fitted(c) if c.spec == FITTED else c for c in self.columns]
         return [[column.show(row.get(column.key)) for column in columns] for row in self.rows]
+
+    def is_best(self, row: int, place: int) -> bool:
+        return (row, self.columns[place].key) in self.best
 
     def footnotes(self, *, bold: bool = True) -> list[str]:
         explained = bold and self.best and self.best_means

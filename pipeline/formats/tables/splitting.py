@@ -7,7 +7,7 @@ from typing import TypeVar
 from pipeline.formats.tables.model import Table
 from pipeline.model.wording import printable
 
-Width = TypeVar("Width", int, float)
+_Width = TypeVar("_Width", int, float)
 
 
 def spans(table: Table, places: Sequence[int]) -> list[tuple[str, list[int]]]:
@@ -16,13 +16,13 @@ def spans(table: Table, places: Sequence[int]) -> list[tuple[str, list[int]]]:
     return [(group, list(run)) for group, run in runs]
 
 
-def span_width(run: Iterable[int], widths: Sequence[Width], gutter: Width) -> Width:
+def span_width(run: Iterable[int], widths: Sequence[_Width], gutter: _Width) -> _Width:
     return sum(widths[place] + gutter for place in run) - gutter
 
 
 def under_groups(
-    table: Table, content: Sequence[Width], gutter: Width, measure: Callable[[str], Width]
-) -> list[Width]:
+    table: Table, content: Sequence[_Width], gutter: _Width, measure: Callable[[str], _Width]
+) -> list[_Width]:
     """Widths that leave room for the headings of groups."""
     widths = list(content)
     for group, run in spans(table, range(len(widths))):
