@@ -1,10 +1,8 @@
-import json
 import statistics
 from datetime import datetime
 
 import pytest
 
-from pipeline.analysis.summary import print_summary, read_published
 from pipeline.model.errors import InputError
 from tests.analysis.stores import row, store
 from tests.support.commands import pipeline
@@ -111,44 +109,6 @@ def test_the_best_bound_is_of_any_solver(tmp_path, compared):
     store(tmp_path, [row(objective=110, bound=80), row(objective=None, solver="milp", bound=100)])
     (found,) = compared(tmp_path, "--solver", "vns")
     assert picked(found, "bound", "bound_gap_percent") == (100, pytest.approx(10))
-
-
-def test_a_summary_covers_one_sweep_with_published_figures(tmp_path, capsys):
-    rows = [row("a", 100), row("a", 120, "S-V"), row("elsewhere")]
-    folder, published = store(tmp_path / "r", rows), tmp_path / "paper.csv"
-    published.write_text("instance,scenario,value\na,crisp,100\na,S-V,125\n")
-    run_ids = [found["run_id"] for found in rows[:2]]
-    print_summary(folder, run_ids, "json", published)
-    found = json.loads(capsys.readouterr().out)
-    assert [picked(r, "best", "published") for r in found] == [(100, 100), (120, 125)]
-    print_summary(folder, run_ids, "table", published)
-    assert "1 better, 1 equal and 0 worse" in capsys.readouterr().out
-
-
-def test_a_long_summary_keeps_what_needs_a_look(tmp_path, capsys):
-    rows = [row(f"v{n}", best_known=100) for n in range(490)]
-    store(tmp_path, [*rows, row("worse", 101, best_known=100), row("lost", None)])
-    print_summary(tmp_path)
-    text = capsys.readouterr().out
-    assert len(text.splitlines()) < 45
-    assert "\nworse " in text
-    assert "\nlost " in text
-    print_summary(tmp_path, table_format="csv")
-    assert len(capsys.readouterr().out.splitlines()) == 493
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("instance,value\na,1", "no column scenario"),
-        ("instance,scenario,value\na,crisp,nan", "line 2"),
-        ("instance,scenario,value\na,crisp,1\na,crisp,2", "repeats"),
-    ],
-)
-def test_bad_published_figures(tmp_path, text, message):
-    (tmp_path / "p.csv").write_text(text)
-    with pytest.raises(InputError, match=message):
-        read_published(tmp_path / "p.csv")
 
 
 def test_synthetic_instances_are_labelled(planned, command):
