@@ -53,7 +53,7 @@ def paint_plan(figure: Figure, scene: Scene, title: str, remark: str = "") -> No
     bottom.set_xticks([tick.at for tick in scene.x.ticks], [tick.label for tick in scene.x.ticks])
     bottom.set(xlim=(scene.x.first, scene.x.last), xlabel=scene.x.label)
     heading(axes, label(title, int(width * 9)), scene.caption + f" · {remark}" * bool(remark))
-    handles = [_sample(key, strong=bool(scene.panels)) for key in scene.legend]
+    handles = [_legend_handle(entry, strong=bool(scene.panels)) for entry in scene.legend]
     legend_below(figure, handles, [entry.label for entry in scene.legend])
     figure.align_ylabels()
     label_bars(figure, axes, scene)
@@ -106,14 +106,14 @@ def _paint_load(axes: Axes, load: Load) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
 
-def _sample(key: LegendEntry, strong: bool) -> Artist:
-    if key.style == "bar":
-        fill, outline = bar_colours(key.colour, strong)
+def _legend_handle(entry: LegendEntry, strong: bool) -> Artist:
+    if entry.style == "bar":
+        fill, outline = bar_colours(entry.colour, strong)
         return Patch(facecolor=fill, edgecolor=outline, linewidth=0.8)
-    if key.style in ("closed", "shade"):
-        return Patch(**area_look(key.style, key.colour))
-    if key.style == "stripe":
-        return Line2D([], [], color=key.colour, linewidth=3, solid_capstyle="butt")
-    if key.style == "lead":
-        return Line2D([], [], color=key.colour, linewidth=0, marker=_ARROW, markersize=17, mew=0.7)
-    return Line2D([], [], color=key.colour, **_LINES[key.style])
+    if entry.style in ("closed", "shade"):
+        return Patch(**area_look(entry.style, entry.colour))
+    if entry.style == "stripe":
+        return Line2D([], [], color=entry.colour, linewidth=3, solid_capstyle="butt")
+    if entry.style == "lead":
+        return Line2D([], [], color=entry.colour, linewidth=0, marker=_ARROW, markersize=17, mew=0.7)
+    return Line2D([], [], color=entry.colour, **_LINES[entry.style])
