@@ -4,28 +4,29 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kernels.common.arrays import Ints
 from kernels.common.compile import inner, kernel
-from kernels.qcsp.schedule import Schedule, append, copy_of
-from kernels.qcsp.vessel import NOBODY, Ints, Vessel
+from kernels.qcsp.schedule import CraneSchedule, append, copy_of
+from kernels.qcsp.vessel import NONE, VesselArrays
 
 
 class Enumeration(NamedTuple):
-    # Its order is filled up to the depth. The other tasks have a place past the end.
-    schedule: Schedule
-    # At each depth, the next pair to try, as task × cranes + crane.
-    untried: Ints
-    # One number: −1 when nothing is left, and the number of tasks when a schedule is complete.
-    depth: Ints
+    """The state of the depth-first search, which a later call resumes."""
+
+    schedule: CraneSchedule  # Filled up to the depth. The other tasks have a place past the end.
+    untried: Ints  # At each depth, the next pair to try, as task × cranes + crane.
+    depth: Ints  # One number: −1 when nothing is left, the task count at a complete schedule.
 
 
-def new_enumeration(template: Schedule) -> Enumeration:
+def new_enumeration(template: CraneSchedule) -> Enumeration:
     schedule, tasks = copy_of(template), len(template.order)
-    schedule.place[:], schedule.last[:] = tasks, NOBODY
+    schedule.place[:], schedule.last[:] = tasks, NONE
     return Enumeration(schedule, np.zeros(tasks + 1, np.int64), np.zeros(1, np.int64))
 
 
 @inner
-def _may_come_next(vessel: Vessel, schedule: Schedule, task: int, crane: int) -> bool:
+def _may_come_next(vessel: VesselArrays, schedule: CraneSchedule, task: int, crane: int) -> bool:
+    """Whether the task is still to place, its predecessors are not, and the crane may do it."""
     unplaced = len(schedule.order)
     for link in range(vessel.predecessors.begin[task], vessel.predecessors.begin[task + 1]):
         if schedule.place[vessel.predecessors.task[link]] == unplaced:
@@ -35,7 +36,7 @@ def _may_come_next(vessel: Vessel, schedule: Schedule, task: int, crane: int) ->
 
 
 @inner
-def _in_time_order(vessel: Vessel, schedule: Schedule, before: int, task: int) -> bool:
+def _in_time_order(vessel: VesselArrays, schedule: CraneSchedule, before: int, task: int) -> bool:
     """Some best schedule has its tasks ordered by start, then duration, then number."""
     if schedule.start[before] != schedule.start[task]:
         return schedule.start[before] < schedule.start[task]
@@ -45,14 +46,14 @@ def _in_time_order(vessel: Vessel, schedule: Schedule, before: int, task: int) -
 
 
 @inner
-def _rest_fits(vessel: Vessel, schedule: Schedule, now: float, target: float) -> bool:
+def _rest_fits(vessel: VesselArrays, schedule: CraneSchedule, now: float, target: float) -> bool:
     """Whether the cranes, and each run of bays too narrow for two, have time for what is left."""
     tasks, room = len(schedule.order), 0.0
     for crane in range(len(schedule.last)):
         last = schedule.last[crane]
-        free = (
-            vessel.ready[crane] if last == NOBODY else schedule.start[last] + vessel.duration[last]
-        )
+        free = vessel.ready[crane]
+        if last != NONE:
+            free = schedule.start[last] + vessel.duration[last]
         room += max(0.0, target - max(now, free))
     for first in range(tasks):
         room -= vessel.duration[first] if schedule.place[first] == tasks else 0.0
@@ -70,13 +71,13 @@ def _rest_fits(vessel: Vessel, schedule: Schedule, now: float, target: float) ->
 
 
 @inner
-def _take_back(schedule: Schedule, task: int) -> None:
+def _take_back(schedule: CraneSchedule, task: int) -> None:
     schedule.last[schedule.crane[task]] = schedule.previous[task]
     schedule.place[task] = len(schedule.order)
 
 
 @kernel
-def enumerate_on(vessel: Vessel, search: Enumeration, target: float, budget: int) -> int:
+def next_schedule(vessel: VesselArrays, search: Enumeration, target: float, budget: int) -> int:
     """Go on to the next schedule that ends by the target. Returns the nodes, at most ``budget``."""
     schedule, depth, nodes = search.schedule, search.depth[0], 0
     tasks, cranes = len(schedule.order), len(schedule.last)

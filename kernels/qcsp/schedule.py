@@ -4,62 +4,60 @@ from typing import NamedTuple
 
 import numpy as np
 
+from kernels.common.arrays import Floats, Ints
 from kernels.common.compile import inner, kernel
-from kernels.qcsp.vessel import NOBODY, Ints, Times, Vessel, arrival, shifted
+from kernels.qcsp.vessel import NONE, VesselArrays, arrival, shifted
 
 
-class Schedule(NamedTuple):
+class CraneSchedule(NamedTuple):
     """Of two tasks in conflict, the one earlier in ``order`` goes first. The rest follows."""
 
     order: Ints
-    # Where each task stands in the order.
-    place: Ints
+    place: Ints  # Where each task stands in the order.
     crane: Ints
-    start: Times
-    # The task that the same crane does just before.
-    previous: Ints
-    # Each crane's last task so far, while times are being worked out.
-    last: Ints
+    start: Floats
+    previous: Ints  # The task that the same crane does just before.
+    last: Ints  # Each crane's last task so far, while times are being worked out.
 
 
-def new_schedule(vessel: Vessel, order: Ints, crane: Ints) -> Schedule:
+def new_schedule(vessel: VesselArrays, order: Ints, crane: Ints) -> CraneSchedule:
     """A schedule with arrays of its own and no times yet. The order must respect precedence."""
-    return Schedule(
+    return CraneSchedule(
         order=order.astype(np.int64),
         place=np.argsort(order).astype(np.int64),
         crane=crane.astype(np.int64),
         start=np.zeros(len(order)),
-        previous=np.full(len(order), NOBODY, dtype=np.int64),
-        last=np.full(len(vessel.ready), NOBODY, dtype=np.int64),
+        previous=np.full(len(order), NONE, dtype=np.int64),
+        last=np.full(len(vessel.ready), NONE, dtype=np.int64),
     )
 
 
-def copy_of(schedule: Schedule) -> Schedule:
-    return Schedule._make(array.copy() for array in schedule)
+def copy_of(schedule: CraneSchedule) -> CraneSchedule:
+    return CraneSchedule._make(array.copy() for array in schedule)
 
 
 @inner
-def append(vessel: Vessel, schedule: Schedule, task: int) -> float:
+def append(vessel: VesselArrays, schedule: CraneSchedule, task: int) -> float:
     """Start a task as early as those before it in the order allow. Returns its finish."""
     crane = schedule.crane[task]
     start = arrival(vessel, task, crane)
     for link in range(vessel.predecessors.begin[task], vessel.predecessors.begin[task + 1]):
         other = vessel.predecessors.task[link]
         start = max(start, schedule.start[other] + vessel.duration[other])
-    for link in range(vessel.rivals.begin[task], vessel.rivals.begin[task + 1]):
-        other = vessel.rivals.task[link]
+    for link in range(vessel.non_simultaneous.begin[task], vessel.non_simultaneous.begin[task + 1]):
+        other = vessel.non_simultaneous.task[link]
         if schedule.place[other] < schedule.place[task]:
             start = max(start, schedule.start[other] + vessel.duration[other])
     position = shifted(vessel, task, crane)
     schedule.previous[task] = other = schedule.last[crane]
-    if other != NOBODY:
+    if other != NONE:
         travel = vessel.travel_time * abs(vessel.bay[other] - vessel.bay[task])
         start = max(start, schedule.start[other] + vessel.duration[other] + travel)
     for neighbour in range(len(schedule.last)):
         # Of another crane's tasks only the latest in conflict matters, and none that lie before
         # one which started early enough: by then the crane had travelled clear.
         other = schedule.last[neighbour]
-        while other != NOBODY:
+        while other != NONE:
             distance = shifted(vessel, other, neighbour) - position
             if distance * (crane - neighbour) > 0:
                 travel = vessel.travel_time * abs(distance)
@@ -74,10 +72,10 @@ def append(vessel: Vessel, schedule: Schedule, task: int) -> float:
 
 
 @kernel
-def decode(vessel: Vessel, schedule: Schedule) -> float:
+def decode(vessel: VesselArrays, schedule: CraneSchedule) -> float:
     """Give every task its time. Returns the makespan."""
     for crane in range(len(schedule.last)):
-        schedule.last[crane] = NOBODY
+        schedule.last[crane] = NONE
     makespan = 0.0
     for task in schedule.order:
         makespan = max(makespan, append(vessel, schedule, task))
@@ -85,7 +83,7 @@ def decode(vessel: Vessel, schedule: Schedule) -> float:
 
 
 @inner
-def copy_stretch(source: Schedule, target: Schedule, begin: int, end: int) -> None:
+def copy_span(source: CraneSchedule, target: CraneSchedule, begin: int, end: int) -> None:
     """Copy all that concerns the tasks at these places of the order."""
     for place in range(begin, end):
         task = source.order[place]

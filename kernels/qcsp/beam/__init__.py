@@ -1,1 +1,1 @@
-"""A beam search that shares out the tasks crane by crane, to meet a target makespan."""
+"""A beam search for a plan that meets a target makespan. Each level gives one crane its tasks."""

@@ -1,55 +1,69 @@
-"""Finds an order of visits that meets the target, by branch and bound in order of time."""
+"""Routes cranes that may turn back: a branch and bound over their visits, in order of time."""
 
 import numpy as np
 
+from kernels.common.arrays import Floats, Ints, Records, record
 from kernels.common.compile import inner, kernel
-from kernels.qcsp.beam.sweep import Sweep
-from kernels.qcsp.beam.visits import Board, lay_out
-from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record
+from kernels.qcsp.beam.model import BeamModel
+from kernels.qcsp.beam.visits import Routing, list_visits
+from kernels.qcsp.vessel import NONE
 
 # The visit made at one depth, and where and when its crane was free before.
-TRAIL = record(visit=int, position=int, free=float)
+UNDO = record(visit=int, position=int, free=float)
 
-# The search gives up after this many nodes more than there are visits.
-_MOST_NODES = 250
+# Nodes for backtracking. More route a few more plans, and are wasted on all that have no routes.
+_MOST_EXTRA_NODES = 250
+# How many hand-overs' travel a crane may idle to save. More keep more routes, and prune less.
+_IDLE_HANDOVERS = 2
+_NODE_EFFORT = 10  # An estimate, to which each visit and pair adds one unit.
 
 
 @inner
-def _apply_ties(board: Board) -> None:
-    for tie in range(len(board.ties)):
-        if board.visit_of[board.ties[tie, 1]] != NOBODY:
-            board.visits[board.visit_of[board.ties[tie, 1]]].held_until = 0.0
-    for tie in range(len(board.ties)):
-        first, second = board.visit_of[board.ties[tie, 0]], board.visit_of[board.ties[tie, 1]]
-        if first != NOBODY and second != NOBODY:
-            finish, visit = board.visits[first].finish, board.visits[second]
-            if finish < np.inf or board.ties[tie, 2]:
+def _apply_pairs(routing: Routing) -> None:
+    """Hold back each visit that must wait for one in another bay."""
+    pairs, visit_of = routing.pairs, routing.visit_of
+    for pair in range(len(pairs)):
+        if visit_of[pairs[pair, 1]] != NONE:
+            routing.visits[visit_of[pairs[pair, 1]]].held_until = 0.0
+    for pair in range(len(pairs)):
+        first, second = visit_of[pairs[pair, 0]], visit_of[pairs[pair, 1]]
+        if first != NONE and second != NONE:
+            finish, visit = routing.visits[first].finish, routing.visits[second]
+            if finish < np.inf or pairs[pair, 2]:
                 visit.held_until = max(visit.held_until, finish)
 
 
 @inner
-def _cliques_fit(sweep: Sweep, board: Board, count: int, low: int, high: int, now: float) -> bool:
+def _cliques_fit(
+    model: BeamModel, routing: Routing, count: int, low: int, high: int, now: float
+) -> bool:
     """Visits whose positions rise as their cranes fall all conflict, so they run one at a time."""
     for crane in range(low, high + 1):
-        board.routes[crane].clique = now
+        routing.routes[crane].clique_end = now
     for place in range(count):
-        visit = board.visits[board.by_position[place]]
+        visit = routing.visits[routing.by_position[place]]
         left_to_do = min(visit.duration, visit.finish - now)
         if left_to_do > 0:
-            end = board.routes[visit.crane].clique + left_to_do
+            end = routing.routes[visit.crane].clique_end + left_to_do
             for crane in range(low, visit.crane + 1):
-                board.routes[crane].clique = max(board.routes[crane].clique, end)
-    return board.routes[low].clique <= sweep.target
+                routing.routes[crane].clique_end = max(routing.routes[crane].clique_end, end)
+    return routing.routes[low].clique_end <= model.target
 
 
 @inner
 def _list_choices(
-    sweep: Sweep, board: Board, starts: Times, low: int, high: int, now: float, last_crane: int
+    model: BeamModel,
+    routing: Routing,
+    starts: Floats,
+    low: int,
+    high: int,
+    now: float,
+    last_crane: int,
 ) -> bool:
     """Note the start of each visit that may come next. False if some crane cannot end in time."""
-    visits, travel_time = board.visits, sweep.travel_time
+    visits, travel_time = routing.visits, model.travel_time
     for crane in range(low, high + 1):
-        route = board.routes[crane]
+        route = routing.routes[crane]
         left, right = np.inf, -np.inf
         for index in range(route.begin, route.end):
             starts[index] = np.inf
@@ -58,26 +72,26 @@ def _list_choices(
         in_time = left == np.inf
         for index in range(route.begin, route.end):
             visit = visits[index]
-            waits = visit.own_before != NOBODY and visits[visit.own_before].finish == np.inf
+            waits = visit.own_before != NONE and visits[visit.own_before].finish == np.inf
             if visit.finish < np.inf or waits:
                 continue
             position = visit.position
-            way = right - left + min(position - left, right - position)
-            latest = sweep.target - route.work - travel_time * way
+            bays_to_go = right - left + min(position - left, right - position)
+            latest = model.target - route.work_left - travel_time * bays_to_go
             start = max(visit.head, route.free + travel_time * abs(position - route.position))
             if max(start, now) > latest:
                 continue
             for other in range(low, high + 1):
-                distance = position - board.routes[other].position
-                if board.routes[other].made and (other - crane) * distance > 0:
-                    start = max(start, board.routes[other].free + travel_time * abs(distance))
+                distance = position - routing.routes[other].position
+                if routing.routes[other].visits_made and (other - crane) * distance > 0:
+                    start = max(start, routing.routes[other].free + travel_time * abs(distance))
             waits = visit.held_until == np.inf
             start = max(start, 0.0 if waits else visit.held_until)
-            if visit.before != NOBODY:
+            if visit.before != NONE:
                 before = visits[visit.before]
                 waits |= before.finish == np.inf
                 start = max(start, min(before.finish, now + before.duration) + visit.lag)
-            if max(start, now) + visit.duration + visit.tail > sweep.target:
+            if max(start, now) + visit.duration + visit.tail > model.target:
                 return False
             in_time |= start <= latest
             # Each schedule is met once: visits start in order of time, then of crane.
@@ -89,15 +103,17 @@ def _list_choices(
 
 
 @inner
-def _prune(sweep: Sweep, board: Board, starts: Times, count: int, low: int, high: int) -> None:
-    """Strike choices that leave room for a whole visit before them, or all if cliques overrun."""
+def _prune(
+    model: BeamModel, routing: Routing, starts: Floats, count: int, low: int, high: int
+) -> None:
+    """Drop choices that leave room for a whole visit before them, or all if a clique overruns."""
     first, limit, choices = np.inf, np.inf, 0
     for index in range(count):
         first = min(first, starts[index])
-        limit = min(limit, starts[index] + board.visits[index].duration)
+        limit = min(limit, starts[index] + routing.visits[index].duration)
         choices += starts[index] < np.inf
-    limit += 2 * sweep.spacing * sweep.travel_time
-    if choices > 1 and not _cliques_fit(sweep, board, count, low, high, first):
+    limit += _IDLE_HANDOVERS * model.spacing * model.travel_time
+    if choices > 1 and not _cliques_fit(model, routing, count, low, high, first):
         limit = -np.inf
     for index in range(count):
         if starts[index] >= limit:
@@ -105,29 +121,28 @@ def _prune(sweep: Sweep, board: Board, starts: Times, count: int, low: int, high
 
 
 @inner
-def _search(sweep: Sweep, board: Board, count: int, low: int, high: int) -> int:
-    """Returns the nodes used: as they are if every visit got its time, and negated if not."""
-    depth, nodes, now, crane, fresh = 0, 1, 0.0, low, True
+def _search(model: BeamModel, routing: Routing, count: int, low: int, high: int) -> int:
+    """Search depth first, the earliest visit first. Returns the nodes used, negated on failure."""
+    depth, nodes, now, crane, descending = 0, 1, 0.0, low, True
     while depth < count:
-        starts, choice = board.untried[depth], NOBODY
-        alive = True
-        if fresh:
+        starts, choice, feasible = routing.untried[depth], NONE, True
+        if descending:
             nodes += 1
-            _apply_ties(board)
-            alive = _list_choices(sweep, board, starts, low, high, now, crane)
-            if alive:
-                _prune(sweep, board, starts, count, low, high)
+            _apply_pairs(routing)
+            feasible = _list_choices(model, routing, starts, low, high, now, crane)
+            if feasible:
+                _prune(model, routing, starts, count, low, high)
         now = np.inf
-        for index in range(count if alive else 0):
+        for index in range(count if feasible else 0):
             if starts[index] < now:
                 choice, now = index, starts[index]
-        fresh = choice != NOBODY
-        if nodes > count + _MOST_NODES or (depth == 0 and not fresh):
+        descending = choice != NONE
+        if nodes > count + _MOST_EXTRA_NODES or (depth == 0 and not descending):
             return -nodes
-        step = board.trail[depth if fresh else depth - 1]
-        visit = board.visits[choice if fresh else step.visit]
-        crane, route = visit.crane, board.routes[visit.crane]
-        if fresh:
+        step = routing.undo[depth if descending else depth - 1]
+        visit = routing.visits[choice if descending else step.visit]
+        crane, route = visit.crane, routing.routes[visit.crane]
+        if descending:
             starts[choice] = np.inf
             step.visit, step.position, step.free = choice, route.position, route.free
             visit.finish = now + visit.duration
@@ -135,34 +150,34 @@ def _search(sweep: Sweep, board: Board, count: int, low: int, high: int) -> int:
         else:
             visit.finish = np.inf
             route.position, route.free = step.position, step.free
-        forward = 1 if fresh else -1
-        route.work -= forward * visit.duration
-        route.made += forward
+        forward = 1 if descending else -1
+        route.work_left -= forward * visit.duration
+        route.visits_made += forward
         depth += forward
     return nodes
 
 
 @kernel
 def find_routes(
-    sweep: Sweep, slots: Records, board: Board, owner: Ints, start: Times, crane: int
+    model: BeamModel, tasks: Records, routing: Routing, crane_of: Ints, start: Floats, crane: int
 ) -> int:
     """Time a partial plan whose newest crane is ``crane``, given its parent's starts.
 
-    Most plans fail with few cranes, so it tries one, two, and then all. Returns the work done,
-    negated on failure; on success ``start`` holds the new times.
+    Most plans fail already with few cranes, so it routes one, two, and then all. Returns the
+    effort, negated on failure. On success, ``start`` holds the new times.
     """
-    work, high, last = 0, crane, len(sweep.cranes) - 1
+    effort, high, last = 0, crane, len(model.cranes) - 1
     while True:
-        count = lay_out(sweep, slots, board, owner, start, crane - 1, high)
-        nodes = _search(sweep, board, count, crane - 1, high)
-        work += len(slots) + abs(nodes) * (10 + count + len(board.ties))
+        count = list_visits(model, tasks, routing, crane_of, start, crane - 1, high)
+        nodes = _search(model, routing, count, crane - 1, high)
+        effort += len(tasks) + abs(nodes) * (_NODE_EFFORT + count + len(routing.pairs))
         if nodes < 0:
-            return -work
+            return -effort
         if high == last:
             break
         high = high + 1 if high == crane else last
-    for slot in range(len(slots)):
-        if board.visit_of[slot] != NOBODY:
-            visit = board.visits[board.visit_of[slot]]
-            start[slot] = visit.finish - visit.duration + slots[slot].head - visit.head
-    return work
+    for task in range(len(tasks)):
+        if routing.visit_of[task] != NONE:
+            visit = routing.visits[routing.visit_of[task]]
+            start[task] = visit.finish - visit.duration + tasks[task].head - visit.head
+    return effort

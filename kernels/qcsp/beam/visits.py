@@ -1,131 +1,145 @@
-"""Cuts the shares of some adjacent cranes into visits: stays in one bay without a break."""
+"""Groups the tasks of some adjacent cranes into visits: stays in one bay without a break.
+
+The leftmost of these cranes is not planned yet. It gets a guess at its tasks, so that the routes
+of the others leave room for it.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from kernels.common.arrays import Floats, Ints, Records, record
 from kernels.common.compile import inner
-from kernels.qcsp.beam.sweep import Sweep
-from kernels.qcsp.vessel import NOBODY, Ints, Records, Times, record
+from kernels.qcsp.beam.model import BeamModel
+from kernels.qcsp.vessel import NONE
+
+# The newest planned cranes, whose visits may be reordered. More find more routes, more slowly.
+_REORDERED_CRANES = 2
 
 VISIT = record(
     crane=int,
-    position=int,
+    position=int,  # Shifted.
     duration=float,
-    # The work in its bay that must come before and after.
-    head=float,
-    tail=float,
-    # The visit before it in its bay, and the work of other cranes that lies between the two.
-    before=int,
-    lag=float,
-    # A visit that its own crane must make first.
-    own_before=int,
-    first_slot=int,
-    # Infinite until the visit is made.
-    finish=float,
-    # What ties to other bays demand, at the moment.
-    held_until=float,
+    head=float,  # The work in its bay that must come before,
+    tail=float,  # and after.
+    before=int,  # The visit before it in its bay,
+    lag=float,  # and the work of other cranes that lies between the two.
+    own_before=int,  # A visit that its own crane must make first.
+    first_task=int,
+    finish=float,  # Infinite until the visit is made.
+    held_until=float,  # What its pairs with other bays demand, given the visits made so far.
 )
-# A crane's visits are begin … end − 1, from left to right.
-ROUTE = record(begin=int, end=int, position=int, free=float, work=float, made=int, clique=float)
+# One crane, after the visits made so far.
+ROUTE = record(
+    begin=int,  # Its visits are begin … end − 1, from left to right.
+    end=int,
+    position=int,
+    free=float,  # When it may leave that position.
+    work_left=float,
+    visits_made=int,
+    clique_end=float,  # Scratch: when the longest clique on it and cranes to its right ends.
+)
 
 
-class Board(NamedTuple):
+class Routing(NamedTuple):
+    """The visits to put in order, and the state of the search that does so."""
+
     visits: Records
     routes: Records
-    by_position: Ints
-    visit_of: Ints
-    # Rows of (slot, slot that waits for it, whether it must come first).
-    ties: Ints
-    # The most work that the next crane is taken to do of the bays nearby. With too much, it is
-    # given work that the crane after it really does, and good plans are refused.
-    stand_in_load: float
-    # Scratch for the search: by depth, the start of each visit still to try, and how to step back.
-    untried: Times
-    trail: Records
+    by_position: Ints  # The visits from left to right.
+    visit_of: Ints  # For each task, or NONE.
+    pairs: Ints  # Across bays: rows of (task, task that waits for it, whether it must come first).
+    most_guessed_load: float  # For the crane that is not planned yet.
+    untried: Floats  # By depth, the start of each visit that is still to try.
+    undo: Records  # By depth, how to step back.
 
 
 @inner
-def _stand_in(sweep: Sweep, slots: Records, owner: Ints, crane: int, most: float) -> int:
-    """The first slot from which the next crane is taken to do all the open ones."""
-    if crane == 1:
+def _first_guessed(
+    model: BeamModel, tasks: Records, crane_of: Ints, newest: int, most_load: float
+) -> int:
+    """The crane left of the newest is taken to do all unassigned tasks from this one on."""
+    if newest == 1:
         return 0
     left = np.inf
-    for slot in range(len(slots)):
-        if owner[slot] != NOBODY:
-            left = min(left, slots[slot].bay - sweep.spacing * (owner[slot] - crane))
+    for task in range(len(tasks)):
+        if crane_of[task] != NONE:
+            left = min(left, tasks[task].bay - model.spacing * (crane_of[task] - newest))
     load = 0.0
-    for slot in range(len(slots) - 1, -1, -1):
-        if owner[slot] == NOBODY:
-            load += slots[slot].duration
-            if load > most or slots[slot].bay <= left - sweep.spacing:
-                return slot + 1
+    for task in range(len(tasks) - 1, -1, -1):
+        if crane_of[task] == NONE:
+            load += tasks[task].duration
+            if load > most_load or tasks[task].bay <= left - model.spacing:
+                return task + 1
     return 0
 
 
 @inner
-def _link(board: Board, slots: Records, start: Times, index: int, fixed: bool) -> None:
+def _link(routing: Routing, tasks: Records, start: Floats, index: int, keeps_order: bool) -> None:
     """Tell a visit which ones it follows, and sort it in by position."""
-    visits, visit = board.visits, board.visits[index]
-    visit.before = visit.own_before = NOBODY
-    slot = visit.first_slot - 1
-    while slot >= 0 and slots[slot].bay == slots[visit.first_slot].bay:
-        other = board.visit_of[slot]
-        if other != NOBODY and visit.before == NOBODY:
-            visit.before, visit.lag = other, visit.head - slots[slot + 1].head
-        if other != NOBODY and visits[other].crane == visit.crane:
+    visits, visit, by_position = routing.visits, routing.visits[index], routing.by_position
+    visit.before = visit.own_before = NONE
+    task = visit.first_task - 1
+    while task >= 0 and tasks[task].bay == tasks[visit.first_task].bay:
+        other = routing.visit_of[task]
+        if other != NONE and visit.before == NONE:
+            visit.before, visit.lag = other, visit.head - tasks[task + 1].head
+        if other != NONE and visits[other].crane == visit.crane:
             visit.own_before = other
             break
-        slot -= 1
-    if fixed:
+        task -= 1
+    if keeps_order:
         latest = -np.inf
-        for other in range(board.routes[visit.crane].begin, board.routes[visit.crane].end):
-            if latest < start[visits[other].first_slot] < start[visit.first_slot]:
-                latest, visit.own_before = start[visits[other].first_slot], other
+        for other in range(routing.routes[visit.crane].begin, routing.routes[visit.crane].end):
+            if latest < start[visits[other].first_task] < start[visit.first_task]:
+                latest, visit.own_before = start[visits[other].first_task], other
     place = index
-    while place > 0 and visits[board.by_position[place - 1]].position > visit.position:
-        board.by_position[place] = board.by_position[place - 1]
+    while place > 0 and visits[by_position[place - 1]].position > visit.position:
+        by_position[place] = by_position[place - 1]
         place -= 1
-    board.by_position[place] = index
+    by_position[place] = index
 
 
 @inner
-def lay_out(
-    sweep: Sweep, slots: Records, board: Board, owner: Ints, start: Times, low: int, high: int
+def list_visits(
+    model: BeamModel,
+    tasks: Records,
+    routing: Routing,
+    crane_of: Ints,
+    start: Floats,
+    low: int,
+    high: int,
 ) -> int:
-    """Set up the cranes ``low`` … ``high``, of which the first stands in for those not planned.
-
-    The two after it may order their visits freely, and the rest keep the order of ``start``.
-    Returns the number of visits.
-    """
-    stand_in, count = _stand_in(sweep, slots, owner, low + 1, board.stand_in_load), 0
-    for slot in range(len(slots)):
-        board.visit_of[slot] = NOBODY
+    """Count and set up the visits of cranes ``low`` … ``high``. Older cranes follow ``start``."""
+    first_guessed = _first_guessed(model, tasks, crane_of, low + 1, routing.most_guessed_load)
+    count, last_reordered = 0, low + _REORDERED_CRANES
+    for index in range(len(tasks)):
+        routing.visit_of[index] = NONE
     for crane in range(low, high + 1):
-        route = board.routes[crane]
-        route.begin, route.free, route.work, route.made = count, sweep.cranes[crane].ready, 0.0, 0
-        route.position = sweep.cranes[crane].bay - sweep.spacing * crane
-        for slot in range(stand_in if crane == low else 0, len(slots)):
-            if owner[slot] != (NOBODY if crane == low else crane):
+        route = routing.routes[crane]
+        route.begin, route.work_left, route.visits_made = count, 0.0, 0
+        route.free = model.cranes[crane].ready
+        route.position = model.cranes[crane].bay - model.spacing * crane
+        for index in range(first_guessed if crane == low else 0, len(tasks)):
+            if crane_of[index] != (NONE if crane == low else crane):
                 continue
-            task = slots[slot]
-            stays = task.head > 0 and board.visit_of[slot - 1] == count - 1 >= route.begin
-            if stays and crane > low + 2:
-                pause = start[slot] - start[slot - 1] - slots[slot - 1].duration
-                stays = pause <= 0
+            task = tasks[index]
+            stays = task.head > 0 and routing.visit_of[index - 1] == count - 1 >= route.begin
+            if stays and crane > last_reordered:
+                stays = start[index] - start[index - 1] - tasks[index - 1].duration <= 0
             else:
-                stays = stays and task.joined
-            if not stays or task.tied or slots[slot - 1].tied:
-                visit = board.visits[count]
-                visit.crane, visit.position = crane, task.bay - sweep.spacing * crane
-                visit.duration, visit.head, visit.first_slot = 0.0, task.head, slot
+                stays = stays and task.no_break
+            if not stays or task.paired or tasks[index - 1].paired:
+                visit = routing.visits[count]
+                visit.crane, visit.position = crane, task.bay - model.spacing * crane
+                visit.duration, visit.head, visit.first_task = 0.0, task.head, index
                 visit.finish, visit.held_until = np.inf, 0.0
                 count += 1
-            board.visits[count - 1].duration += task.duration
-            board.visits[count - 1].tail = task.tail
-            board.visit_of[slot] = count - 1
-            route.work += task.duration
+            routing.visits[count - 1].duration += task.duration
+            routing.visits[count - 1].tail = task.tail
+            routing.visit_of[index] = count - 1
+            route.work_left += task.duration
         route.end = count
     for index in range(count):
-        _link(board, slots, start, index, board.visits[index].crane > low + 2)
+        _link(routing, tasks, start, index, routing.visits[index].crane > last_reordered)
     return count

@@ -1,4 +1,4 @@
-"""Algorithm 2 of Melián-Batista et al. (2013). docs/reference/crane-search.md lists what it leaves open."""
+"""Algorithm 2 of Melián-Batista et al. (2013), completed as in docs/reference/crane-search.md."""
 
 from collections.abc import Generator, Iterator
 from typing import NamedTuple
@@ -6,19 +6,19 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
+from kernels.common.arrays import Ints
 from kernels.common.rng import below, new_rng, uniform
 from kernels.qcsp.paper import descend, new_descent
-from kernels.qcsp.vessel import Ints
 from pipeline.model.fields import Record
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.problems.qcsp.solvers.arrays import VesselArrays
+from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
 from pipeline.problems.qcsp.solvers.warm_up import warm_up_with
 from pipeline.solving.contract import Outcome, Request, Solver
 from pipeline.solving.slices import Progress, run_in_slices
 
-# One iteration evaluates assignments of about this many tasks in all.
+# An iteration times about this many tasks. More save Python calls, but look at the clock less.
 _TASKS_AN_ITERATION = 10_000
 
 
@@ -27,12 +27,14 @@ class Params(Record):
     elite_size: int = Field(10, ge=2, le=100, description="Half by quality, half by diversity.")
 
 
-class Assignment(NamedTuple):
+class ScoredAssignment(NamedTuple):
     makespan: float
     crane: Ints
 
 
-def updated_elite(elite: list[Assignment], newcomer: Assignment, size: int) -> list[Assignment]:
+def updated_elite(
+    elite: list[ScoredAssignment], newcomer: ScoredAssignment, size: int
+) -> list[ScoredAssignment]:
     """Line 8: keep the better half, and of the rest drop the one most like another member."""
     if any(np.array_equal(member.crane, newcomer.crane) for member in elite):
         return elite
@@ -48,12 +50,12 @@ def updated_elite(elite: list[Assignment], newcomer: Assignment, size: int) -> l
 
 
 class _Search:
-    def __init__(self, arrays: VesselArrays, request: Request) -> None:
-        self._vessel, self._best = arrays.vessel, Incumbent(arrays, request.start)
+    def __init__(self, converter: VesselConverter, request: Request) -> None:
+        self._vessel, self._best = converter.vessel, Incumbent(converter, request.start)
         self._params, self._rng = Params.model_validate(request.params), new_rng(request.seed)
-        self._tasks = np.arange(len(arrays.vessel.bay))
+        self._tasks = np.arange(len(converter.vessel.bay))
         # How many local optima gave each task to each crane.
-        self._frequency = np.zeros((len(self._tasks), len(arrays.vessel.ready)), dtype=np.int64)
+        self._frequency = np.zeros((len(self._tasks), len(converter.vessel.ready)), dtype=np.int64)
         self._steps, self._iterations, self._evaluations = self._algorithm(), 0, 0
 
     def advance(self, iterations: int) -> Progress:
@@ -66,8 +68,8 @@ class _Search:
         return self._best.plan()
 
     def _algorithm(self) -> Iterator[None]:
-        current = Assignment(self._best.makespan, self._best.schedule.crane)
-        elite: list[Assignment] = []
+        current = ScoredAssignment(self._best.makespan, self._best.schedule.crane)
+        elite: list[ScoredAssignment] = []
         while True:
             k = 1
             while k <= self._params.k_max:
@@ -93,7 +95,7 @@ class _Search:
             weight[task] = 0
         return crane
 
-    def _local_search(self, crane: Ints) -> Generator[None, None, Assignment]:
+    def _local_search(self, crane: Ints) -> Generator[None, None, ScoredAssignment]:
         descent = new_descent(self._vessel, crane)
         state, budget = descent.state[0], max(1, _TASKS_AN_ITERATION // len(crane))
         while not state.finished:
@@ -102,9 +104,9 @@ class _Search:
                 self._best.offer(descent.schedule)
             self._evaluations += int(state.evaluations - before)
             yield
-        return Assignment(state.makespan, descent.schedule.crane)
+        return ScoredAssignment(state.makespan, descent.schedule.crane)
 
-    def _combined(self, first: Assignment, second: Assignment) -> Assignment:
+    def _combined(self, first: ScoredAssignment, second: ScoredAssignment) -> ScoredAssignment:
         """Line 17: where the two differ, a task more likely follows the better one."""
         crane, total = first.crane.copy(), first.makespan + second.makespan
         for task in np.flatnonzero(first.crane != second.crane):
@@ -113,14 +115,14 @@ class _Search:
         descent = new_descent(self._vessel, crane)
         descend(self._vessel, descent, 0)
         self._best.offer(descent.schedule)
-        return Assignment(descent.state[0].makespan, crane)
+        return ScoredAssignment(descent.state[0].makespan, crane)
 
 
 def solve(instance: QcspInstance, request: Request) -> Outcome:
-    arrays = VesselArrays(instance)
-    if not arrays.reachable:
+    converter = VesselConverter(instance)
+    if not converter.reachable:
         return Outcome(None, infeasible=True)
-    return run_in_slices(_Search(arrays, request), request)
+    return run_in_slices(_Search(converter, request), request)
 
 
 SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(solve), default_iterations=5_000)

@@ -20,7 +20,7 @@ from pipeline.problems.qcsp.instance import Crane, QcspInstance, Task
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
 from pipeline.problems.qcsp.solvers import vns
-from pipeline.problems.qcsp.solvers.arrays import VesselArrays
+from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.solving.sampling import Sampler
 
@@ -127,7 +127,7 @@ class RobustCraneSearch(RobustSearch):
 
 
 def _choices_of(instance: QcspInstance) -> Choices:
-    arrays, tasks, cranes = VesselArrays(instance), len(instance.tasks), len(instance.cranes)
+    arrays, tasks, cranes = VesselConverter(instance), len(instance.tasks), len(instance.cranes)
     rank = np.argsort(arrays.given_place)
     return Choices(
         first_crane=arrays.vessel.first_crane[rank].astype(np.int64),

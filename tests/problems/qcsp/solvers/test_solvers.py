@@ -141,7 +141,7 @@ def test_table_2_of_the_paper_is_matched_or_beaten(benchmark_data):
 def test_no_kernel_reads_past_an_array():
     """Compiled kernels check no index, so this runs them as plain Python."""
     script = """
-from tests.cranes.test_solvers import awkward_vessel, solved
+from tests.problems.qcsp.solvers.test_solvers import awkward_vessel, solved
 for seed in (3, 14):
     vessel = awkward_vessel(seed, tasks=9)
     solved(vessel, "vns", 40, proof=1), solved(vessel, "vns-paper", 5)

@@ -1,4 +1,4 @@
-"""Constraints (23)–(35), one function a family. docs/reference/exact-solvers.md lists the amendments."""
+"""Constraints (23)–(35), one function a family, amended as in docs/reference/exact-solvers.md."""
 
 from collections.abc import Iterator
 from itertools import combinations, product

@@ -1,4 +1,4 @@
-"""The large neighbourhood: share out all tasks afresh, crane by crane, to meet a target."""
+"""The beam search's loop over levels: assign all tasks afresh, one crane a level."""
 
 import mmap
 from collections.abc import Generator
@@ -6,43 +6,48 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kernels.common.arrays import Floats, Ints
 from kernels.common.rng import Rng, uniform
-from kernels.qcsp.beam.branch import CURSOR, STEP, Plans, Tree, branch
-from kernels.qcsp.beam.fluid import Fluid
-from kernels.qcsp.beam.portions import LONGEST_CUT_TWICE, PORTION, Menu
-from kernels.qcsp.beam.routes import TRAIL, find_routes
-from kernels.qcsp.beam.visits import ROUTE, VISIT, Board
-from kernels.qcsp.schedule import Schedule
-from kernels.qcsp.vessel import NOBODY, Ints, Times
-from pipeline.problems.qcsp.solvers.vns.effort import STEP_WORK, Effort
-from pipeline.problems.qcsp.solvers.vns.view import View
+from kernels.qcsp.beam.expansion import LEVEL, STEP, Expansion, PartialPlans, expand
+from kernels.qcsp.beam.relaxation import RemainingWork
+from kernels.qcsp.beam.routes import UNDO, find_routes
+from kernels.qcsp.beam.task_sets import MOST_TASKS_FOR_MIDDLES, TASK_SET, CandidateTaskSets
+from kernels.qcsp.beam.visits import ROUTE, VISIT, Routing
+from kernels.qcsp.schedule import CraneSchedule
+from kernels.qcsp.vessel import NONE
+from pipeline.problems.qcsp.solvers.vns.effort import ITERATION_EFFORT, Effort
+from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
 
 
 class _Tuning(NamedTuple):
-    # Rows in the table of children, for each plan that goes on.
-    rows: int
-    # Price and noise are in travel times, or in thousandths of the target if that is more.
-    price: float
-    noise: float
-    # Rows that one set of tasks may fill, and shares judged for a parent, for each unit of width.
-    variants: int
-    quota: int
+    """The fields of ``LEVEL`` say what these are. Rows and children are for each unit of width."""
+
+    rows: int  # In the table of children. More lose fewer to collisions, but take longer to sort.
+    penalty: float  # In travel times. More prefers plain assignments to those with more slack.
+    noise: float  # Likewise. More makes runs differ, and each of them less greedy.
+    rows_per_hash: int  # More give a set of tasks more chances to be routed, and crowd out others.
+    most_children: int  # More search a loose target more fully, and more slowly.
 
 
-_ONE_WAY = _Tuning(rows=8, price=0.5, noise=0.5, variants=1, quota=100)
-_TURNING = _Tuning(rows=40, price=0.3, noise=6.0, variants=16, quota=400)
-# Each beam draws, between these shares of the target, the work that a stand-in crane is given.
-_STAND_IN_SHARES = (0.4, 0.85)
-_MOST_TABLE_BYTES = 2**25
-_HUGE_PAGES_FROM_BYTES = 2**22
-# What the interpreter's part of a beam, a crane and a call cost, in the kernels' units of work.
-_BEAM_WORK, _CRANE_WORK, _CALL_WORK = 15_000, 10_000, 1_500
+_ONE_WAY = _Tuning(rows=8, penalty=0.5, noise=0.5, rows_per_hash=1, most_children=100)
+_TURNING = _Tuning(rows=40, penalty=0.3, noise=6.0, rows_per_hash=16, most_children=400)
+_TRAVEL_TIMES_A_TARGET = 1000  # At most, as scores count them, so that noise never vanishes.
+# Each beam draws the load guessed for an unplanned crane between these shares of the target. Too
+# little leaves it no room. Too much gives it another crane's work, and good plans are refused.
+_GUESSED_LOADS = (0.4, 0.85)
+_MOST_TABLE_BYTES = 2**25  # Trades the children that a wide beam keeps against memory.
+_HUGE_PAGES_FROM_BYTES = 2**22  # numpy's own threshold.
+# Estimates of Python's effort: for a beam and each of its tasks, a level and each row, and a call.
+_BEAM_EFFORT, _TASK_EFFORT, _LEVEL_EFFORT, _ROW_EFFORT, _CALL_EFFORT = 15_000, 20, 10_000, 10, 1_500
 
 
-class Size(NamedTuple):
-    # How irregular one crane's share may be, and how many partial plans go on to the next crane.
-    allowance: int
-    width: int
+class BeamSize(NamedTuple):
+    discrepancy_limit: int  # How far one crane's tasks may depart from a run of whole bays.
+    width: int  # How many partial plans go on to the next level.
+
+
+# Its limit lets a crane share a bay with each neighbour. More would delay the first plan.
+SMALLEST_BEAM = BeamSize(discrepancy_limit=4, width=4)
 
 
 class Beam:
@@ -52,27 +57,34 @@ class Beam:
     """
 
     def __init__(
-        self, view: View, target: float, size: Size, turning: bool, place: Ints, rng: Rng
+        self,
+        vessel: OrientedVessel,
+        target: float,
+        size: BeamSize,
+        turning: bool,
+        place: Ints,
+        rng: Rng,
     ) -> None:
-        self._view, self._size, self._turning, self._rng = view, size, turning, rng
-        self._slots = view.slots(place, rng)
-        self._sweep = view.sweep(self._slots, target, turning)
-        least, most = _STAND_IN_SHARES
-        self._stand_in_load = target * (least + (most - least) * uniform(rng))
-        tasks, bays = len(self._slots), view.bay_count
-        portions = np.empty(tasks * (LONGEST_CUT_TWICE + 2 if turning else 1), PORTION)
-        self._menu = Menu(_ints(bays), np.empty(bays), np.zeros(bays + 1, np.int64), portions)
-        self._tree = Tree(np.empty(bays + 1, STEP), np.empty(bays), np.zeros(1, CURSOR))
-        wall = np.empty(view.column_count)
-        self._fluid = Fluid(self._menu.bays, np.empty(bays), wall, np.empty(bays))
+        self._vessel, self._size, self._turning, self._rng = vessel, size, turning, rng
+        self._tasks = vessel.shaken_tasks(place, rng)
+        self._model = vessel.model(self._tasks, target, turning)
+        least, most = _GUESSED_LOADS
+        self._most_guessed_load = target * (least + (most - least) * uniform(rng))
+        bays, steps = vessel.bay_count, vessel.bay_count + 1
+        sets = np.empty(len(place) * (MOST_TASKS_FOR_MIDDLES + 2 if turning else 1), TASK_SET)
+        candidates = CandidateTaskSets(_ints(bays), np.empty(bays), np.zeros(steps, np.int64), sets)
+        self._level = np.zeros(1, LEVEL)
+        self._expansion = Expansion(candidates, np.empty(steps, STEP), np.empty(bays), self._level)
+        release_times = np.empty(vessel.column_count)
+        self._rest = RemainingWork(candidates.bays, np.empty(bays), release_times, np.empty(bays))
 
-    def search(self) -> Generator[Effort, None, Schedule | None]:
+    def search(self) -> Generator[Effort, None, CraneSchedule | None]:
         """Yields its effort in small steps, and returns a schedule if it finds one."""
-        yield Effort(_BEAM_WORK + 20 * len(self._slots), 0)
+        yield Effort(_BEAM_EFFORT + _TASK_EFFORT * len(self._tasks), 0)
         plans = self._table(1)
-        plans.owner[:], plans.wall[:], plans.key[:] = NOBODY, -np.inf, 0
-        starts = np.zeros(plans.owner.shape)
-        for crane in range(len(self._sweep.cranes) - 1, 0, -1):
+        plans.crane_of[:], plans.release_times[:], plans.hash[:] = NONE, -np.inf, 0
+        starts = np.zeros(plans.crane_of.shape)
+        for crane in range(len(self._model.cranes) - 1, 0, -1):
             children = yield from self._children(plans, crane)
             rows = np.flatnonzero(children.score > -np.inf)
             rows = rows[np.argsort(-children.score[rows], kind="stable")]
@@ -80,68 +92,70 @@ class Beam:
                 rows, starts = yield from self._routed(children, rows, starts, crane)
             if not len(rows):
                 return None
-            plans = Plans._make(column[rows[: self._size.width]] for column in children)
+            plans = PartialPlans._make(column[rows[: self._size.width]] for column in children)
         start = starts[0] if self._turning else None
-        return self._view.schedule(self._slots, plans.owner[0].astype(np.int64), start)
+        return self._vessel.schedule(self._tasks, plans.crane_of[0].astype(np.int64), start)
 
-    def _table(self, rows: int) -> Plans:
-        tasks, columns = len(self._slots), self._view.column_count
-        rows = min(rows, _MOST_TABLE_BYTES // (tasks + 8 * columns))
-        owner, wall = _sparse_table(rows, tasks, np.int8), _sparse_table(rows, columns, np.float64)
-        return Plans(owner, wall, _ints(rows), _ints(rows), np.full(rows, -np.inf))
+    def _table(self, rows: int) -> PartialPlans:
+        tasks, columns = len(self._tasks), self._vessel.column_count
+        rows = min(rows, _MOST_TABLE_BYTES // (tasks + self._rest.release_times.nbytes))
+        crane_of, releases = _matrix(rows, tasks, np.int8), _matrix(rows, columns, np.float64)
+        return PartialPlans(crane_of, releases, _ints(rows), _ints(rows), np.full(rows, -np.inf))
 
-    def _children(self, plans: Plans, crane: int) -> Generator[Effort, None, Plans]:
-        tuning, cursor = _TURNING if self._turning else _ONE_WAY, self._tree.cursor
-        children = self._table(self._size.width * tuning.rows)
-        unit = max(self._sweep.travel_time, self._sweep.target / 1000)
-        scoring = (unit * tuning.price, unit * tuning.noise, tuning.variants)
-        quota = tuning.quota * self._size.width
-        cursor[0] = (crane, self._turning, self._size.allowance, *scoring, quota, 0, 0, 1, 0, 0, 0)
-        arrays = (self._sweep, self._slots, self._menu, self._tree, self._fluid, plans, children)
-        overhead = _CRANE_WORK + 10 * len(children.key)
-        while cursor["parent"][0] < len(plans.key):
-            cursor["evaluations"] = 0
-            work = branch(*arrays, self._rng, STEP_WORK)
-            yield Effort(work + overhead, int(cursor["evaluations"][0]))
-            overhead = _CALL_WORK
+    def _children(self, parents: PartialPlans, crane: int) -> Generator[Effort, None, PartialPlans]:
+        """The table of the parents' children. Rows that stay empty have a score of −∞."""
+        tuning, level = _TURNING if self._turning else _ONE_WAY, self._level
+        limit, width = self._size
+        children = self._table(width * tuning.rows)
+        unit = max(self._model.travel_time, self._model.target / _TRAVEL_TIMES_A_TARGET)
+        scoring = (unit * tuning.penalty, unit * tuning.noise, tuning.rows_per_hash)
+        before_first_parent = (0, 0, 1, 0, 0, 0)
+        settings = (crane, self._turning, limit, *scoring, tuning.most_children * width)
+        level[0] = (*settings, *before_first_parent)
+        arrays = (self._model, self._tasks, self._expansion, self._rest, parents, children)
+        overhead = _LEVEL_EFFORT + _ROW_EFFORT * len(children.hash)
+        while level["parent"][0] < len(parents.hash):
+            level["evaluations"] = 0
+            effort = expand(*arrays, self._rng, ITERATION_EFFORT)
+            yield Effort(effort + overhead, int(level["evaluations"][0]))
+            overhead = _CALL_EFFORT
         return children
 
     def _routed(
-        self, children: Plans, rows: Ints, parents_starts: Times, crane: int
-    ) -> Generator[Effort, None, tuple[Ints, Times]]:
-        """The best rows whose cranes can be timed within the target, and their starts."""
-        board, width = self._board(), self._size.width if crane > 1 else 1
-        # One row for each set of tasks, since those that share one mostly share their future.
-        kept: dict[int, int] = {}
-        starts: list[Times] = []
-        for row, key in zip(rows.tolist(), children.key[rows].tolist(), strict=True):
+        self, children: PartialPlans, rows: Ints, old_starts: Floats, crane: int
+    ) -> Generator[Effort, None, tuple[Ints, Floats]]:
+        """The best rows whose cranes can be routed within the target, and their tasks' starts."""
+        routing, width = self._routing(), self._size.width if crane > 1 else 1
+        kept: dict[int, int] = {}  # One row a hash, as plans with the same tasks left fare alike.
+        starts: list[Floats] = []
+        for row, tasks_hash in zip(rows.tolist(), children.hash[rows].tolist(), strict=True):
             if len(kept) == width:
                 break
-            if key not in kept:
-                owner, start = children.owner[row], parents_starts[children.parent[row]].copy()
-                work = find_routes(self._sweep, self._slots, board, owner, start, crane)
-                if work > 0:
-                    kept[key] = row
+            if tasks_hash not in kept:
+                crane_of, start = children.crane_of[row], old_starts[children.parent[row]].copy()
+                effort = find_routes(self._model, self._tasks, routing, crane_of, start, crane)
+                if effort > 0:
+                    kept[tasks_hash] = row
                     starts.append(start)
-                yield Effort(abs(work) + _CALL_WORK, 1)
+                yield Effort(abs(effort) + _CALL_EFFORT, 1)
         return np.array([*kept.values()], dtype=np.int64), np.array(starts)
 
-    def _board(self) -> Board:
-        tasks = len(self._slots)
-        return Board(
+    def _routing(self) -> Routing:
+        tasks = len(self._tasks)
+        return Routing(
             visits=np.empty(tasks, VISIT),
-            routes=np.empty(len(self._sweep.cranes), ROUTE),
+            routes=np.empty(len(self._model.cranes), ROUTE),
             by_position=_ints(tasks),
             visit_of=_ints(tasks),
-            ties=self._view.ties(self._slots),
-            stand_in_load=self._stand_in_load,
+            pairs=self._vessel.pairs(self._tasks),
+            most_guessed_load=self._most_guessed_load,
             untried=np.empty((tasks, tasks)),
-            trail=np.empty(tasks, TRAIL),
+            undo=np.empty(tasks, UNDO),
         )
 
 
-def _sparse_table(rows: int, columns: int, dtype: type) -> Any:
-    """numpy would ask for huge pages, whose first use can stall one step past a time limit."""
+def _matrix(rows: int, columns: int, dtype: type) -> Any:
+    """Like ``np.empty``, but off huge pages, whose first use can stall past a time limit."""
     size = rows * columns * np.dtype(dtype).itemsize
     if size < _HUGE_PAGES_FROM_BYTES:
         return np.empty((rows, columns), dtype)

@@ -1,11 +1,12 @@
-"""Effort is counted in work, not seconds, so that a search takes the same path on any machine."""
+"""Effort is counted in units, not seconds, so that a search takes the same path on any machine."""
 
 from typing import NamedTuple
 
-# A unit of work is a few nanoseconds. No kernel call does much more than a step.
-STEP_WORK = 50_000
+# A unit is a few nanoseconds, and no kernel call uses much more than one iteration's units. Longer
+# iterations spend less time in Python, but look at the clock less often.
+ITERATION_EFFORT = 50_000
 
 
 class Effort(NamedTuple):
-    work: int
+    units: int
     evaluations: int

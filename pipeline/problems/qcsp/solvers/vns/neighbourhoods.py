@@ -4,37 +4,41 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from kernels.common.arrays import Ints
 from kernels.common.rng import Rng, below
-from kernels.qcsp.exhaustive import enumerate_on, new_enumeration
-from kernels.qcsp.local import new_walk, wander
-from kernels.qcsp.schedule import Schedule, decode, new_schedule
-from kernels.qcsp.vessel import Ints, Vessel
-from pipeline.problems.qcsp.solvers.greedy import swept
+from kernels.qcsp.exhaustive import new_enumeration, next_schedule
+from kernels.qcsp.local_search import local_search, new_local_search
+from kernels.qcsp.schedule import CraneSchedule, decode, new_schedule
+from kernels.qcsp.vessel import VesselArrays
+from pipeline.problems.qcsp.solvers.greedy import one_way_schedule
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
-from pipeline.problems.qcsp.solvers.vns.beam import Beam, Size
-from pipeline.problems.qcsp.solvers.vns.effort import STEP_WORK, Effort
-from pipeline.problems.qcsp.solvers.vns.view import View
+from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam, BeamSize
+from pipeline.problems.qcsp.solvers.vns.effort import ITERATION_EFFORT, Effort
+from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
 
-_SMALLEST = Size(allowance=4, width=4)
-_SIZES = 14
-# Bisection ends within this share of the makespan; from there each target is one grain lower.
-_CLOSE = 0.0005
-# The width grows by this with each size, and by that for each irregularity that is given up.
-_WIDENING, _TRADE = 1.5, 2.0
-# A size that has failed this often gets half the work of a new one.
+_SIZES = 14  # Larger beams find more, but one run of them would take most budgets.
+# Each size is wider by the first factor. It may give up discrepancies, each for the second factor.
+_WIDENING, _WIDENING_PER_DISCREPANCY = 1.5, 2.0
+# A size that has failed this often gets half the effort of a new one. More keeps small beams busy.
 _PATIENCE = 4
+# Bisection starts this far above the bound, since tight targets fail quickly. It ends within this
+# share of the makespan, below which a failure is too often chance to go by.
+_FIRST_STRIDE_PERCENT, _BISECTION_GAP = 1, 0.0005
+# Estimates of effort: for timing a task or searching a node, and for Python's part of each call.
+_TASK_EFFORT, _MOVES_CALL_EFFORT = 8, 5_000
+_NODE_EFFORT, _EXHAUSTIVE_CALL_EFFORT = 10, 2_000
 
 
-def even_shares(vessel: Vessel) -> Ints:
+def equal_loads(vessel: VesselArrays) -> Ints:
     """Cut the vessel into stretches of equal work: a fair plan at once, however large it is."""
     middle = vessel.duration.cumsum() - vessel.duration / 2
-    crane = middle * len(vessel.ready) / (vessel.duration.sum() + vessel.grain)
-    # A sweep to the right needs a shared bay's first tasks on the crane to the right.
-    in_turn = np.lexsort((-np.arange(len(middle)), vessel.bay))
-    return crane.astype(np.int64)[in_turn].clip(vessel.first_crane, vessel.last_crane)
+    crane = middle * len(vessel.ready) / (vessel.duration.sum() + vessel.resolution)
+    # Cranes that move right need a shared bay's first tasks on the crane to the right.
+    reversed_in_bay = np.lexsort((-np.arange(len(middle)), vessel.bay))
+    return crane.astype(np.int64)[reversed_in_bay].clip(vessel.first_crane, vessel.last_crane)
 
 
-def _by_time(vessel: Vessel, schedule: Schedule) -> Schedule:
+def _by_time(vessel: VesselArrays, schedule: CraneSchedule) -> CraneSchedule:
     """The same schedule in order of time, in which a task's conflicts are quickest to find."""
     order = np.lexsort((schedule.place, schedule.start + vessel.duration, schedule.start))
     in_order = new_schedule(vessel, order, schedule.crane)
@@ -42,78 +46,84 @@ def _by_time(vessel: Vessel, schedule: Schedule) -> Schedule:
     return in_order
 
 
-def small_moves(best: Incumbent, k_max: int, rng: Rng) -> Iterator[Effort]:
+def task_moves(best: Incumbent, k_max: int, rng: Rng) -> Iterator[Effort]:
     """Shake by k moves of tasks and descend, starting anew from each better schedule."""
     vessel = best.vessel
-    best.offer(swept(vessel, even_shares(vessel)))
+    best.offer(one_way_schedule(vessel, equal_loads(vessel)))
     while True:
-        walk, moves = new_walk(_by_time(vessel, best.schedule), best.target, k_max), 0
-        while walk.state["target"][0] == best.target:
-            timed = wander(vessel, walk, rng, STEP_WORK // 8)
-            if walk.state["makespan"][0] <= best.target:
-                best.offer(walk.current)
-            before, moves = moves, int(walk.state["moves"][0])
-            yield Effort(8 * timed + 5_000, moves - before)
+        search, moves = new_local_search(_by_time(vessel, best.schedule), best.target, k_max), 0
+        while search.state["target"][0] == best.target:
+            timed = local_search(vessel, search, rng, ITERATION_EFFORT // _TASK_EFFORT)
+            if search.state["makespan"][0] <= best.target:
+                best.offer(search.current)
+            before, moves = moves, int(search.state["moves"][0])
+            yield Effort(_TASK_EFFORT * timed + _MOVES_CALL_EFFORT, moves - before)
 
 
-def every_schedule(best: Incumbent) -> Iterator[Effort]:
+def exhaustive_search(best: Incumbent) -> Iterator[Effort]:
     """Try all schedules that could be better, and raise the bound when none is left."""
     search, tasks = new_enumeration(best.schedule), len(best.schedule.order)
     while True:
-        nodes = enumerate_on(best.vessel, search, best.target, STEP_WORK // 10)
+        nodes = next_schedule(best.vessel, search, best.target, ITERATION_EFFORT // _NODE_EFFORT)
         if search.depth[0] == tasks:
             best.offer(search.schedule)
         if search.depth[0] < 0:
             best.bound = best.makespan
-        yield Effort(10 * nodes + 2_000, nodes)
+        yield Effort(_NODE_EFFORT * nodes + _EXHAUSTIVE_CALL_EFFORT, nodes)
 
 
 class Beams:
-    """Beams of growing size k. Each is run many times, since no two runs are alike."""
+    """Runs beams of sizes k = 0, 1, … over and over, since no two runs are alike."""
 
-    def __init__(self, best: Incumbent, views: list[View], turning: bool, rng: Rng) -> None:
-        self._best, self._views, self._turning, self._rng = best, views, turning, rng
+    def __init__(
+        self, best: Incumbent, directions: list[OrientedVessel], turning: bool, rng: Rng
+    ) -> None:
+        self._best, self._directions, self._turning, self._rng = best, directions, turning, rng
         self._spent, self._runs = [0.0] * _SIZES, [0] * _SIZES
 
     def __iter__(self) -> Iterator[Effort]:
         if not self._turning:
-            yield from self._descend(0, self._views)
+            yield from self._bisect(0, self._directions)
         while True:
             k = self._next_size()
-            view = self._views[self._runs[k] % 2]
+            oriented = self._directions[self._runs[k] % 2]
             self._runs[k] += 1
-            if (yield from self._attempt(k, view, self._best.target)):
-                yield from self._descend(k, [view])
+            if (yield from self._attempt(k, oriented, self._best.target)):
+                yield from self._bisect(k, [oriented])
                 self._spent[k], self._runs[k] = 0, 0
 
     def _next_size(self) -> int:
-        """All sizes get the same work, except that one which keeps failing gets ever less."""
-        opened = [k for k in range(_SIZES) if k == 0 or self._runs[k - 1] >= 2]
-        return min(opened, key=lambda k: self._spent[k] * (_PATIENCE + self._runs[k]))
+        """A size joins once the one below has failed both ways. Failures reduce its effort."""
+        allowed = [k for k in range(_SIZES) if k == 0 or self._runs[k - 1] >= 2]
+        return min(allowed, key=lambda k: self._spent[k] * (_PATIENCE + self._runs[k]))
 
-    def _descend(self, k: int, views: list[View]) -> Iterator[Effort]:
-        """Bisect between the bound and the best makespan. Tight targets are the quickest."""
-        best, failed = self._best, self._best.bound - self._best.vessel.grain
-        stride = best.vessel.grain + best.bound / 100
-        while best.makespan - failed > max(2 * best.vessel.grain, best.makespan * _CLOSE):
+    def _bisect(self, k: int, directions: list[OrientedVessel]) -> Iterator[Effort]:
+        """After a success, search the targets between the bound and the best makespan."""
+        best, resolution = self._best, self._best.vessel.resolution
+        failed = best.bound - resolution
+        stride = resolution + best.bound * _FIRST_STRIDE_PERCENT / 100
+        while best.makespan - failed > max(2 * resolution, best.makespan * _BISECTION_GAP):
             target = failed + min(stride, (best.makespan - failed) / 2)
-            for view in views:
-                if (yield from self._attempt(k, view, target)):
+            for oriented in directions:
+                if (yield from self._attempt(k, oriented, target)):
                     break
             else:
                 failed, stride = target, 2 * stride
 
-    def _attempt(self, k: int, view: View, target: float) -> Generator[Effort, None, bool]:
-        # Some vessels need odd shares and some need many plain ones, at about the same price.
+    def _attempt(
+        self, k: int, oriented: OrientedVessel, target: float
+    ) -> Generator[Effort, None, bool]:
+        """Run one beam of size k. True if it gave a better schedule."""
+        # Some vessels need a few odd assignments and some many plain ones, at about the same price.
         traded = below(self._rng, k // 2 + 1)
-        width = _SMALLEST.width * _WIDENING**k * _TRADE**traded
-        size = Size(_SMALLEST.allowance + k - traded, round(width))
+        width = SMALLEST_BEAM.width * _WIDENING**k * _WIDENING_PER_DISCREPANCY**traded
+        size = BeamSize(SMALLEST_BEAM.discrepancy_limit + k - traded, round(width))
         place = self._best.schedule.place
-        steps = Beam(view, target, size, self._turning, place, self._rng).search()
+        steps = Beam(oriented, target, size, self._turning, place, self._rng).search()
         try:
             while target <= self._best.target:
                 effort = next(steps)
-                self._spent[k] += effort.work
+                self._spent[k] += effort.units
                 yield effort
         except StopIteration as end:
             return end.value is not None and self._best.offer(end.value)

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from kernels.qcsp.schedule import Schedule, decode, new_schedule
-from kernels.qcsp.vessel import Ints, Links, Times, Vessel
+from kernels.common.arrays import Floats, Ints
+from kernels.qcsp.schedule import CraneSchedule, decode, new_schedule
+from kernels.qcsp.vessel import Links, VesselArrays
 from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
@@ -21,7 +22,7 @@ _LARGEST_SUM = 2.0**44
 _FINEST_GRAIN = 1e-7
 
 
-class VesselArrays:
+class VesselConverter:
     """An instance in the kernels' terms: tasks renumbered, and times in their common unit."""
 
     def __init__(self, instance: QcspInstance) -> None:
@@ -44,8 +45,8 @@ class VesselArrays:
         self._unit = unit or Fraction(1)
         if unit:
             times = np.rint(times / float(unit))
-        grain = 1.0 if unit else max(_FINEST_GRAIN, longest / _LARGEST_SUM)
-        self.vessel = self._vessel(bays[self.given_place], times, grain)
+        resolution = 1.0 if unit else max(_FINEST_GRAIN, longest / _LARGEST_SUM)
+        self.vessel = self._vessel(bays[self.given_place], times, resolution)
 
     @property
     def reachable(self) -> bool:
@@ -56,7 +57,7 @@ class VesselArrays:
         """A kernel's time, or an array of them, in the instance's units."""
         return time * self._unit.numerator / self._unit.denominator
 
-    def plan(self, schedule: Schedule) -> QcspPlan:
+    def plan(self, schedule: CraneSchedule) -> QcspPlan:
         """The plan of a decoded schedule, with its rows in the instance's order."""
         starts = self.real_time(schedule.start).tolist()
         finishes = self.real_time(schedule.start + self.vessel.duration).tolist()
@@ -70,7 +71,7 @@ class VesselArrays:
         in_order = tuple(rows[task] for task in np.argsort(self.given_place).tolist())
         return QcspPlan(objective=max(finishes), tasks=in_order)
 
-    def repaired(self, plan: QcspPlan, fallback: Schedule) -> Schedule:
+    def repaired(self, plan: QcspPlan, fallback: CraneSchedule) -> CraneSchedule:
         """A valid schedule that keeps what it can of a plan, and is no worse if that is valid."""
         vessel, crane, start = self.vessel, fallback.crane.copy(), self.real_time(fallback.start)
         for row in plan.tasks:
@@ -84,7 +85,7 @@ class VesselArrays:
         decode(vessel, schedule)
         return schedule
 
-    def _vessel(self, bay: Ints, times: Times, grain: float) -> Vessel:
+    def _vessel(self, bay: Ints, times: Floats, resolution: float) -> VesselArrays:
         instance, number = self._instance, self._number
         tasks, cranes = len(bay), len(instance.cranes)
         before = _without_shortcuts(_pairs(instance.precedence, number), tasks)
@@ -92,19 +93,19 @@ class VesselArrays:
         # Tasks closer than this never overlap anyway.
         apart = apart[np.abs(bay[apart[:, 0]] - bay[apart[:, 1]]) > instance.safety_margin]
         first_crane, last_crane = self._crane_ranges(bay)
-        return Vessel(
+        return VesselArrays(
             bay=bay,
             duration=times[1 + cranes :].copy(),
             first_crane=first_crane,
             last_crane=last_crane,
             predecessors=_links(tasks, before[:, ::-1]),
             successors=_links(tasks, before),
-            rivals=_links(tasks, np.concatenate([apart, apart[:, ::-1]])),
+            non_simultaneous=_links(tasks, np.concatenate([apart, apart[:, ::-1]])),
             crane_bay=np.array([crane.bay for crane in instance.cranes], dtype=np.int64),
             ready=times[1 : 1 + cranes].copy(),
             travel_time=float(times[0]),
             spacing=instance.safety_margin + 1,
-            grain=grain,
+            resolution=resolution,
         )
 
     def _crane_ranges(self, bay: Ints) -> tuple[Ints, Ints]:
@@ -153,7 +154,7 @@ def _links(tasks: int, pairs: Ints) -> Links:
     return Links(np.searchsorted(source, np.arange(tasks + 1)).astype(np.int64), target)
 
 
-def _common_unit(times: Times, longest: float) -> Fraction | None:
+def _common_unit(times: Floats, longest: float) -> Fraction | None:
     """The largest unit, such as 3 or 1/5, of which every time is a whole multiple."""
     denominator = 1
     while True:
