@@ -1,14 +1,46 @@
-"""Lower bounds on the makespan of any schedule, whichever trip its cranes move."""
+"""Lower bounds on the makespan of any schedule, whichever way its cranes move."""
+
+import math
 
 import numpy as np
 
 from kernels.common.arrays import Floats, Ints
 from kernels.common.compile import inner, kernel
+from kernels.qcsp.schedule import CraneSchedule
 from kernels.qcsp.vessel import VesselArrays, arrival
+
+# Bisection ends this close, in resolutions: enough for a schedule at the bound to count as optimal.
+_PRECISION = 0.25
+
+
+def lower_bound(vessel: VesselArrays, schedule: CraneSchedule) -> float:
+    """No schedule ends sooner. Any decoded schedule will do: it lends its order and makespan."""
+    start = np.empty(len(vessel.bay))
+    low = max(_chain_bound(vessel, schedule.order, start), _window_bound(vessel, start))
+    low = max(low, _pinned_work(vessel))
+    high, ready = float((schedule.start + vessel.duration).max()), np.sort(vessel.ready)
+    whole = vessel.resolution == 1
+    precision = 1 if whole else _PRECISION * vessel.resolution
+    # A makespan that does not fit rules out all shorter ones too.
+    while high - low >= precision:
+        middle = math.floor((low + high) / 2) if whole else (low + high) / 2
+        if _work_fits(vessel, ready, float(middle)):
+            high = middle
+        else:
+            low = middle + 1 if whole else middle
+    return float(low)
+
+
+def _pinned_work(vessel: VesselArrays) -> float:
+    """The most that any crane has to do of tasks which no other may do."""
+    pinned = vessel.first_crane == vessel.last_crane
+    crane, cranes = vessel.first_crane[pinned], len(vessel.ready)
+    work = np.bincount(crane, vessel.duration[pinned], cranes)
+    return float((work + vessel.ready)[crane].max(initial=0.0))
 
 
 @kernel
-def chain_bound(vessel: VesselArrays, order: Ints, start: Floats) -> float:
+def _chain_bound(vessel: VesselArrays, order: Ints, start: Floats) -> float:
     """The longest chain of precedence. Fills in a time before which each task cannot start."""
     bound = 0.0
     for task in order:
@@ -24,7 +56,7 @@ def chain_bound(vessel: VesselArrays, order: Ints, start: Floats) -> float:
 
 
 @kernel
-def window_bound(vessel: VesselArrays, start: Floats) -> float:
+def _window_bound(vessel: VesselArrays, start: Floats) -> float:
     """Tasks within ``spacing`` adjacent bays run one at a time, with travel between them.
 
     A hand-over shifts the position by a multiple of the spacing. So the travel is that along a
@@ -48,15 +80,13 @@ def window_bound(vessel: VesselArrays, start: Floats) -> float:
 
 
 @inner
-def _travel_outwards(
-    vessel: VesselArrays, ready_times: Floats, makespan: float, side: int
-) -> float:
+def _travel_outwards(vessel: VesselArrays, ready: Floats, makespan: float, side: int) -> float:
     """The least time that the cranes spend going to one side (1 or −1) of their first bays.
 
     Some crane goes to the outermost task, a second to the outermost that one crane cannot also
     do, and so on. It is cheapest if the outermost crane goes furthest.
     """
-    tasks, cranes = len(vessel.bay), len(ready_times)
+    tasks, cranes = len(vessel.bay), len(ready)
     travel, room, sent = 0.0, 0.0, 0
     for step in range(tasks):
         task = tasks - 1 - step if side > 0 else step
@@ -65,20 +95,20 @@ def _travel_outwards(
             crane = cranes - 1 - sent if side > 0 else sent
             trip = vessel.travel_time * max(0, side * (vessel.bay[task] - vessel.crane_bay[crane]))
             travel += trip
-            room += max(0.0, makespan - ready_times[sent]) - trip
+            room += max(0.0, makespan - ready[sent]) - trip
             sent += 1
     return travel
 
 
 @kernel
-def work_fits(vessel: VesselArrays, ready_times: Floats, makespan: float) -> bool:
+def _work_fits(vessel: VesselArrays, ready: Floats, makespan: float) -> bool:
     """Whether the cranes have time for all work and the least travel, if tasks could be split."""
     room = 0.0
-    for ready in ready_times:
-        room += max(0.0, makespan - ready)
+    for time in ready:
+        room += max(0.0, makespan - time)
     for duration in vessel.duration:
         room -= duration
-    left = _travel_outwards(vessel, ready_times, makespan, -1)
-    right = _travel_outwards(vessel, ready_times, makespan, 1)
-    way_back = min(left, right) if len(ready_times) == 1 else 0.0
+    left = _travel_outwards(vessel, ready, makespan, -1)
+    right = _travel_outwards(vessel, ready, makespan, 1)
+    way_back = min(left, right) if len(ready) == 1 else 0.0
     return room >= left + right + way_back

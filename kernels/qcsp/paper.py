@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.common.arrays import Floats, Ints, Records, record
+from kernels.common.arrays import Floats, Ints, Records, record, sort_nearly_sorted
 from kernels.common.compile import inner, kernel
 from kernels.qcsp.schedule import CraneSchedule, append, new_schedule
 from kernels.qcsp.vessel import NONE, VesselArrays, one_way_key
@@ -16,7 +16,8 @@ _STATE = record(makespan=float, move=int, non_improving=int, finished=bool, eval
 class PaperDescent(NamedTuple):
     schedule: CraneSchedule  # Its cranes are the assignment. The rest is scratch.
     orders: Ints  # The tasks as last sorted for cranes that move right, and that move left.
-    stack: Ints  # Scratch: tasks that wait for a predecessor to be timed.
+    key: Ints  # Scratch: what they are sorted by,
+    stack: Ints  # and the tasks that wait for a predecessor to be timed.
     load: Floats  # Of each crane.
     state: Records
 
@@ -29,32 +30,17 @@ def new_descent(vessel: VesselArrays, crane: Ints) -> PaperDescent:
     state = np.zeros(1, _STATE)
     state["makespan"] = np.inf
     schedule = new_schedule(vessel, orders[0], crane)
-    return PaperDescent(schedule, orders, orders[0].copy(), load, state)
-
-
-@inner
-def _sort(vessel: VesselArrays, crane: Ints, order: Ints, direction: int) -> None:
-    """Insertion sort into the one-way order, which is quick after one move."""
-    for end in range(1, len(order)):
-        task, place = order[end], end
-        key = direction * one_way_key(vessel, task, crane[task])
-        while place > 0:
-            other = order[place - 1]
-            other_key = direction * one_way_key(vessel, other, crane[other])
-            if other_key < key or (other_key == key and other < task):
-                break
-            order[place] = other
-            place -= 1
-        order[place] = task
+    return PaperDescent(schedule, orders, key, orders[0].copy(), load, state)
 
 
 @inner
 def _time_one_way(vessel: VesselArrays, descent: PaperDescent, side: int, limit: float) -> float:
     """Time one of the two orders, each task's predecessors just before it. Stops at the limit."""
     schedule, tasks = descent.schedule, len(descent.stack)
-    _sort(vessel, schedule.crane, descent.orders[side], 1 - 2 * side)
     for task in range(tasks):
-        schedule.place[task] = tasks
+        key = (1 - 2 * side) * one_way_key(vessel, task, schedule.crane[task])
+        descent.key[task], schedule.place[task] = key * tasks + task, tasks
+    sort_nearly_sorted(descent.orders[side], descent.key)
     for crane in range(len(schedule.last)):
         schedule.last[crane] = NONE
     placed, makespan, links = 0, 0.0, vessel.predecessors

@@ -52,15 +52,12 @@ def _cliques_fit(
 
 @inner
 def _list_choices(
-    model: BeamModel,
-    routing: Routing,
-    starts: Floats,
-    low: int,
-    high: int,
-    now: float,
-    last_crane: int,
+    model: BeamModel, routing: Routing, starts: Floats, low: int, high: int, now: float, last: int
 ) -> bool:
-    """Note the start of each visit that may come next. False if some crane cannot end in time."""
+    """Note the start of each visit that may follow the one that crane ``last`` began at ``now``.
+
+    False if some crane cannot end in time.
+    """
     visits, travel_time = routing.visits, model.travel_time
     for crane in range(low, high + 1):
         route = routing.routes[crane]
@@ -95,7 +92,7 @@ def _list_choices(
                 return False
             in_time |= start <= latest
             # Each schedule is met once: visits start in order of time, then of crane.
-            if start <= latest and not waits and (start, crane) >= (now, last_crane):
+            if start <= latest and not waits and (start, crane) >= (now, last):
                 starts[index] = start
         if not in_time:
             return False

@@ -5,16 +5,17 @@ import pytest
 from hypothesis import given, settings
 
 from kernels.common.rng import new_rng
+from kernels.qcsp.bounds import lower_bound
 from kernels.qcsp.local_search import local_search, new_local_search
 from kernels.qcsp.paper import descend, new_descent
 from kernels.qcsp.schedule import decode, new_schedule
 from pipeline.problems.qcsp.checker import check
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.solvers.converter import VesselConverter, respecting_precedence
+from pipeline.problems.qcsp.numbering import respecting_precedence
+from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.greedy import nearest_cranes, one_way_schedule
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
 from pipeline.problems.qcsp.solvers.vns.beam import Beam, BeamSize
-from pipeline.problems.qcsp.solvers.vns.bound import lower_bound
 from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
 from pipeline.problems.qcsp.solvers.vns_paper import ScoredAssignment, updated_elite
 from tests.problems.qcsp.vessels import awkward_vessel

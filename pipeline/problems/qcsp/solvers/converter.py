@@ -1,52 +1,43 @@
-"""From an instance to the arrays that kernels search, and from their schedules back to plans."""
+"""From an instance to the arrays that the searches work on, and from their schedules to plans."""
 
-import heapq
 import math
-from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from kernels.common.arrays import Floats, Ints
-from kernels.qcsp.schedule import CraneSchedule, decode, new_schedule
-from kernels.qcsp.vessel import Links, VesselArrays
-from pipeline.model.fields import mode_of
+from kernels.common.arrays import Floats
+from kernels.qcsp.schedule import CraneSchedule, new_schedule
+from pipeline.problems.qcsp.arrays import order_by_bay, vessel_arrays
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
+from pipeline.problems.qcsp.numbering import plan_of, respecting_precedence
+from pipeline.problems.qcsp.plan import QcspPlan
 
-_LARGEST_DENOMINATOR = 100_000
-# Sums of whole numbers stay exact in floating point well beyond this.
-_LARGEST_SUM = 2.0**44
-# Where times share no unit, makespans closer than this count as equal.
-_FINEST_GRAIN = 1e-7
+_LARGEST_DENOMINATOR = 100_000  # Of a common unit. A finer one would not tighten any bound.
+_LARGEST_SUM = 2.0**44  # Sums of whole numbers stay exact in floating point well beyond this.
+_ROUNDING = 1e-15  # A time counts as a whole number of units if it is this close, relatively.
+_FINEST_RESOLUTION = 1e-7  # Where times share no unit, closer makespans count as equal.
 
 
 class VesselConverter:
-    """An instance in the kernels' terms: tasks renumbered, and times in their common unit."""
+    """An instance in the searches' terms: tasks numbered by bay, and times in their common unit."""
 
     def __init__(self, instance: QcspInstance) -> None:
-        self._instance = instance
-        self._crane_number = {crane.name: k for k, crane in enumerate(instance.cranes)}
-        given = {task.name: i for i, task in enumerate(instance.tasks)}
-        pairs = _without_shortcuts(_pairs(instance.precedence, given), len(given))
-        bays = np.array([task.bay for task in instance.tasks], dtype=np.int64)
-        order = respecting_precedence(_links(len(bays), pairs), bays.tolist())
-        # The place in the instance of each of the kernels' tasks.
-        self.given_place: Ints = order[np.argsort(bays[order], kind="stable")]
-        self._tasks = [instance.tasks[place] for place in self.given_place.tolist()]
-        self._number = {task.name: i for i, task in enumerate(self._tasks)}
-        durations = [mode_of(task.duration) for task in self._tasks]
-        readies = [crane.ready for crane in instance.cranes]
-        times = np.array([instance.travel_time, *readies, *durations], dtype=float)
-        span = np.ptp([*bays, *(crane.bay for crane in instance.cranes)])
-        longest = float(times.sum() + instance.travel_time * span)
+        self._instance, self._by_bay = instance, order_by_bay(instance)
+        self._tasks = [instance.tasks[place] for place in self._by_bay.tolist()]
+        given = vessel_arrays(instance, self._tasks)
+        times = np.concatenate([[given.travel_time], given.ready, given.duration])
+        bays = np.concatenate([given.bay, given.crane_bay])
+        longest = float(times.sum() + given.travel_time * np.ptp(bays))
         unit = _common_unit(times, longest)
         self._unit = unit or Fraction(1)
         if unit:
             times = np.rint(times / float(unit))
-        resolution = 1.0 if unit else max(_FINEST_GRAIN, longest / _LARGEST_SUM)
-        self.vessel = self._vessel(bays[self.given_place], times, resolution)
+        ready, duration = np.split(times[1:], [len(given.ready)])
+        resolution = 1.0 if unit else max(_FINEST_RESOLUTION, longest / _LARGEST_SUM)
+        self.vessel = given._replace(
+            travel_time=float(times[0]), ready=ready, duration=duration, resolution=resolution
+        )
 
     @property
     def reachable(self) -> bool:
@@ -58,100 +49,24 @@ class VesselConverter:
         return time * self._unit.numerator / self._unit.denominator
 
     def plan(self, schedule: CraneSchedule) -> QcspPlan:
-        """The plan of a decoded schedule, with its rows in the instance's order."""
-        starts = self.real_time(schedule.start).tolist()
-        finishes = self.real_time(schedule.start + self.vessel.duration).tolist()
-        cranes = [self._instance.cranes[crane].name for crane in schedule.crane.tolist()]
-        rows = [
-            CraneTask(task=task.name, crane=crane, bay=task.bay, start=start, finish=finish)
-            for task, crane, start, finish in zip(
-                self._tasks, cranes, starts, finishes, strict=True
-            )
-        ]
-        in_order = tuple(rows[task] for task in np.argsort(self.given_place).tolist())
-        return QcspPlan(objective=max(finishes), tasks=in_order)
+        """The plan of a decoded schedule."""
+        number = np.argsort(self._by_bay)
+        starts = self.real_time(schedule.start)[number].tolist()
+        finishes = self.real_time(schedule.start + self.vessel.duration)[number].tolist()
+        return plan_of(self._instance, schedule.crane[number].tolist(), starts, finishes)
 
     def repaired(self, plan: QcspPlan, fallback: CraneSchedule) -> CraneSchedule:
-        """A valid schedule that keeps what it can of a plan, and is no worse if that is valid."""
+        """A schedule to decode that keeps what it can of a plan. A valid one gets no worse."""
         vessel, crane, start = self.vessel, fallback.crane.copy(), self.real_time(fallback.start)
+        number = {task.name: i for i, task in enumerate(self._tasks)}
+        crane_number = {own.name: k for k, own in enumerate(self._instance.cranes)}
         for row in plan.tasks:
-            if (task := self._number.get(row.task)) is not None:
-                start[task] = row.start
-                crane[task] = self._crane_number.get(row.crane, crane[task])
+            if (task := number.get(row.task)) is not None:
+                start[task], crane[task] = row.start, crane_number.get(row.crane, crane[task])
         # By midpoints, a task of no duration goes before another that starts with it.
         middle = start + self.real_time(vessel.duration) / 2
         order = respecting_precedence(vessel.successors, middle.tolist())
-        schedule = new_schedule(vessel, order, crane.clip(vessel.first_crane, vessel.last_crane))
-        decode(vessel, schedule)
-        return schedule
-
-    def _vessel(self, bay: Ints, times: Floats, resolution: float) -> VesselArrays:
-        instance, number = self._instance, self._number
-        tasks, cranes = len(bay), len(instance.cranes)
-        before = _without_shortcuts(_pairs(instance.precedence, number), tasks)
-        apart = _pairs(instance.non_simultaneous, number)
-        # Tasks closer than this never overlap anyway.
-        apart = apart[np.abs(bay[apart[:, 0]] - bay[apart[:, 1]]) > instance.safety_margin]
-        first_crane, last_crane = self._crane_ranges(bay)
-        return VesselArrays(
-            bay=bay,
-            duration=times[1 + cranes :].copy(),
-            first_crane=first_crane,
-            last_crane=last_crane,
-            predecessors=_links(tasks, before[:, ::-1]),
-            successors=_links(tasks, before),
-            non_simultaneous=_links(tasks, np.concatenate([apart, apart[:, ::-1]])),
-            crane_bay=np.array([crane.bay for crane in instance.cranes], dtype=np.int64),
-            ready=times[1 : 1 + cranes].copy(),
-            travel_time=float(times[0]),
-            spacing=instance.safety_margin + 1,
-            resolution=resolution,
-        )
-
-    def _crane_ranges(self, bay: Ints) -> tuple[Ints, Ints]:
-        rightmost, spacing = len(self._instance.cranes) - 1, self._instance.safety_margin + 1
-        pins = [task.crane or "" for task in self._tasks]
-        first = np.array([self._crane_number.get(pin, 0) for pin in pins], dtype=np.int64)
-        last = np.array([self._crane_number.get(pin, rightmost) for pin in pins], dtype=np.int64)
-        if rail := self._instance.rail:
-            first = np.maximum(first, rightmost - (rail[1] - bay) // spacing)
-            last = np.minimum(last, (bay - rail[0]) // spacing)
-        return first, last
-
-
-def respecting_precedence(successors: Links, priority: Sequence[Any]) -> Ints:
-    """The tasks by rising priority, except that each waits for its predecessors."""
-    begin, linked = successors.begin.tolist(), successors.task.tolist()
-    waits = np.bincount(successors.task, minlength=len(priority)).tolist()
-    free = sorted((priority[task], task) for task, count in enumerate(waits) if not count)
-    order = []
-    while free:
-        _, task = heapq.heappop(free)
-        order.append(task)
-        for successor in linked[begin[task] : begin[task + 1]]:
-            waits[successor] -= 1
-            if not waits[successor]:
-                heapq.heappush(free, (priority[successor], successor))
-    return np.array(order, dtype=np.int64)
-
-
-def _pairs(names: Iterable[tuple[str, str]], number: Mapping[str, int]) -> Ints:
-    numbers = [number[name] for pair in names for name in pair]
-    return np.array(numbers, dtype=np.int64).reshape(-1, 2)
-
-
-def _without_shortcuts(pairs: Ints, tasks: int) -> Ints:
-    """Drop pairs that a chain of consecutive tasks implies: files tend to list them all."""
-    before, after = pairs.T
-    breaks = np.ones(tasks, dtype=np.int64)
-    breaks[after[after == before + 1]] = 0
-    chain = breaks.cumsum()
-    return pairs[(after <= before + 1) | (chain[before] != chain[after])]
-
-
-def _links(tasks: int, pairs: Ints) -> Links:
-    source, target = np.divmod(np.unique(pairs[:, 0] * tasks + pairs[:, 1]), tasks)
-    return Links(np.searchsorted(source, np.arange(tasks + 1)).astype(np.int64), target)
+        return new_schedule(vessel, order, crane.clip(vessel.first_crane, vessel.last_crane))
 
 
 def _common_unit(times: Floats, longest: float) -> Fraction | None:
@@ -159,7 +74,7 @@ def _common_unit(times: Floats, longest: float) -> Fraction | None:
     denominator = 1
     while True:
         scaled = times * denominator
-        broken = np.abs(scaled - np.rint(scaled)) > 1e-15 * scaled
+        broken = np.abs(scaled - np.rint(scaled)) > _ROUNDING * scaled
         if denominator > _LARGEST_DENOMINATOR or longest * denominator > _LARGEST_SUM:
             return None
         if not broken.any():

@@ -6,7 +6,8 @@ from kernels.common.arrays import Ints
 from kernels.qcsp.schedule import CraneSchedule, decode, new_schedule
 from kernels.qcsp.vessel import VesselArrays, one_way_key
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.solvers.converter import VesselConverter, respecting_precedence
+from pipeline.problems.qcsp.numbering import respecting_precedence
+from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.warm_up import warm_up_with
 from pipeline.solving.contract import Outcome, Request, Solver
 

@@ -11,23 +11,31 @@ from pydantic import Field
 
 from kernels.common.annealing import CoolingCycle
 from kernels.common.arrays import Floats
-from kernels.common.lanes import LANES
-from kernels.common.racing import Race, new_race
-from kernels.qcsp.replay import Sequence, Vessel, Waits, new_waits
-from kernels.qcsp.robust.moves import FREE, Choices, set_sweep_keys
-from kernels.qcsp.robust.search import TYPICAL_MAKESPAN, Plans, Samples, adopt_trial, anneal
-from pipeline.problems.qcsp.instance import Crane, QcspInstance, Task
-from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
+from kernels.common.racing import new_race
+from kernels.qcsp.replay import TaskSequence
+from kernels.qcsp.robust.moves import ANY_ORDER, set_one_way_keys
+from kernels.qcsp.robust.search import TYPICAL_MAKESPAN, adopt_trial, anneal, new_state
+from pipeline.problems.qcsp.arrays import order_by_bay
+from pipeline.problems.qcsp.instance import QcspInstance
+from pipeline.problems.qcsp.numbering import plan_of
+from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
 from pipeline.problems.qcsp.solvers import vns
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
+from pipeline.problems.qcsp.solvers.warm_up import toy_vessel
 from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.solving.sampling import Sampler
 
-# Temperatures and noise are in standard deviations of the first plan's makespan.
-_SWEEP = CoolingCycle(moves=300, hot=0.3, cold=0.02)
-_POLISH = CoolingCycle(moves=45, hot=0.03, cold=0.005)
-_NOISE_OF_A_BLOCK = 0.1
+# Temperatures and noise are in standard deviations of the first plan's makespan. One-way cycles
+# are long and hot, to find new assignments. The others are short and cool, to refine the best.
+_ONE_WAY = CoolingCycle(moves=300, hot=0.3, cold=0.02)
+_ANY_ORDER = CoolingCycle(moves=45, hot=0.03, cold=0.005)
+_NOISE_OF_A_BLOCK = 0.1  # More rejects fewer good trials early, and replays more poor ones.
+_LEAST_DEVIATION, _LEAST_MEAN = TYPICAL_MAKESPAN / 1000, 1e-12  # Neither may be 0.
+_UNSEEN_PER_SEEN = 2  # Samples that confirm the gain. More are surer, but delay the start.
+# Moves × tasks in an iteration, which then lasts as long as one of vns. Fewer tasks are no quicker.
+_TASKS_AN_ITERATION, _LEAST_TASKS = 50_000, 100
+# The percentiles to average, as shares of the way to 0 or 100. Wider is steadier, but biased.
+_AROUND = np.linspace(-0.5, 0.5, 11)
 
 
 class Params(RobustParams):
@@ -40,10 +48,10 @@ class Params(RobustParams):
         return 0.0 if self.measure == "mean" else NormalDist().inv_cdf(self.percentile / 100)
 
     def risk(self, makespans: Floats) -> float:
-        """The last word assumes no shape. Averaging neighbouring percentiles steadies it."""
+        """For the final comparison, which assumes no distribution."""
         if self.measure == "mean":
             return float(makespans.mean())
-        around = np.linspace(-0.5, 0.5, 11) * min(self.percentile, 100 - self.percentile)
+        around = _AROUND * min(self.percentile, 100 - self.percentile)
         return float(np.percentile(makespans, self.percentile + around).mean())
 
 
@@ -52,103 +60,71 @@ class RobustCraneSearch(RobustSearch):
         self, instance: QcspInstance, plan: QcspPlan, sampler: Sampler, params: Params, seed: int
     ) -> None:
         super().__init__()
-        tasks, cranes = len(instance.tasks), len(instance.cranes)
-        self.moves_per_iteration = 50_000 / max(tasks, 100)
+        tasks = len(instance.tasks)
+        self.moves_per_iteration = _TASKS_AN_ITERATION / max(tasks, _LEAST_TASKS)
         self._params, self._replay = params, CraneReplay(instance)
         first = self._replay.sequence_of(plan)
         blocks = blocks_for(params, tasks)
-        seen, self._unseen = np.split(sampler.stratified(3 * blocks, seed), [blocks])
+        drawn = sampler.stratified((1 + _UNSEEN_PER_SEEN) * blocks, seed)
+        seen, self._unseen = np.split(drawn, [blocks])
         makespans = self._unseen_makespans(first)
         self._first_risk = params.risk(makespans)
-        scale = TYPICAL_MAKESPAN / max(makespans.mean(), 1e-12)
-        self._deviation = max(makespans.std() * scale, TYPICAL_MAKESPAN / 1000)
+        scale = TYPICAL_MAKESPAN / max(makespans.mean(), _LEAST_MEAN)
+        self._deviation = max(makespans.std() * scale, _LEAST_DEVIATION)
         self.race = new_race(blocks, _NOISE_OF_A_BLOCK * self._deviation, seed)
         vessel = self._replay.vessel
-        self._vessel = vessel._replace(
-            crane_ready=vessel.crane_ready * scale, travel_time=vessel.travel_time * scale
-        )
-        self._waits = new_waits(vessel)
-        self._samples = Samples(
-            durations=(seen * scale).astype(np.float32),
-            deviations=params.deviations,
-            finish=np.zeros((tasks + 1, LANES), np.float32),
-            load=np.zeros((cranes, LANES), np.float32),
-            trial_load=np.zeros((cranes, LANES), np.float32),
-        )
-        self._choices = _choices_of(instance)
-        current, trial, best = (Sequence(first.order.copy(), first.crane.copy()) for _ in range(3))
-        self._plans = Plans(current, trial, best, by_rank=np.argsort(self._choices.rank))
-        self._direction = FREE
+        vessel = vessel._replace(ready=vessel.ready * scale, travel_time=vessel.travel_time * scale)
+        by_bay = order_by_bay(instance)
+        self._state = new_state(vessel, by_bay, seen * scale, params.deviations, self.race)
+        self._direction = ANY_ORDER
         self._begin_at(first)
 
     def cycles(self) -> Iterator[CoolingCycle]:
         """Search the one-way plans of each direction, and let cranes turn back in between."""
-        unit, best = self._deviation, self._plans.best
+        unit, best = self._deviation, self._state.best
         for cycle in count():
             for direction in (1, -1):
-                self._direction = FREE
+                self._direction = ANY_ORDER
                 self._begin_at(best)
-                yield _POLISH.scaled(cycle, len(best.order), unit)
-                if self._begin_sweep(direction):
+                yield _ANY_ORDER.scaled(cycle, len(best.order), unit)
+                if self._begin_one_way(direction):
                     self._direction = direction
-                    yield _SWEEP.scaled(cycle, len(best.order), unit)
+                    yield _ONE_WAY.scaled(cycle, len(best.order), unit)
 
     def anneal(self, moves: int) -> None:
-        anneal(*self._state(), self._direction, moves)
+        anneal(self._state, self._direction, moves)
 
     def plan(self) -> QcspPlan | None:
         """Samples that the search never saw must confirm the gain."""
-        if self._params.risk(self._unseen_makespans(self._plans.best)) >= self._first_risk:
+        if self._params.risk(self._unseen_makespans(self._state.best)) >= self._first_risk:
             return None
-        self._replay.follow(self._plans.best)
-        return self._replay.schedule(self._replay.planned_durations)
+        self._replay.follow(self._state.best)
+        return self._replay.schedule(self._replay.vessel.duration)
 
-    def _state(self) -> tuple[Vessel, Choices, Samples, Plans, Waits, Race]:
-        return self._vessel, self._choices, self._samples, self._plans, self._waits, self.race
+    def _begin_at(self, sequence: TaskSequence) -> bool:
+        self._state.trial.order[:], self._state.trial.crane[:] = sequence
+        return adopt_trial(self._state, math.inf)
 
-    def _begin_at(self, sequence: Sequence) -> bool:
-        self._plans.trial.order[:], self._plans.trial.crane[:] = sequence
-        return adopt_trial(*self._state(), math.inf)
-
-    def _begin_sweep(self, direction: int) -> bool:
+    def _begin_one_way(self, direction: int) -> bool:
         """From the best assignment, or if that breaks precedence, with no bay shared."""
-        choices, by_rank, bay = self._choices, self._plans.by_rank, self._vessel.bay
-        best = self._plans.best.crane
-        first_of_bay = by_rank[np.searchsorted(bay[by_rank], bay)]
-        for crane in (best, best[first_of_bay].clip(choices.first_crane, choices.last_crane)):
-            set_sweep_keys(self._vessel, choices, crane, direction)
-            if self._begin_at(Sequence(np.argsort(choices.sweep_key), crane)):
+        vessel, tables, best = self._state.vessel, self._state.tables, self._state.best.crane
+        first_of_bay = tables.by_bay[np.searchsorted(vessel.bay[tables.by_bay], vessel.bay)]
+        for crane in (best, best[first_of_bay].clip(vessel.first_crane, vessel.last_crane)):
+            set_one_way_keys(vessel, tables, crane, direction)
+            if self._begin_at(TaskSequence(np.argsort(tables.key), crane)):
                 return True
         return False
 
-    def _unseen_makespans(self, sequence: Sequence) -> Floats:
+    def _unseen_makespans(self, sequence: TaskSequence) -> Floats:
         self._replay.follow(sequence)
         return np.concatenate([self._replay.makespans(block) for block in self._unseen])
 
 
-def _choices_of(instance: QcspInstance) -> Choices:
-    arrays, tasks, cranes = VesselConverter(instance), len(instance.tasks), len(instance.cranes)
-    rank = np.argsort(arrays.given_place)
-    return Choices(
-        first_crane=arrays.vessel.first_crane[rank].astype(np.int64),
-        last_crane=arrays.vessel.last_crane[rank].astype(np.int64),
-        rank=rank,
-        work=np.zeros((cranes, tasks), np.int64),
-        work_count=np.zeros(cranes, np.int64),
-        moved=np.zeros(tasks, np.int64),
-        sweep_key=np.zeros(tasks, np.int64),
-    )
-
-
 def _toy() -> tuple[QcspInstance, QcspPlan]:
-    toy = QcspInstance(
-        travel_time=1,
-        safety_margin=0,
-        cranes=(Crane(name="crane", bay=1),),
-        tasks=(Task(name="task", bay=1, duration=1),),
-    )
-    plan = QcspPlan(tasks=(CraneTask(task="task", crane="crane", start=0),))
-    return toy, plan
+    """Something to compile on. Of its plan, only the cranes and the order count."""
+    toy = toy_vessel()
+    count = len(toy.tasks)
+    return toy, plan_of(toy, [0] * count, [0.0] * count, [0.0] * count)
 
 
 SOLVER = robust_solver(vns.SOLVER, Params, RobustCraneSearch, _toy)

@@ -1,6 +1,5 @@
-"""A vessel by numbers, as the exact solvers model it."""
+"""A vessel as the exact solvers model it. They use no kernel, so that they can check vns."""
 
-import heapq
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,8 +9,12 @@ import numpy as np
 
 from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
+from pipeline.problems.qcsp.numbering import Adjacency, adjacency, plan_of, respecting_precedence
+from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.solving.exact.scaling import Scaling, scaling_of
+
+_LEAST_LOAD = 1e-9  # Of a bay, so that a vessel without work can be divided too.
+_AFTER_ALL = 1e15  # A priority later than any start.
 
 
 class Timetable(NamedTuple):
@@ -25,6 +28,8 @@ class Timetable(NamedTuple):
 
 @dataclass(frozen=True)
 class Workload:
+    """Tasks and cranes are numbered in the instance's order."""
+
     instance: QcspInstance
     duration: list[float]
     bay: list[int]
@@ -33,7 +38,7 @@ class Workload:
     travel: float
     spacing: int
     precedence: list[tuple[int, int]]
-    exclusive: list[tuple[int, int]]  # The listed non-simultaneous pairs.
+    non_simultaneous: list[tuple[int, int]]  # Those listed.
 
     @classmethod
     def of(cls, instance: QcspInstance) -> Self:
@@ -49,7 +54,7 @@ class Workload:
             ]
             for task in instance.tasks
         ]
-        exclusive = ((number[i], number[j]) for i, j in instance.non_simultaneous)
+        non_simultaneous = ((number[i], number[j]) for i, j in instance.non_simultaneous)
         return cls(
             instance,
             duration=[mode_of(task.duration) for task in instance.tasks],
@@ -59,7 +64,7 @@ class Workload:
             travel=instance.travel_time,
             spacing=spacing,
             precedence=sorted({(number[i], number[j]) for i, j in instance.precedence}),
-            exclusive=sorted({(min(pair), max(pair)) for pair in exclusive}),
+            non_simultaneous=sorted({(min(pair), max(pair)) for pair in non_simultaneous}),
         )
 
     @property
@@ -90,23 +95,27 @@ class Workload:
     def earliest_start(self, task: int) -> float:
         return min(self.arrival(crane, self.bay[task]) for crane in self.cranes_for[task])
 
-    def pause(self, i: int, v: int, j: int, w: int) -> float | None:
+    def gap(self, i: int, v: int, j: int, w: int) -> float | None:
         """The time needed between task i on crane v and j on w. None if they may overlap."""
         ahead = self.bay[i] - self.bay[j] - self.spacing * (v - w)
         return self.travel * abs(ahead) if v == w or ahead * (w - v) > 0 else None
 
-    def neighbourhoods(self) -> Iterator[list[int]]:
+    def windows(self) -> Iterator[list[int]]:
         """Groups of tasks that lie too close for any two to overlap."""
         for first in sorted(set(self.bay)):
             yield [i for i in self.tasks if first <= self.bay[i] < first + self.spacing]
 
-    def near_equal_shares(self, leeway: float) -> Self:
+    def window_bound(self, tasks: list[int]) -> float:
+        """The least makespan if these tasks run one at a time."""
+        return min(map(self.earliest_start, tasks)) + sum(self.duration[i] for i in tasks)
+
+    def near_equal_loads(self, leeway: float) -> Self:
         """With each task confined to the cranes that get its bay if all get the same work.
 
-        A share may reach ``leeway`` shares further to either side.
+        A crane's stretch may reach further to either side, by ``leeway`` times that work.
         """
         place = np.unique(self.bay, return_inverse=True)[1]
-        load = np.bincount(place, self.duration) + 1e-9
+        load = np.bincount(place, self.duration) + _LEAST_LOAD
         load *= len(self.ready) / load.sum()
         middle, reach = load.cumsum() - load / 2, load / 2 + leeway if leeway else 0
         ends = np.floor([middle - reach, middle + reach]).astype(int)[:, place].T
@@ -120,71 +129,43 @@ class Workload:
         cranes, bays = np.array(crane), np.array(self.bay)
         position = bays - self.spacing * cranes
         start = np.array([self.arrival(k, self.bay[i]) for i, k in enumerate(crane)], float)
-        order, final = self._in_order(priority), [0.0] * len(crane)
+        order, final = respecting_precedence(self._successors, priority).tolist(), [0.0] * len(bays)
         for i in order:
             final[i] = float(start[i])
             finish, ahead = final[i] + self.duration[i], position - position[i]
             conflict = (cranes == crane[i]) | (ahead * (cranes - crane[i]) < 0)
             np.maximum(start, finish + self.travel * np.abs(ahead), out=start, where=conflict)
-            start[self._held_up_by[i]] = np.maximum(start[self._held_up_by[i]], finish)
+            start[self._delayed_by[i]] = np.maximum(start[self._delayed_by[i]], finish)
         makespan = max(begin + length for begin, length in zip(final, self.duration, strict=True))
         return Timetable(order, list(crane), final, makespan)
 
-    def retimed(self, crane: Sequence[int], start: Sequence[float]) -> Timetable:
-        """Midpoints order any two tasks that do not overlap, also those of no duration."""
-        return self.timetable(crane, [start[i] + self.duration[i] / 2 for i in self.tasks])
-
     def following(self, plan: QcspPlan | None) -> Timetable:
-        """As close to a plan as the rules allow. Tasks that it lacks come last, in a sweep."""
+        """As close to a plan as the rules allow. Tasks that it lacks come last, left to right."""
         rows = {row.task: row for row in plan.tasks} if plan else {}
         number = {crane.name: k for k, crane in enumerate(self.instance.cranes)}
-        crane, start, shares = [], [], self.near_equal_shares(0).cranes_for
+        crane, start, equal = [], [], self.near_equal_loads(0).cranes_for
         for i, task in enumerate(self.instance.tasks):
             row, allowed = rows.get(task.name), self.cranes_for[i]
-            wanted = number.get(row.crane if row else "", shares[i][0])
+            wanted = number.get(row.crane if row else "", equal[i][0])
             crane.append(min(max(wanted, allowed[0]), allowed[-1]))
             position = task.bay - self.spacing * crane[i]
-            start.append(row.start + self.duration[i] / 2 if row else 1e15 + position)
+            start.append(row.start + self.duration[i] / 2 if row else _AFTER_ALL + position)
         return self.timetable(crane, start)
 
     def plan(self, timetable: Timetable) -> QcspPlan:
-        cranes = self.instance.cranes
-        rows = tuple(
-            CraneTask(
-                task=task.name,
-                crane=cranes[timetable.crane[i]].name,
-                bay=task.bay,
-                start=timetable.start[i],
-                finish=timetable.start[i] + self.duration[i],
-            )
-            for i, task in enumerate(self.instance.tasks)
-        )
-        return QcspPlan(tasks=rows, objective=timetable.makespan)
+        finishes = [timetable.start[i] + self.duration[i] for i in self.tasks]
+        return plan_of(self.instance, timetable.crane, timetable.start, finishes)
 
     @cached_property
-    def _successors(self) -> list[list[int]]:
-        successors: list[list[int]] = [[] for _ in self.tasks]
-        for i, j in self.precedence:
-            successors[i].append(j)
-        return successors
+    def _successors(self) -> Adjacency:
+        return adjacency(len(self.bay), np.array(self.precedence, np.int64).reshape(-1, 2))
 
     @cached_property
-    def _held_up_by(self) -> list[list[int]]:
-        others = [list(successors) for successors in self._successors]
-        for i, j in self.exclusive:
+    def _delayed_by(self) -> list[list[int]]:
+        """For each task, those that a listed pair makes wait for it if it goes first."""
+        others: list[list[int]] = [[] for _ in self.tasks]
+        for i, j in self.precedence + self.non_simultaneous:
             others[i].append(j)
+        for i, j in self.non_simultaneous:
             others[j].append(i)
         return others
-
-    def _in_order(self, priority: Sequence[float]) -> list[int]:
-        """Lowest priority first, but no task before a predecessor."""
-        waiting_for = np.bincount([j for _, j in self.precedence], minlength=len(self.bay)).tolist()
-        free = sorted((priority[i], i) for i in self.tasks if not waiting_for[i])
-        order = []
-        while free:
-            order.append(heapq.heappop(free)[1])
-            for j in self._successors[order[-1]]:
-                waiting_for[j] -= 1
-                if not waiting_for[j]:
-                    heapq.heappush(free, (priority[j], j))
-        return order

@@ -4,9 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kernels.common.lanes import LANES
-from kernels.qcsp.replay import Sequence
+from kernels.qcsp.replay import TaskSequence
 from pipeline.problems.qcsp.checker import check
 from pipeline.problems.qcsp.instance import QcspInstance
+from pipeline.problems.qcsp.numbering import respecting_precedence
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
 from tests.risk.support import some_plan, with_times
@@ -18,7 +19,8 @@ seeds = st.integers(0, 10**6)
 
 def any_sequence(replay, random):
     tasks, cranes = len(replay.instance.tasks), len(replay.instance.cranes)
-    return Sequence(replay.ordered_by(random.random(tasks)), random.integers(cranes, size=tasks))
+    order = respecting_precedence(replay.vessel.successors, random.random(tasks).tolist())
+    return TaskSequence(order, random.integers(cranes, size=tasks))
 
 
 @settings(max_examples=100)
@@ -77,4 +79,4 @@ def test_an_order_against_precedence_is_refused():
         precedence=[("a", "b")],
     )
     with pytest.raises(ValueError, match="precedence"):
-        CraneReplay(instance).follow(Sequence(np.array([1, 0]), np.array([0, 0])))
+        CraneReplay(instance).follow(TaskSequence(np.array([1, 0]), np.array([0, 0])))

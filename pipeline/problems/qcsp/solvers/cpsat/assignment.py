@@ -10,7 +10,7 @@ from pipeline.problems.qcsp.solvers.workload import Timetable, Workload
 from pipeline.solving.exact.sat import Value
 
 
-class Assignment:
+class AssignmentModel:
     """A relaxation by itself, and the base of the other models. Its times must be whole."""
 
     def __init__(self, work: Workload, least: int, most: int) -> None:
@@ -30,9 +30,6 @@ class Assignment:
     def load(self, crane: int, bay: int) -> Any:
         tasks = self.tasks_in[crane].get(bay, [])
         return sum(self.work.duration[i] * self.on[i][crane] for i in tasks)
-
-    def crane_of(self, task: int) -> Any:
-        return sum(k * chosen for k, chosen in self.on[task].items())
 
     def cranes(self, value: Value) -> list[int]:
         return [next(k for k, chosen in own.items() if value(chosen)) for own in self.on]

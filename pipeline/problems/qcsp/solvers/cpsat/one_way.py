@@ -1,14 +1,14 @@
-"""Schedules in which all cranes sweep one way: a small model that holds most optima."""
+"""Schedules in which all cranes move one way: a small model that holds most optima."""
 
 from itertools import pairwise
 from typing import Any
 
-from pipeline.problems.qcsp.solvers.cpsat.assignment import Assignment
+from pipeline.problems.qcsp.solvers.cpsat.assignment import AssignmentModel
 from pipeline.problems.qcsp.solvers.workload import Workload
 from pipeline.solving.exact.sat import Value
 
 
-class OneWay(Assignment):
+class OneWayModel(AssignmentModel):
     """As in a flow shop, each crane passes each shifted position after the crane ahead of it.
 
     Listed pairs across bays are left to ``Workload.timetable``, which may have to delay tasks.
@@ -18,7 +18,7 @@ class OneWay(Assignment):
         super().__init__(work, least, most)
         self.direction = direction
         self._leading_crane_goes_first()
-        self._sweep()
+        self._pass_positions_in_turn()
 
     def priorities(self, value: Value) -> list[float]:
         work, cranes = self.work, self.cranes(value)
@@ -35,7 +35,7 @@ class OneWay(Assignment):
                     ]
                     self.model.add(behind[0] <= behind[1])
 
-    def _sweep(self) -> None:
+    def _pass_positions_in_turn(self) -> None:
         work, model = self.work, self.model
         stops = {bay - work.spacing * k for k in work.cranes for bay in self.visits[k]}
         positions = sorted(stops)[:: self.direction]

@@ -13,14 +13,18 @@ from pipeline.problems.qcsp.solvers.workload import Workload
 from pipeline.solving.exact import highs
 from pipeline.solving.exact.linear import Formulation, LinearModel, Variable
 
+# Big-M rows lose their meaning far from the scale that tolerances are made for. So a horizon below
+# 1 or beyond the first number is scaled to about 2 to the power of the second.
+_LONGEST_HORIZON, _SCALED_HORIZON_BITS = 1e5, 13
+
 
 def formulate(instance: QcspInstance, model: LinearModel, strengthen: bool) -> Formulation | None:
     """None if some task is out of every crane's reach."""
     given = Workload.of(instance)
     if not all(given.cranes_for):
         return None
-    # Big-M rows lose their meaning far from the scale that tolerances are made for.
-    unit = 1.0 if 1 <= given.horizon <= 1e5 else 2.0 ** (math.frexp(given.horizon)[1] - 13)
+    scaled = not 1 <= given.horizon <= _LONGEST_HORIZON
+    unit = 2.0 ** (math.frexp(given.horizon)[1] - _SCALED_HORIZON_BITS) if scaled else 1.0
     work = given.with_times(lambda time: time / unit)
     variables = Variables(work, model)
     model.set_objective([(unit, variables.c[END])])  # (22)
@@ -32,7 +36,9 @@ def formulate(instance: QcspInstance, model: LinearModel, strengthen: bool) -> F
             max((values[variables.y[i, k]], k) for k in work.cranes_for[i])[1] for i in work.tasks
         ]
         start = [(values[variables.c[i]] - work.duration[i]) * unit for i in work.tasks]
-        return given.plan(given.retimed(crane, start))
+        # Midpoints order any two tasks that do not overlap, also those of no duration.
+        middle = [start[i] + given.duration[i] / 2 for i in work.tasks]
+        return given.plan(given.timetable(crane, middle))
 
     scaling = given.scaling(highs.MOST_STEPS)
     return Formulation(plan, partial(_hint, given, variables), scaling.from_units(scaling.exact))

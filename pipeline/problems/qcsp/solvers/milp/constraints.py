@@ -8,6 +8,7 @@ from pipeline.problems.qcsp.solvers.workload import Workload
 from pipeline.solving.exact.linear import Constraint, Variable, total
 
 Rows = Iterator[Constraint]
+_INSTANT = 1e-5  # A task below this share of the horizon may vanish in the solver's tolerance.
 
 
 def each_crane_starts(work: Workload, v: Variables) -> Rows:
@@ -43,7 +44,7 @@ def travel_between_tasks(work: Workload, v: Variables) -> Rows:
 
 def no_subtours(work: Workload, v: Variables) -> Rows:
     """Amends (27), which admits a cycle of tasks that takes no time: ranks must rise along it."""
-    instant = [i for i in work.tasks if work.duration[i] <= 1e-5 * work.horizon]
+    instant = [i for i in work.tasks if work.duration[i] <= _INSTANT * work.horizon]
     rank = {i: v.model.number(f"u_{i + 1}", 0, len(instant)) for i in instant}
     for (i, j, _), arc in v.x.items():
         if i in rank and j in rank:
@@ -70,8 +71,8 @@ def order_is_recorded(work: Workload, v: Variables) -> Rows:
 
 def non_simultaneous(work: Workload, v: Variables) -> Rows:
     """(31) The pairs of Ψ: those listed, and those within the safety margin."""
-    close = {pair for tasks in work.neighbourhoods() for pair in combinations(tasks, 2)}
-    for i, j in sorted(close.union(work.exclusive)):
+    close = {pair for tasks in work.windows() for pair in combinations(tasks, 2)}
+    for i, j in sorted(close.union(work.non_simultaneous)):
         yield total([v.z[i, j], v.z[j, i]]), "==", 1
 
 
@@ -89,14 +90,14 @@ def interfering_tasks_take_turns(work: Workload, v: Variables) -> Rows:
 
 def room_after_first_task(work: Workload, v: Variables) -> Rows:
     """(33) If i goes first, j waits Δ for its crane to make room."""
-    for i, j, cranes, pause in _interference(work, v):
-        yield _waits(work, v, i, j, pause, [v.z[i, j], *cranes])
+    for i, j, cranes, gap in _interference(work, v):
+        yield _waits(work, v, i, j, gap, [v.z[i, j], *cranes])
 
 
 def room_after_second_task(work: Workload, v: Variables) -> Rows:
     """(34) If j goes first, i waits likewise."""
-    for i, j, cranes, pause in _interference(work, v):
-        yield _waits(work, v, j, i, pause, [v.z[j, i], *cranes])
+    for i, j, cranes, gap in _interference(work, v):
+        yield _waits(work, v, j, i, gap, [v.z[j, i], *cranes])
 
 
 def first_task_waits_for_crane(work: Workload, v: Variables) -> Rows:
@@ -119,9 +120,8 @@ def makespan_covers_tasks(work: Workload, v: Variables) -> Rows:
     """A cut: it is at least each completion time, and the work in bays that one crane blocks."""
     for i in work.tasks:
         yield _waits(work, v, i, END, 0, [])
-    for tasks in work.neighbourhoods():
-        earliest = min(map(work.earliest_start, tasks))
-        yield [(1, v.c[END])], ">=", earliest + sum(work.duration[i] for i in tasks)
+    for tasks in work.windows():
+        yield [(1, v.c[END])], ">=", work.window_bound(tasks)
 
 
 def _travel(work: Workload, i: int, j: int) -> float:
@@ -129,10 +129,10 @@ def _travel(work: Workload, i: int, j: int) -> float:
 
 
 def _waits(
-    work: Workload, v: Variables, i: int, j: int, pause: float, when: list[Variable]
+    work: Workload, v: Variables, i: int, j: int, gap: float, when: list[Variable]
 ) -> Constraint:
-    """c_i + pause + p_j − c_j ≤ M·(the number of variables in ``when`` that are 0)."""
-    needed = pause + (0 if j == END else work.duration[j])
+    """c_i + gap + p_j − c_j ≤ M·(the number of variables in ``when`` that are 0)."""
+    needed = gap + (0 if j == END else work.duration[j])
     big = work.horizon + needed
     return [(1, v.c[i]), (-1, v.c[j]), *total(when, big)], "<=", big * len(when) - needed
 
@@ -141,8 +141,8 @@ def _interference(work: Workload, v: Variables) -> Iterator[tuple[int, int, list
     """The set Θ: two tasks, the y of their cranes, and Δ."""
     for i, j in combinations(work.tasks, 2):
         for k, w in product(work.cranes_for[i], work.cranes_for[j]):
-            if k != w and (pause := work.pause(i, k, j, w)) is not None:
-                yield i, j, [v.y[i, k], v.y[j, w]], pause
+            if k != w and (gap := work.gap(i, k, j, w)) is not None:
+                yield i, j, [v.y[i, k], v.y[j, w]], gap
 
 
 # By the names that their rows have in an exported file.

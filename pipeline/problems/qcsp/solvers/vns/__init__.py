@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from pydantic import Field
 
 from kernels.common.rng import new_rng
+from kernels.qcsp.bounds import lower_bound
 from pipeline.model.fields import Record
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
 from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam
-from pipeline.problems.qcsp.solvers.vns.bound import lower_bound
 from pipeline.problems.qcsp.solvers.vns.effort import ITERATION_EFFORT, Effort
 from pipeline.problems.qcsp.solvers.vns.neighbourhoods import Beams, exhaustive_search, task_moves
 from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel

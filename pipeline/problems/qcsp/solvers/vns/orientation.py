@@ -8,7 +8,7 @@ from kernels.qcsp.beam.model import CRANE, BeamModel, set_total_capacities
 from kernels.qcsp.beam.tasks import TASK, draw_order, prepare_tasks
 from kernels.qcsp.schedule import CraneSchedule, new_schedule
 from kernels.qcsp.vessel import Links, VesselArrays
-from pipeline.problems.qcsp.solvers.converter import respecting_precedence
+from pipeline.problems.qcsp.numbering import respecting_precedence
 
 # The greatest chance that a crane may not leave a bay between two tasks. With fewer breaks, routes
 # are quicker to find, but some are missed.

@@ -5,12 +5,12 @@ from itertools import combinations
 
 from ortools.sat.python import cp_model
 
-from pipeline.problems.qcsp.solvers.cpsat.assignment import Assignment
+from pipeline.problems.qcsp.solvers.cpsat.assignment import AssignmentModel
 from pipeline.problems.qcsp.solvers.workload import Workload
 from pipeline.solving.exact.sat import Value
 
 
-class AnyWay(Assignment):
+class CompleteModel(AssignmentModel):
     """It grows with the square of the tasks, but not of the cranes as the MILP does."""
 
     def __init__(
@@ -45,13 +45,13 @@ class AnyWay(Assignment):
     def _listed_pairs(self) -> None:
         for i, j in self.work.precedence:
             self.model.add(self.finish[i] <= self.start[j])
-        for pair in self.work.exclusive:
+        for pair in self.work.non_simultaneous:
             self._never_overlap(pair)
 
     def _one_task_at_a_time(self) -> None:
         """Implied by the distances, but it propagates far better."""
         work, model = self.work, self.model
-        for tasks in work.neighbourhoods():
+        for tasks in work.windows():
             self._never_overlap(tasks)
         for k in work.cranes:
             model.add_no_overlap(
@@ -73,8 +73,8 @@ class AnyWay(Assignment):
         distance = work.travel * (bays - work.spacing * cranes)  # Between shifted positions.
         least = work.travel * min(bays, work.spacing - bays % work.spacing)
         for goes_first, first, second in zip(options, (left, right), (right, left), strict=True):
-            for pause in (least, distance, -distance):
-                model.add(self.start[second] >= self.finish[first] + pause).only_enforce_if(
+            for gap in (least, distance, -distance):
+                model.add(self.start[second] >= self.finish[first] + gap).only_enforce_if(
                     goes_first
                 )
         if bays >= work.spacing:
