@@ -10,7 +10,7 @@ from kernels.common.arrays import Ints
 from kernels.common.compile import inner
 from kernels.common.rng import Rng, below
 from kernels.qcsp.replay import TaskSequence
-from kernels.qcsp.vessel import VesselArrays, one_way_key
+from kernels.qcsp.vessel import Links, VesselArrays, one_way_key
 
 ANY_ORDER = 0
 _MOST_HANDOVERS = 4  # In one move. Longer chains can balance more cranes, but seldom succeed.
@@ -106,9 +106,17 @@ def reorder(
     step = 1 if target > place else -1
     if target != place:
         target -= step * below(rng, 2)
-    links = vessel.successors if step > 0 else vessel.predecessors
-    blockers = links.task[links.begin[task] : links.begin[task + 1]]
-    while place != target and order[place + step] not in blockers:
+    blockers = vessel.successors if step > 0 else vessel.predecessors
+    while place != target and not _is_linked(blockers, task, order[place + step]):
         order[place] = order[place + step]
         place += step
     order[place] = task
+
+
+@inner
+def _is_linked(links: Links, task: int, other: int) -> bool:
+    """A loop, since ``in`` on an array would make every start import numba's linear algebra."""
+    for link in range(links.begin[task], links.begin[task + 1]):
+        if links.task[link] == other:
+            return True
+    return False
