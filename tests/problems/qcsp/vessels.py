@@ -6,7 +6,7 @@ from pipeline.problems.qcsp.instance import QcspInstance
 
 
 def awkward_vessel(seed, tasks=12, cranes=3, bays=8):
-    """A crowded vessel. Ready times, ties across bays, pins and odd durations each come or not."""
+    """A crowded vessel. Ready times, pairs across bays, pins and odd times each come or not."""
     rng = random.Random(seed)
 
     def sometimes(count):

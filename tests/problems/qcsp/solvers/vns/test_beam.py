@@ -1,0 +1,45 @@
+"""One run of the beam search."""
+
+import pytest
+
+from kernels.common.rng import new_rng
+from kernels.qcsp.schedule import decode
+from pipeline.problems.qcsp.checker import check
+from pipeline.problems.qcsp.solvers.converter import VesselConverter
+from pipeline.problems.qcsp.solvers.incumbent import Incumbent
+from pipeline.problems.qcsp.solvers.vns.beam import Beam, BeamSize
+from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
+from tests.problems.qcsp.vessels import awkward_vessel
+
+
+def found_by(beam):
+    steps = beam.search()
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value
+
+
+@pytest.mark.parametrize("turning", [False, True])
+def test_a_beam_keeps_the_target_that_it_claims_to_meet(turning):
+    found = 0
+    for seed in range(40):
+        instance = awkward_vessel(seed, tasks=24, cranes=2 + seed % 3, bays=12)
+        if not turning:
+            in_bay = {task.name: task.bay for task in instance.tasks}
+            pairs = tuple((i, j) for i, j in instance.precedence if in_bay[i] == in_bay[j])
+            instance = instance.model_copy(update={"precedence": pairs, "non_simultaneous": ()})
+        converter = VesselConverter(instance)
+        oriented, greedy = (
+            OrientedVessel(converter.vessel, (-1) ** seed),
+            Incumbent(converter, None),
+        )
+        target, place = 0.9 * greedy.makespan, greedy.schedule.place
+        if schedule := found_by(
+            Beam(oriented, target, BeamSize(8, 20), turning, place, new_rng(seed))
+        ):
+            assert decode(converter.vessel, schedule) <= target
+            assert check(instance, converter.plan(schedule)).valid
+            found += 1
+    assert found >= 20
