@@ -9,6 +9,7 @@ from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
 from pipeline.problems.qcsp.solvers.vns.beam import Beam, BeamSize
 from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
+from tests.benchmarks import crane_example as example
 from tests.problems.qcsp.vessels import awkward_vessel
 
 
@@ -43,3 +44,11 @@ def test_a_beam_keeps_the_target_that_it_claims_to_meet(turning):
             assert check(instance, converter.plan(schedule)).valid
             found += 1
     assert found >= 20
+
+
+def test_the_example_in_the_manual_holds():
+    assert [example.after([tasks])[0] for tasks in ("ghi", "gi", "gh")] == [7, 2, 1]
+    assert example.beam_schedule(width=1) is None
+    schedule = example.beam_schedule(width=4)
+    assert decode(example.VESSEL, schedule) == 31
+    assert schedule.crane.tolist() == [0, 0, 0, 0, 1, 1, 2, 1, 2]
