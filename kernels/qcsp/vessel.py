@@ -8,7 +8,7 @@ from kernels.common.compile import inner
 NONE = -1  # No task, no crane or no visit.
 
 
-class Links(NamedTuple):
+class TaskLinks(NamedTuple):
     """Adjacency lists: task ``i`` is linked to ``task[begin[i]:begin[i + 1]]``."""
 
     begin: Ints
@@ -22,9 +22,9 @@ class VesselArrays(NamedTuple):
     duration: Floats
     first_crane: Ints  # The cranes that may do a task. A rail or a pin narrows this range.
     last_crane: Ints
-    predecessors: Links
-    successors: Links
-    non_simultaneous: Links
+    predecessors: TaskLinks
+    successors: TaskLinks
+    non_simultaneous: TaskLinks
     crane_bay: Ints  # Where each crane starts,
     ready: Floats  # and when.
     travel_time: float  # For one bay.

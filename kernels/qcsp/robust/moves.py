@@ -10,7 +10,7 @@ from kernels.common.arrays import Ints
 from kernels.common.compile import inner
 from kernels.common.rng import Rng, below
 from kernels.qcsp.replay import TaskSequence
-from kernels.qcsp.vessel import Links, VesselArrays, one_way_key
+from kernels.qcsp.vessel import TaskLinks, VesselArrays, one_way_key
 
 ANY_ORDER = 0
 _MOST_HANDOVERS = 4  # In one move. Longer chains can balance more cranes, but seldom succeed.
@@ -114,7 +114,7 @@ def reorder(
 
 
 @inner
-def _is_linked(links: Links, task: int, other: int) -> bool:
+def _is_linked(links: TaskLinks, task: int, other: int) -> bool:
     """A loop, since ``in`` on an array would make every start import numba's linear algebra."""
     for link in range(links.begin[task], links.begin[task + 1]):
         if links.task[link] == other:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from kernels.common.arrays import Ints
-from kernels.qcsp.vessel import Links, VesselArrays
+from kernels.qcsp.vessel import TaskLinks, VesselArrays
 from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.instance import QcspInstance, Task
 from pipeline.problems.qcsp.numbering import adjacency, respecting_precedence
@@ -28,9 +28,9 @@ def vessel_arrays(instance: QcspInstance, tasks: Sequence[Task]) -> VesselArrays
         duration=np.array([mode_of(task.duration) for task in tasks], float),
         first_crane=first_crane,
         last_crane=last_crane,
-        predecessors=Links(*adjacency(len(bay), before[:, ::-1])),
-        successors=Links(*adjacency(len(bay), before)),
-        non_simultaneous=Links(*adjacency(len(bay), np.concatenate([apart, apart[:, ::-1]]))),
+        predecessors=TaskLinks(*adjacency(len(bay), before[:, ::-1])),
+        successors=TaskLinks(*adjacency(len(bay), before)),
+        non_simultaneous=TaskLinks(*adjacency(len(bay), np.concatenate([apart, apart[:, ::-1]]))),
         crane_bay=np.array([crane.bay for crane in instance.cranes], np.int64),
         ready=np.array([crane.ready for crane in instance.cranes], float),
         travel_time=float(instance.travel_time),

@@ -7,7 +7,7 @@ from kernels.common.rng import Rng, below, uniform
 from kernels.qcsp.beam.model import CRANE, BeamModel, set_total_capacities
 from kernels.qcsp.beam.tasks import TASK, draw_order, prepare_tasks
 from kernels.qcsp.schedule import CraneSchedule, new_schedule
-from kernels.qcsp.vessel import Links, VesselArrays
+from kernels.qcsp.vessel import TaskLinks, VesselArrays
 from pipeline.problems.qcsp.numbering import respecting_precedence
 
 # The greatest chance that a crane may not leave a bay between two tasks. With fewer breaks, routes
@@ -92,7 +92,7 @@ class OrientedVessel:
 def _pairs_across_bays(vessel: VesselArrays) -> Ints:
     """The precedence and non-simultaneous pairs that the order within bays does not cover."""
 
-    def rows(links: Links, must_come_first: int) -> Ints:
+    def rows(links: TaskLinks, must_come_first: int) -> Ints:
         task = np.repeat(np.arange(len(vessel.bay), dtype=np.int64), np.diff(links.begin))
         pairs = np.column_stack([task, links.task, np.full_like(task, must_come_first)])
         return pairs[vessel.bay[task] != vessel.bay[links.task]]
