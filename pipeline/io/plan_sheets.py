@@ -10,7 +10,7 @@ from pipeline.io.kinds import kinds
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.instance import Document
 from pipeline.model.plan import Plan
-from pipeline.parts.plan_format import PlanFormat, Records
+from pipeline.parts.plan_format import PlanFormat, TableRows
 
 
 def plan_format(instance: Document) -> PlanFormat:
@@ -18,7 +18,7 @@ def plan_format(instance: Document) -> PlanFormat:
     return own.FORMAT if own else PlanFormat()
 
 
-def plan_rows(plan: Plan, instance: Document) -> Records:
+def plan_rows(plan: Plan, instance: Document) -> TableRows:
     return plan_format(instance).table_rows(plan, instance)
 
 

@@ -6,17 +6,17 @@ from pipeline.formats.tables.model import figure
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import Plan
 
-Records = list[dict[str, Any]]
+TableRows = list[dict[str, Any]]
 
 
 class PlanFormat:
     """These defaults serve any problem. ``instance`` is always the ranked one."""
 
-    def table_rows(self, plan: Any, instance: Any) -> Records:
+    def table_rows(self, plan: Any, instance: Any) -> TableRows:
         """The plan as people read it, on the screen or in a spreadsheet."""
         return [whole_numbers(row.model_dump()) for row in plan.rows]
 
-    def more_sheets(self, plan: Any, instance: Any) -> dict[str, Records]:
+    def more_sheets(self, plan: Any, instance: Any) -> dict[str, TableRows]:
         return {}
 
     def decision_text(self, instance: Any, key: str, value: Any) -> str:

@@ -28,7 +28,7 @@ OPTIONS = {
     "safety_margin": "empty bays between cranes.  [default: 1]",
 }
 
-Pair = tuple[str, str]
+_NamePair = tuple[str, str]
 
 
 def generate(
@@ -119,7 +119,7 @@ def _stow(
 
 def _precedence(
     rng: RandomStream, by_bay: dict[int, list[str]], density: float
-) -> tuple[Pair, ...]:
+) -> tuple[_NamePair, ...]:
     if density == 1:
         return tuple(pair for names in by_bay.values() for pair in pairwise(names))
     if density == 0:
@@ -131,7 +131,7 @@ def _precedence(
 
 def _kept_apart(
     rng: RandomStream, by_bay: dict[int, list[str]], density: float
-) -> tuple[Pair, ...]:
+) -> tuple[_NamePair, ...]:
     if density == 0:
         return ()
     neighbours = [(by_bay[left], by_bay[right]) for left, right in pairwise(by_bay)]

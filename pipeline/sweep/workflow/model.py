@@ -26,7 +26,7 @@ from pipeline.runs.registry import DEFAULT_SOLVER
 
 MAX_RUNS = 20_000_000
 
-Item = TypeVar("Item")
+_Entry = TypeVar("_Entry")
 
 
 def _checked_by(check: Callable[[str], object]) -> AfterValidator:
@@ -57,17 +57,17 @@ def _form(value: Any) -> str:
 
 
 if TYPE_CHECKING:
-    OneOrMore: TypeAlias = tuple[Item, ...]
+    OneOrMore: TypeAlias = tuple[_Entry, ...]
 else:
     # A list of one may be written as its only entry.
     OneOrMore = Annotated[
-        Annotated[tuple[Item, ...], Field(min_length=1), Tag("<list>")]
-        | Annotated[Item, Tag("<one>")],
+        Annotated[tuple[_Entry, ...], Field(min_length=1), Tag("<list>")]
+        | Annotated[_Entry, Tag("<one>")],
         Discriminator(_shape),
         AfterValidator(lambda value: value if isinstance(value, tuple) else (value,)),
     ]
 NameOr = Annotated[
-    Annotated[str, Tag("<short>")] | Annotated[Item, Tag("<long>")], Discriminator(_form)
+    Annotated[str, Tag("<short>")] | Annotated[_Entry, Tag("<long>")], Discriminator(_form)
 ]
 ProblemName = Annotated[str, _checked_by(_require_problem)]
 Seconds = Annotated[Number, Field(gt=0, le=1e9)]

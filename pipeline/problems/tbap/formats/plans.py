@@ -11,7 +11,7 @@ from pipeline.model.clock import CLOCK_KEYS, Clock, date_text
 from pipeline.model.errors import notify
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import PlanRow
-from pipeline.parts.plan_format import PlanFormat, Records
+from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.problems.tbap.wording import Dated, date_of, moment
@@ -31,7 +31,7 @@ class _Dates(PlanRow):
 
 
 class BerthPlanFormat(PlanFormat):
-    def table_rows(self, plan: TbapPlan, instance: TbapInstance) -> Records:
+    def table_rows(self, plan: TbapPlan, instance: TbapInstance) -> TableRows:
         profiles = {vessel.name: vessel.profiles for vessel in instance.vessels}
         rows = super().table_rows(plan, instance)
         for row in rows:
@@ -56,11 +56,11 @@ class BerthPlanFormat(PlanFormat):
 FORMAT = BerthPlanFormat()
 
 
-def with_dates_for_steps(rows: Records, instance: Dated) -> Records:
+def with_dates_for_steps(rows: TableRows, instance: Dated) -> TableRows:
     return [row | {key: date_of(instance, row[key]) or row[key] for key in _TIMES} for row in rows]
 
 
-def add_dates(rows: Records, instance: Dated) -> dict[str, Any]:
+def add_dates(rows: TableRows, instance: Dated) -> dict[str, Any]:
     """Put dates beside the steps, if there are any, and give the keys that tie the two."""
     for row, key in product(rows, _TIMES):
         if date := date_of(instance, row.get(key)):
