@@ -10,14 +10,14 @@ from pipeline.terminal.plan import TerminalPlan
 
 
 class TerminalPlanFormat(PlanFormat):
-    def table_rows(self, plan: TerminalPlan, instance: Terminal) -> Records:
+    def table_rows(self, plan: TerminalPlan, instance: Terminal) -> TableRows:
         rows = [
             visit.model_dump(exclude={"tasks"}) | {"cranes": " ".join(map(str, visit.cranes))}
             for visit in plan.vessels
         ]
         return with_dates_for_steps(whole_numbers(rows), instance)
 
-    def more_sheets(self, plan: TerminalPlan, instance: Terminal) -> dict[str, Records]:
+    def more_sheets(self, plan: TerminalPlan, instance: Terminal) -> dict[str, TableRows]:
         tasks = [
             {"vessel": v.vessel, **task.model_dump()} for v in plan.vessels for task in v.tasks
         ]

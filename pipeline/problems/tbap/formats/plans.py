@@ -24,7 +24,7 @@ class _Dates(StatedClock):
 
 
 class BerthPlanFormat(PlanFormat):
-    def table_rows(self, plan: TbapPlan, instance: TbapInstance) -> Records:
+    def table_rows(self, plan: TbapPlan, instance: TbapInstance) -> TableRows:
         profiles = {vessel.name: vessel.profiles for vessel in instance.vessels}
         rows = super().table_rows(plan, instance)
         for row in rows:
