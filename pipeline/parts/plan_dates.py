@@ -11,16 +11,18 @@ from pipeline.model.clock import CLOCK_KEYS, Clock, date_text
 from pipeline.model.dates import Dated, date_of
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import PlanRow
-from pipeline.parts.plan_format import Records
+from pipeline.parts.plan_format import TableRows
 
 _TIMES = ("start", "finish")
 
 
-def with_dates_for_steps(rows: Records, instance: Dated, keys: Sequence[str] = _TIMES) -> Records:
+def with_dates_for_steps(
+    rows: TableRows, instance: Dated, keys: Sequence[str] = _TIMES
+) -> TableRows:
     return [row | {key: date_of(instance, row[key]) or row[key] for key in keys} for row in rows]
 
 
-def add_dates(rows: Records, instance: Dated, keys: Sequence[str] = _TIMES) -> dict[str, Any]:
+def add_dates(rows: TableRows, instance: Dated, keys: Sequence[str] = _TIMES) -> dict[str, Any]:
     """Put dates beside the steps, if there are any, and give the keys that tie the two."""
     for row, key in product(rows, keys):
         if date := date_of(instance, row.get(key)):

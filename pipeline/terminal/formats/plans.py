@@ -4,7 +4,7 @@ from typing import Any
 
 from pipeline.model.hashing import whole_numbers
 from pipeline.parts.plan_dates import add_dates, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, Records
+from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan
 

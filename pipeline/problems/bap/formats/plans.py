@@ -12,7 +12,7 @@ from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import PlanRow
 from pipeline.model.wording import quoted
 from pipeline.parts.plan_dates import StatedClock, add_dates, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, Records
+from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.bap.call import VesselCall
 from pipeline.problems.bap.formats.changes import change_text
 from pipeline.problems.bap.formats.gang_text import gangs_text
@@ -38,14 +38,14 @@ class _DatedQuayPlan(StatedClock):
 
 
 class QuayPlanFormat(PlanFormat):
-    def table_rows(self, plan: BapPlan, instance: BapInstance) -> Records:
+    def table_rows(self, plan: BapPlan, instance: BapInstance) -> TableRows:
         calls = {vessel.name: vessel for vessel in instance.vessels}
         rows = whole_numbers([_table_row(instance, calls.get(r.vessel), r) for r in plan.vessels])
         rows = with_dates_for_steps(rows, instance, ("arrival", "start", "departure"))
         filled = {key for row in rows for key, value in row.items() if value is not None}
         return [{key: value for key, value in row.items() if key in filled} for row in rows]
 
-    def more_sheets(self, plan: BapPlan, instance: BapInstance) -> dict[str, Records]:
+    def more_sheets(self, plan: BapPlan, instance: BapInstance) -> dict[str, TableRows]:
         gangs = [
             {"vessel": r.vessel, **gang.model_dump()} for r in plan.vessels for gang in r.gangs
         ]

@@ -9,7 +9,7 @@ from pipeline.model.dates import moment
 from pipeline.model.errors import notify
 from pipeline.model.plan import PlanRow
 from pipeline.parts.plan_dates import StatedClock, add_dates, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, Records
+from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 
