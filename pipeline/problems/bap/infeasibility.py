@@ -14,35 +14,43 @@ from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.legal_places import Place, allowed_places
 from pipeline.problems.bap.lone_stay import LoneStay, cranes_in_reach, lone_stays
 
-# Closures, depths and places looked at for one instance. More would explain more, but later.
-_MOST_STEPS = 1_000_000
+# How many places, depths, closures and cranes are looked at: in all, and then for each further
+# vessel. More would name more vessels of a huge instance, but later.
+_EFFORT, _LEAST_EFFORT = 300_000, 50
 _ELSEWHERE = ", and no other place can take it in time"
 
 
+class _Effort:
+    left = _EFFORT
+
+    def allows(self, amount: int) -> bool:
+        self.left -= amount
+        return self.left >= 0
+
+
 def infeasibility_reasons(instance: BapInstance) -> list[str]:
-    effort = _MOST_STEPS // len(instance.vessels)
-    return [
-        f'vessel "{vessel.name}" {reason}'
-        for vessel in instance.vessels
-        if (reason := _reason(instance, vessel, effort))
-    ]
+    effort, reasons = _Effort(), []
+    for vessel in instance.vessels:
+        effort.left = max(effort.left, _LEAST_EFFORT)
+        if reason := _reason(instance, vessel, effort):
+            reasons.append(f'vessel "{vessel.name}" {reason}')
+    return reasons
 
 
-def _reason(instance: BapInstance, vessel: VesselCall, effort: int) -> str | None:
+def _reason(instance: BapInstance, vessel: VesselCall, effort: _Effort) -> str | None:
     """None as soon as one place serves the vessel, or when the effort is spent."""
     places, failed = [], []
     for place in allowed_places(instance, vessel):
         places.append(place)
         if not (place.holds(vessel) and place.serves(vessel)):
             continue
-        effort -= 1 + len(place.quay.depths)
+        each_position = 1 + len(place.quay.closed) + len(place.quay.cranes)
+        if not effort.allows(each_position + len(place.quay.depths)):
+            return None
         for stay in lone_stays(instance, vessel, place.with_depth(vessel.draught)):
-            effort -= len(place.quay.closed) + len(place.quay.cranes)
-            if effort < 0 or not _too_late(instance, vessel, stay):
+            if not (_too_late(instance, vessel, stay) and effort.allows(each_position)):
                 return None
             failed.append(stay)
-        if effort < 0:
-            return None
     if failed:
         best = min(failed, key=lambda stay: (stay.departure, stay.finish, stay.ready))
         return f"{_too_late(instance, vessel, best)}{_ELSEWHERE * (len(places) > 1)}"

@@ -67,6 +67,6 @@ def test_a_crowded_week_is_no_reason():
 
 
 def test_a_search_that_is_cut_short_claims_nothing(monkeypatch):
-    monkeypatch.setattr(infeasibility, "_MOST_STEPS", 5)
+    monkeypatch.setattr(infeasibility._Effort, "left", 0)
     closed = [{"to": 10 * k, "start": 0, "finish": 50} for k in range(1, 20)]
     assert not infeasibility_reasons(port(call(deadline=6), quay={"closed": closed}))

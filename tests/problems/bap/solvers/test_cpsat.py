@@ -122,3 +122,7 @@ def test_too_large_a_model_is_left_out_and_named(monkeypatch):
 def test_the_time_limit_covers_building_the_models():
     result = api.solve(busy_week(50), solver="cpsat", time_limit=1e-6)
     assert (result.status, result.stop_reason, result.iterations) == ("no_plan", "time_limit", 0)
+
+
+def test_a_budget_too_small_for_a_first_plan_is_named():
+    assert "of the 50 vessels. Give it a larger budget" in solved(busy_week(50), 5).message

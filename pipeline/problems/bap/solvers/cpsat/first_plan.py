@@ -30,7 +30,14 @@ def add_vessels(planner: Planner) -> None:
     while calls:
         now = max(now, calls[0].arrival)
         call = max((call for call in calls if call.arrival <= now), key=_urgency)
-        if not _add(planner, call, added, _CHEAPEST_SHARE / len(calls)):
+        # This stands only if the budget ends here.
+        planner.attempt.message = (
+            f"cpsat had placed {len(planner.berthings):,} of the {len(planner.calls.all):,} "
+            "vessels. Give it a larger budget, or use the solver vns."
+        )
+        placed = _add(planner, call, added, _CHEAPEST_SHARE / len(calls))
+        planner.attempt.message = ""
+        if not placed:
             return
         calls.remove(call)
         added.append(call)
