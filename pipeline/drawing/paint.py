@@ -115,5 +115,5 @@ def _legend_handle(entry: LegendEntry, strong: bool) -> Artist:
     if entry.style == "stripe":
         return Line2D([], [], color=entry.colour, linewidth=3, solid_capstyle="butt")
     if entry.style == "lead":
-        return Line2D([], [], color=entry.colour, linewidth=0, marker=_ARROW, markersize=17, mew=0.7)
+        return Line2D([], [], color=entry.colour, lw=0, marker=_ARROW, markersize=17, mew=0.7)
     return Line2D([], [], color=entry.colour, **_LINES[entry.style])

@@ -39,7 +39,8 @@ class TimeFormat:
             ticks = [Tick((value - self.offset) / self.scale, f"{value:.10g}") for value in shown]
             return Axis(self.label, start, end, ticks)
         first = self._date(self.origin, start)
-        ticks = [Tick(start + at, text) for at, text in self._date_ticks(first, end - start, most)]
+        shift = (first - self._date(self.origin, 0)) / timedelta(hours=self.scale)  # Whole minutes.
+        ticks = [Tick(shift + at, text) for at, text in self._date_ticks(first, end - shift, most)]
         year = self._date(self.origin, max(start, 0)).year
         return Axis(f"Local time ({year})", start, end, ticks)
 

@@ -3,7 +3,9 @@ import shutil
 
 import pytest
 
+from pipeline.catalogue.generators import generate
 from pipeline.model.errors import PipelineError
+from pipeline.problems.bap.instance import BapInstance
 from pipeline.report import write_report
 from pipeline.results.reader import Results
 from tests.analysis.stores import AWKWARD_NAMES, row, solved, store, with_awkward_names
@@ -119,3 +121,25 @@ def test_a_folder_of_failures_still_gets_a_report(tmp_path):
     rows = [row("v", None, s, solver=name, **failed) for s in ("crisp", "S-V") for name in "ab"]
     write_report(store(tmp_path / "r", rows, [vessel]), tmp_path / "a.html")
     assert "&lt;boom&gt;" in (tmp_path / "a.html").read_text("utf-8")
+
+
+def test_a_quay_chart_ties_a_vessel_to_its_gangs_and_keeps_its_margins_in_view(browser, tmp_path):
+    data = generate("bap", {"vessels": 30, "weeks": 3}).to_data()
+    data["vessels"][0]["name"] = name = AWKWARD_NAMES[0]
+    week = BapInstance.model_validate(data)
+    run = solved(week)
+    write_report(store(tmp_path / "r", [run], [week]), tmp_path / "a.html")
+    page, noise = browser.new_page(offline=True), []
+    for event in ("console", "pageerror", "dialog"):
+        page.on(event, lambda happening: noise.append(str(happening)))
+    page.goto((tmp_path / "a.html").as_uri())
+    page.locator("#plan").get_by_role("img", name=name).first.hover()
+    expect(page.locator("#tooltip")).to_contain_text(f"{name}Quay")
+    expect(page.locator("#tooltip")).not_to_contain_text("Duration")
+    gangs = next(stay["gangs"] for stay in run["moorings"] if stay["vessel"] == name)
+    expect(page.locator("#plan .chosen")).to_have_count(1 + len(gangs))
+    expect(page.locator("#plan")).to_contain_text("Scroll sideways")
+    page.locator("#plan .canvas").evaluate("canvas => canvas.scrollTo(canvas.scrollWidth, 0)")
+    expect(page.locator("#plan").get_by_text("Metres").first).to_be_in_viewport()
+    page.close()
+    assert noise == []

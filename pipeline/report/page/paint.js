@@ -138,8 +138,19 @@ function placeDetails() {
   if (tooltip.hidden) return;
   const fitsBelow = box.bottom + tooltip.offsetHeight + 16 < innerHeight;
   tooltip.style.left = "0";
+  if (described.closest(".panelled") && placeBeside(box)) return;
   tooltip.style.left = `${Math.max(4, Math.min(box.left, innerWidth - tooltip.offsetWidth - 20))}px`;
   tooltip.style.top = `${fitsBelow ? box.bottom + 14 : box.top - tooltip.offsetHeight - 8}px`;
+}
+
+// Beside a bar, the details hide none of the bars above and below that are outlined with it.
+function placeBeside(box) {
+  const { offsetWidth: width, offsetHeight: height } = tooltip;
+  const left = [box.right + 10, box.left - width - 10].find((x) => x > 0 && x + width < innerWidth - 16);
+  if (left === undefined) return false;
+  tooltip.style.left = `${left}px`;
+  tooltip.style.top = `${Math.max(4, Math.min(box.top, innerHeight - height - 4))}px`;
+  return true;
 }
 
 function hideDetails() {

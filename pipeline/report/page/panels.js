@@ -7,7 +7,7 @@ const CENTRED = { "text-anchor": "middle", "dominant-baseline": "central" };
 
 function paintPanels(svg, scene, { left, right, bottom, x, y }) {
   const lines = Math.max(...scene.x[3].map(([, text]) => text.split("\n").length), 1);
-  for (const [title, , top, foot, showsTimes] of scene.panels) {
+  for (const [, , top, foot, showsTimes] of scene.panels) {
     for (const [time, text] of scene.x[3]) {
       add(svg, "path", { class: "grid", d: `M${x(time)},${y(top)}V${y(foot)}` });
       (showsTimes ? text.split("\n") : []).forEach((line, number) => {
@@ -15,29 +15,39 @@ function paintPanels(svg, scene, { left, right, bottom, x, y }) {
       });
     }
     add(svg, "path", { class: "frame", d: `M${left},${y(top)}V${y(foot)}H${right}` });
-    if (title) add(svg, "text", { class: "name title", x: left, y: y(top) - 7 }, cutToFit(title, 500));
   }
-  for (const [row, text] of scene.margin_labels) {
-    add(svg, "text", { class: "name", x: right + 5, y: y(row) + 4 }, cutToFit(text, 150));
-  }
-  add(svg, "text", { x: (left + right) / 2, y: bottom + 18 + 14 * lines, ...CENTRED }, scene.x[0]);
+  const middle = Math.min(left + right, svg.parentElement.clientWidth) / 2;
+  add(svg, "text", { x: middle, y: bottom + 18 + 14 * lines, ...CENTRED }, scene.x[0]);
   return bottom + 30 + 14 * lines;
 }
 
-// The names of the rows stay in view while a wide chart scrolls sideways.
-function paintRowNames(svg, scene, { left, y }) {
-  const names = add(svg, "g");
-  for (const [, label, top, foot] of scene.panels) {
-    const [width, height] = [left - 1, y(foot) - y(top) + 8];
-    add(names, "rect", { fill: "white", y: y(top) - 4, width, height });
+// Both margins stay in view while a wide chart scrolls sideways, unless they would fill a phone.
+function paintMargins(svg, scene, { width, left, right, y }) {
+  const canvas = svg.parentElement;
+  const [names, margin] = [add(svg, "g", { class: "margin" }), add(svg, "g", { class: "margin" })];
+  for (const [title, label, top, foot] of scene.panels) {
+    add(names, "rect", { fill: "white", y: y(top) - 4, width: left - 1, height: y(foot) - y(top) + 8 });
+    add(names, "text", { class: "name title", x: left, y: y(top) - 7 }, cutToFit(title, 500));
     paintUpright(names, label, y((top + foot) / 2));
+  }
+  for (const [, , top, foot] of scene.margin_labels.length ? scene.panels : []) {
+    const box = { x: right + 1, y: y(top) - 1, width: width - right, height: y(foot) - y(top) + 2 };
+    add(margin, "rect", { fill: "white", ...box });
+  }
+  for (const [row, text] of scene.margin_labels) {
+    add(margin, "text", { class: "name", x: right + 5, y: y(row) + 4 }, cutToFit(text, 150));
   }
   for (const [row, text] of scene.y[3]) {
     add(names, "text", { x: left - 7, y: y(row) + 4, "text-anchor": "end" }, cutToFit(text, 150));
   }
-  svg.parentElement.addEventListener("scroll", ({ target }) => {
-    names.setAttribute("transform", `translate(${target.scrollLeft})`);
-  });
+  if (left + width - right > canvas.clientWidth / 3) return;
+  const follow = () => {
+    const hidden = width - canvas.clientWidth - canvas.scrollLeft;
+    names.style.setProperty("--shift", `${canvas.scrollLeft}px`);
+    margin.style.setProperty("--shift", `${-hidden}px`);
+  };
+  canvas.addEventListener("scroll", follow);
+  follow();
 }
 
 function addHatching(svg) {
@@ -104,11 +114,14 @@ function paintBarText(svg, [start, finish, row, colour, name, , rows, notes], { 
   const { size, lines, upright } = fittedLines(name, notes, x(finish) - x(start) - 2, rows * perRow - 2);
   const transform = `translate(${x((start + finish) / 2)} ${y(row)})${upright ? " rotate(-90)" : ""}`;
   lines.forEach(([text, ink], number) => {
-    add(svg, "text", {
-      class: "name backed", style: `--colour: ${colour}${ink ? `; fill: ${ink}` : ""}`, transform,
-      y: (number - (lines.length - 1) / 2) * LINE_SPACING * size,
-      "font-size": ink ? Math.min(size, NOTE_TEXT) : size, ...CENTRED,
-    }, text);
+    const height = ink ? Math.min(size, NOTE_TEXT) : size;
+    const width = (widthOf(text) * height) / LARGEST_TEXT;
+    const middle = (number - (lines.length - 1) / 2) * LINE_SPACING * size;
+    // The bar's own colour lies behind the text, so that no line runs through it.
+    const backing = { x: -width / 2, y: middle - height / 2, width, height, transform };
+    add(svg, "rect", { ...look("backing", colour), ...backing });
+    const place = { y: middle, transform, "font-size": height, ...CENTRED };
+    add(svg, "text", { style: `fill: ${ink ?? "var(--ink)"}`, ...place }, text);
   });
 }
 
@@ -133,7 +146,7 @@ function paintPanelled(svg, scene, plot) {
   paintAreas(svg, scene, "stripe", plot);
   paintLeads(svg, scene, plot);
   for (const bar of scene.bars) paintBarText(svg, bar, plot);
-  paintRowNames(svg, scene, plot);
+  paintMargins(svg, scene, plot);
   linkNamesakes(svg);
   return height;
 }

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from pipeline.drawing.scene import Axis, Scene
 from pipeline.drawing.time_format import TimeFormat, short_number
+from pipeline.model.dates import date_of
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import counted
 from pipeline.problems.bap.chart.colours import vessel_colours
@@ -19,19 +20,21 @@ from pipeline.problems.bap.checker.stay import Stay, read_stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 
-_POINTS_A_TICK = 48
-_MARGIN = 0.005  # Of the time shown, at each end, so that nothing lies on the frame.
+_POINTS_A_TICK = 54  # Room for a date.
+_MARGIN = 4  # Points at each end of the time shown, so that nothing lies on the frame.
 
 
 def scene(
     instance: BapInstance, plan: BapPlan, cost: float, time_format: TimeFormat | None
 ) -> Scene:
-    time_format = time_format or _time_format(instance)
     vessels = {vessel.name: vessel for vessel in instance.vessels}
     read = (read_stay(instance, vessels[row.vessel], row) for row in plan.vessels)
     stays = sorted((s for s in read if isinstance(s, Stay)), key=lambda s: (s.start, s.left))
     first, last = _times_shown(stays)
     width = time_points(stays, last - first)
+    margin = _MARGIN * (last - first) / width
+    first, last = first - margin, last + margin
+    time_format = time_format or _time_format(instance, last)
     drawing = Drawing(first, last, width)
     details, colours = Details(instance, time_format), vessel_colours(stays)
     scale = points_a_metre(instance.quays, stays)
@@ -44,7 +47,7 @@ def scene(
         draw_cranes(drawing, quay, here, colours, details)
     return Scene(
         caption=_caption(instance, stays, cost),
-        x=time_format.axis(last, first, most=max(14, int(width / _POINTS_A_TICK))),
+        x=time_format.axis(last, first, most=int(width / _POINTS_A_TICK)),
         y=Axis("", drawing.bottom, 0, drawing.ticks),
         row_points=1,
         bar_height=0,
@@ -59,9 +62,9 @@ def scene(
     )
 
 
-def _time_format(instance: BapInstance) -> TimeFormat:
+def _time_format(instance: BapInstance, last: float) -> TimeFormat:
     hours = instance.step_hours
-    if instance.starts_at is not None:
+    if date_of(instance, last) is not None:
         return TimeFormat(scale=hours, origin=instance.starts_at, in_hours=True)
     return TimeFormat("Time (h)" if hours == 1 else f"Time (steps of {hours:g} h)")
 
@@ -70,9 +73,7 @@ def _times_shown(stays: Sequence[Stay]) -> tuple[float, float]:
     """From step 0, unless that would leave much of the chart empty, to the last departure."""
     first = min(mode_of(stay.vessel.arrival) for stay in stays)
     last = max(first + 1, *(stay.departure for stay in stays))
-    first = first if first > last / 8 else 0
-    margin = _MARGIN * (last - first)
-    return first - margin, last + margin
+    return first if first > last / 8 else 0, last
 
 
 def _caption(instance: BapInstance, stays: Sequence[Stay], cost: float) -> str:

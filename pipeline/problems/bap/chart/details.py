@@ -66,6 +66,6 @@ class Details:
         for tide in stay.vessel.tides or ():
             if tide.start <= time <= tide.finish:
                 opens, closes = self.times.moment(tide.start), self.times.moment(tide.finish)
-                day = opens.rpartition(" ")[0]
-                return f"{opens} to {closes.removeprefix(f'{day} ')}"
+                within_a_day = (tide.finish - tide.start) * self.instance.step_hours < 24
+                return f"{opens} to {closes.split()[-1] if within_a_day else closes}"
         return ""

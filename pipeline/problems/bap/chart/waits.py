@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pipeline.drawing.palette import INK
-from pipeline.drawing.scene import Bar, Strokes
+from pipeline.drawing.scene import Area, Bar, Strokes
 from pipeline.model.fields import mode_of
 from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.chart.drawing import Drawing
@@ -13,10 +13,10 @@ from pipeline.problems.bap.checker.stay import Stay
 # In points.
 _APART = 2.5
 _EDGE = 4.5  # Of a box: stripes lie there, and an arrow could seem to mean its neighbour.
-_LINE_OF_TEXT = 9
-_MOST_OFFSETS = 20
+_LINE_OF_TEXT, _CLEARANCE = 9, 6
+_MOST_OFFSETS, _MOST_AVOIDED = 20, 20  # More would slow the chart of a long queue.
 # What an arrow avoids, against 1 for crossing a box.
-_ON_ARROW, _ON_TEXT, _ON_EDGE = 10, 4, 2
+_ON_ARROW, _ON_TEXT, _ON_EDGE = 10, 5, 2
 
 _Line = tuple[float, float, float, float]
 
@@ -27,6 +27,8 @@ def draw_waits(
     """Stays come by their start, each with its bar."""
     arrows: list[_Line] = []
     risers: list[_Line] = []
+    closures = (a for a in drawing.areas if a.label and a.top >= rows.top and rows.measured)
+    boxes = [*map(_as_box, closures), *bars]
     for stay, bar in zip(stays, bars, strict=True):
         if not wait(stay):
             continue
@@ -34,16 +36,22 @@ def draw_waits(
         others = [y for _, y, end, _ in arrows if end >= arrival and abs(y - bar.row) < bar.height]
         passed = [
             box
-            for box in bars
+            for box in boxes
             if box.start < stay.start and box.finish > arrival
             if abs(box.row - bar.row) < (box.height + bar.height) / 2
         ]
-        costs = {y: _in_the_way(y, arrival, others, passed) for y in _heights(rows, bar)}
+        nearest = others[-_MOST_AVOIDED:], passed[-_MOST_AVOIDED:]
+        costs = {y: _in_the_way(y, arrival, *nearest) for y in _heights(rows, bar)}
         y = min(costs, key=costs.__getitem__)
         arrows.append((arrival, y, stay.start, y))
         if y > bottom:
             risers.append((stay.start, y, stay.start, bottom))
     drawing.strokes += [Strokes("lead", INK, arrows), Strokes("window", INK, risers)]
+
+
+def _as_box(area: Area) -> Bar:
+    middle, height = (area.top + area.bottom) / 2, area.bottom - area.top
+    return Bar(area.start, area.finish, middle, area.colour, area.label, (), height)
 
 
 def _heights(rows: QuayRows, bar: Bar) -> list[float]:
@@ -55,12 +63,13 @@ def _heights(rows: QuayRows, bar: Bar) -> list[float]:
     return [bar.row + reach * count / most for count in sorted(range(-most, most + 1), key=abs)]
 
 
-def _in_the_way(y: float, arrival: float, arrows: Sequence[float], boxes: Sequence[Bar]) -> int:
-    cost = _ON_ARROW * sum(abs(y - other) < 0.9 * _APART for other in arrows)
+def _in_the_way(y: float, arrival: float, arrows: Sequence[float], boxes: Sequence[Bar]) -> float:
+    cost: float = _ON_ARROW * sum(abs(y - other) < 0.9 * _APART for other in arrows)
     for box in boxes:
         off = abs(y - box.row)
         if off < box.height / 2 + 1:
-            reaches_text = arrival < box.start + 0.8 * (box.finish - box.start)
-            on_text = reaches_text and off < _LINE_OF_TEXT * (1 + len(box.notes)) / 2
-            cost += 1 + _ON_TEXT * on_text + _ON_EDGE * (off > box.height / 2 - 0.9 * _EDGE)
+            cost += 1 + _ON_EDGE * (off > box.height / 2 - 0.9 * _EDGE)
+            if arrival < box.finish - (box.finish - box.start) / 8:  # It may reach the text.
+                text = _LINE_OF_TEXT * (1 + len(box.notes) + (" " in box.label) / 2) / 2
+                cost += _ON_TEXT * min(1, max(0, text + _CLEARANCE - off) / _CLEARANCE)
     return cost
