@@ -9,7 +9,7 @@ from pipeline.model.dates import moment
 from pipeline.model.errors import notify
 from pipeline.model.plan import PlanRow
 from pipeline.parts.plan_dates import StatedClock, add_dates, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, Records
+from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 
@@ -24,7 +24,7 @@ class _Dates(StatedClock):
 
 
 class BerthPlanFormat(PlanFormat):
-    def table_rows(self, plan: TbapPlan, instance: TbapInstance) -> Records:
+    def table_rows(self, plan: TbapPlan, instance: TbapInstance) -> TableRows:
         profiles = {vessel.name: vessel.profiles for vessel in instance.vessels}
         rows = super().table_rows(plan, instance)
         for row in rows:
