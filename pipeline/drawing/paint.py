@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from pipeline.drawing.bar_labels import label_bars
 from pipeline.drawing.palette import GRID, INK, bar_colours, tint
-from pipeline.drawing.panels import CLOSED, area_look, paint_areas, paint_panels
+from pipeline.drawing.panels import CLOSED, TICK_SIZE, area_look, paint_areas, paint_panels
 from pipeline.drawing.scene import LegendEntry, Load, Scene
 from pipeline.drawing.style import affordable_dpi, heading, label, legend_below
 
@@ -93,7 +93,7 @@ def _paint_rows(axes: Axes, scene: Scene) -> None:
         axes.hlines(borders, scene.x.first, scene.x.last, GRID, linewidth=0.8, zorder=1)
     for row, name in scene.margin_labels:
         place = axes.get_yaxis_transform()
-        look = {"va": "center", "size": 7.5 if scene.panels else None}
+        look: dict[str, Any] = {"va": "center", "size": TICK_SIZE if scene.panels else None}
         axes.annotate(label(name, 28), (1, row), (4, 0), place, "offset points", **look)
 
 

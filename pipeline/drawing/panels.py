@@ -14,13 +14,13 @@ from pipeline.drawing.style import label
 
 CLOSED: dict[str, Any] = {"facecolor": "#f3f4f6", "edgecolor": "#b9bfc8", "hatch": "////", "lw": 0}
 _LAYERS = {"shade": 0.3, "closed": 1, "stripe": 4}  # The grid is at 0.5, and bars are at 3.
-_AREA_TEXT = 6.5  # In points.
+TICK_SIZE, _AREA_TEXT = 7.5, 6.5  # In points.
 
 
 def paint_panels(axes: Axes, scene: Scene) -> None:
     axes.grid(False)
     axes.spines[:].set_visible(False)
-    axes.tick_params(axis="y", length=0, labelsize=7.5)
+    axes.tick_params(axis="y", length=0, labelsize=TICK_SIZE)
     first, last = scene.x.first, scene.x.last
     grid = [[(t.at, p.top), (t.at, p.bottom)] for p in scene.panels for t in scene.x.ticks]
     axes.add_collection(LineCollection(grid, colors=GRID, linewidths=0.6, zorder=0.5))
@@ -30,7 +30,7 @@ def paint_panels(axes: Axes, scene: Scene) -> None:
     )
     widest = max((text_width(label(tick.label, 28)) for tick in scene.y.ticks), default=0)
     for panel in scene.panels:
-        _write_around(axes, scene, panel, 7.5 * widest)
+        _write_around(axes, scene, panel, TICK_SIZE * widest)
 
 
 def _write_around(axes: Axes, scene: Scene, panel: Panel, tick_points: float) -> None:

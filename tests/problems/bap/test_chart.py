@@ -183,7 +183,7 @@ def test_a_late_first_arrival_leaves_no_empty_chart():
 def test_the_legend_explains_only_what_is_drawn():
     unseen = {"closed": periods((50, 60)), "depths": [{"depth": 9}]}
     assert [entry.label for entry in one_each([{}], unseen).legend] == ["starts on arrival"]
-    assert len(port().legend) == 6
+    assert len(port().legend) == 7
 
 
 def test_names_stay_text_in_the_picture():

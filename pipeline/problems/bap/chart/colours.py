@@ -8,6 +8,7 @@ from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.checker.stay import Stay
 
 PROMPT, WAITING = COLOURS[:2]
+NO_GANGS = "#b4b9c0"
 # Marks on a box are far darker than any box, and each keeps to its own edge, so hue is not needed.
 LATE: tuple[Style, str] = "stripe", "#8c0d0d"
 TIDE: tuple[Style, str] = "stripe", "#12478f"
@@ -15,6 +16,7 @@ SHALLOW: tuple[Style, str] = "shade", tint("#b39b5b", 0.17)
 CLOSED: tuple[Style, str] = "closed", FAINT_INK
 
 _OF_VESSELS = (*COLOURS[:4], YELLOW, *COLOURS[4:6])
+FIRST_VESSEL = _OF_VESSELS[0]
 
 
 def tell_vessels_apart(stays: Sequence[Stay]) -> bool:
@@ -27,8 +29,8 @@ def vessel_colours(stays: Sequence[Stay]) -> dict[str, str]:
     if not tell_vessels_apart(stays):
         return {stay.vessel.name: WAITING if wait(stay) else PROMPT for stay in stays}
     last_seen = {stay.quay.name: dict.fromkeys(_OF_VESSELS, -1) for stay in stays}
-    colours = {}
-    for stay in stays:
+    colours = dict.fromkeys((stay.vessel.name for stay in stays), NO_GANGS)
+    for stay in (stay for stay in stays if stay.gangs):
         seen = last_seen[stay.quay.name]
         colour = colours[stay.vessel.name] = min(seen, key=seen.__getitem__)
         seen[colour] = max(seen[colour], stay.departure)

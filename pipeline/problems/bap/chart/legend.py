@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from pipeline.drawing.palette import INK
-from pipeline.drawing.scene import LegendEntry
+from pipeline.drawing.scene import LegendEntry, Style
 from pipeline.problems.bap.chart import colours
 from pipeline.problems.bap.chart.cranes import OUT
 from pipeline.problems.bap.chart.details import wait
@@ -17,8 +17,9 @@ def legend(drawing: Drawing, stays: Sequence[Stay]) -> list[LegendEntry]:
     words = ["closed"] * bool(closed - {OUT}) + ["crane out"] * (OUT in closed)
     waits = [wait(stay) for stay in stays]
     apart = colours.tell_vessels_apart(stays)
-    entries = (
-        (apart, ("bar", drawing.bars[0].colour), "a vessel and its cranes"),
+    entries: Sequence[tuple[bool, tuple[Style, str], str]] = (
+        (apart, ("bar", colours.FIRST_VESSEL), "a vessel and its cranes"),
+        (apart and not all(s.gangs for s in stays), ("bar", colours.NO_GANGS), "no named cranes"),
         (not apart and not all(waits), ("bar", colours.PROMPT), "starts on arrival"),
         (not apart and any(waits), ("bar", colours.WAITING), "starts later"),
         (any(waits), ("lead", INK), "wait from arrival"),

@@ -13,7 +13,8 @@ from pipeline.problems.bap.chart.scales import metres_of
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.quay import Quay
 
-_LANE = 34  # Points, for a berth without metres.
+# Points for a berth without metres, and for one whose vessels may have stripes and more notes.
+_LANE, _TALL_LANE = 32, 42
 _POINTS_A_TICK, _LINE = 20, 10
 _BETWEEN_BERTHS = "#c9ced6"  # Darker than the grid, to show on a shallow berth too.
 
@@ -35,7 +36,9 @@ class QuayRows(NamedTuple):
 
 def draw_quay(drawing: Drawing, instance: BapInstance, quay: Quay, scale: float) -> QuayRows:
     measured = metres_of(quay)
-    metres, scale = (measured, scale) if measured else (len(quay.berths), _LANE)
+    striped = any(vessel.due is not None or vessel.tides for vessel in instance.vessels)
+    lane = _TALL_LANE if striped else _LANE
+    metres, scale = (measured, scale) if measured else (len(quay.berths), lane)
     top = drawing.add_panel("Berth" if quay.berths else "Metres", metres * scale)
     rows = QuayRows(top, scale, metres, bool(measured))
     _draw_depths(drawing, rows, quay, max(vessel.draught for vessel in instance.vessels))

@@ -9,7 +9,7 @@ from pipeline.problems.bap.quay import Quay
 _BOX_HEIGHT = 27  # For a name, a wait and a lateness.
 _LETTER, _NARROWEST_BOX, _WIDEST_BOX = 4.2, 35, 42
 _LOWEST_QUAY, _HIGHEST_QUAY = 190, 900
-_NARROWEST_CHART, _WIDEST_CHART = 560, 7000
+_NARROWEST_CHART, _WIDEST_CHART = 600, 7000
 _SMALL = 0.1  # The share of boxes that may be too small, lest one outlier inflate the chart.
 
 
