@@ -24,10 +24,11 @@ SCORE = record(
     best_cost=np.float64,
     best_left_out=np.int64,
     differing=np.int64,
+    bound=np.float64,
 )
 
 
-class BestStays(NamedTuple):
+class BestQuayPlan(NamedTuple):
     score: Records  # One record.
     stays: Stays
     # The vessels whose stays may differ from the working plan's. Only those are ever copied.
@@ -37,14 +38,23 @@ class BestStays(NamedTuple):
     gains: Floats
 
 
-def new_best(vessels: int, work_steps: int) -> BestStays:
+def new_best(vessels: int, work_steps: int, bound: float) -> BestQuayPlan:
     stays, differs = new_stays(vessels, work_steps), np.zeros(vessels, np.bool_)
     differing, groups = np.zeros((2, vessels), np.int64)
-    return BestStays(np.zeros(1, SCORE), stays, differing, differs, groups, np.zeros(vessels))
+    score = np.zeros(1, SCORE)
+    score["bound"] = bound
+    return BestQuayPlan(score, stays, differing, differs, groups, np.zeros(vessels))
+
+
+@inner
+def meets_bound(score: Records) -> bool:
+    return not score.best_left_out and score.best_cost - score.bound <= TOLERANCE * (
+        1 + score.bound
+    )
 
 
 @kernel
-def make_best(plan: QuayPlan, best: BestStays) -> None:
+def make_best(plan: QuayPlan, best: BestQuayPlan) -> None:
     """Take the working plan as the best, and add up its cost afresh."""
     score = best.score[0]
     score.cost, score.left_out, score.differing = 0.0, 0, 0
@@ -58,7 +68,7 @@ def make_best(plan: QuayPlan, best: BestStays) -> None:
 
 
 @inner
-def accept(stays: Stays, trial: QuayTrial, best: BestStays) -> None:
+def accept(stays: Stays, trial: QuayTrial, best: BestQuayPlan) -> None:
     """Count a move into the working plan's score, and keep that plan if it is the best."""
     score, tally = best.score[0], trial.tally[0]
     score.cost += tally.delta
@@ -76,7 +86,7 @@ def accept(stays: Stays, trial: QuayTrial, best: BestStays) -> None:
 
 
 @kernel
-def recombine(plan: QuayPlan, best: BestStays, found: Ints, penalty: float) -> None:
+def recombine(plan: QuayPlan, best: BestQuayPlan, found: Ints, penalty: float) -> None:
     """Make both plans one that is at least as good as either (a partition crossover).
 
     Two vessels are in one group if the stay of one in one plan clashes with that of the other in

@@ -1,6 +1,6 @@
 """Gives a lifted vessel the stay that was found for it, and lifts those that are in its way."""
 
-from kernels.bap.candidates import BEST, Workspace
+from kernels.bap.workspace import BEST, InsertionSpace
 from kernels.bap.cranes import count_cranes, find_free_cranes, name_cranes
 from kernels.bap.obstacles import slide
 from kernels.bap.port import Port, latest_start_by, next_tide
@@ -10,7 +10,7 @@ from kernels.common.compile import inner
 
 
 @inner
-def insert(port: Port, plan: QuayPlan, trial: QuayTrial, space: Workspace) -> None:
+def insert(port: Port, plan: QuayPlan, trial: QuayTrial, space: InsertionSpace) -> None:
     choices, best, near = space.choices[0], space.candidates[BEST], space.near
     number, place = choices.vessel, port.places[best.place]
     vessel, stay = port.vessels[number], plan.stays.rows[number]
@@ -38,13 +38,13 @@ def insert(port: Port, plan: QuayPlan, trial: QuayTrial, space: Workspace) -> No
                 slide(port, plan.stays, trial, near, row, stay.right - each.left)
     for row in range(near.window[0].count if choices.push or choices.takes_cranes else 0):
         other = near.rows[row].vessel
-        if other >= 0 and clash(plan.stays, number, plan.stays, other):
+        if near.rows[row].yields and clash(plan.stays, number, plan.stays, other):
             trial.marks[other].lost_cranes = not hulls_collide(stay, plan.stays.rows[other])
             lift(port.vessels, plan, trial, other)
 
 
 @inner
-def _assign_cranes(port: Port, stays: Stays, space: Workspace) -> None:
+def _assign_cranes(port: Port, stays: Stays, space: InsertionSpace) -> None:
     choices, best, work = space.choices[0], space.candidates[BEST], space.work
     number, place, begins = choices.vessel, port.places[best.place], best.start + port.setup
     stay, masks, quay = stays.rows[number], stays.cranes[number], port.quays[place.quay]

@@ -102,7 +102,7 @@ def measure_slack(stays: Records, near: Obstacles) -> None:
             for before in range(row):
                 other = rows[before]
                 room = each.left - other.right + other.to_left
-                slack = min(slack, room if _at_one_time(each, other) else NEVER)
+                slack = min(slack, room if at_one_time(each, other) else NEVER)
             each.to_left = slack
     for row in range(window.count - 1, -1, -1):
         each = rows[row]
@@ -111,7 +111,7 @@ def measure_slack(stays: Records, near: Obstacles) -> None:
             for after in range(row + 1, window.count):
                 other = rows[after]
                 room = other.left - each.right + other.to_right
-                slack = min(slack, room if _at_one_time(each, other) else NEVER)
+                slack = min(slack, room if at_one_time(each, other) else NEVER)
             each.to_right = slack
 
 
@@ -123,7 +123,7 @@ def slide(port: Port, stays: Stays, trial: QuayTrial, near: Obstacles, row: int,
         each, metres = rows[later], abs(by) if later == row else 0
         for earlier in range(row, later, side):
             other = rows[earlier]
-            if other.slid and _at_one_time(each, other):
+            if other.slid and at_one_time(each, other):
                 metres = max(metres, other.right - each.left if by > 0 else each.right - other.left)
         each.slid = metres > 0
         if each.slid:
@@ -140,5 +140,5 @@ def slide(port: Port, stays: Stays, trial: QuayTrial, near: Obstacles, row: int,
 
 
 @inner
-def _at_one_time(one: Records, other: Records) -> bool:
+def at_one_time(one: Records, other: Records) -> bool:
     return (one.start < other.end) & (other.start < one.end)

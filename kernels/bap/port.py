@@ -12,7 +12,7 @@ from kernels.common.arrays import Floats, Records, record
 from kernels.common.compile import inner
 
 NEVER = 2**40  # Later than any step, and further than any metre.
-MOVES_TOLERANCE = 5e-7  # Half the checker's, since its sum may round otherwise.
+MOVES_TOLERANCE = 9.5e-7  # A little under the rules', since the checker's sum may round otherwise.
 
 VESSEL = record(
     arrival=np.int64,
@@ -37,7 +37,6 @@ VESSEL = record(
 # Where one vessel may lie: a berth, or a range of positions at a continuous quay.
 PLACE = record(
     quay=np.int64,
-    berth=np.int64,  # -1 at a continuous quay.
     lowest=np.int64,  # Positions of the hull's left end, both included.
     highest=np.int64,
     hull=np.int64,

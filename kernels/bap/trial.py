@@ -32,7 +32,7 @@ class QuayTrial(NamedTuple):
 
 
 def new_trial(vessels: int, work_steps: int) -> QuayTrial:
-    changed, queue = np.zeros(vessels, np.int64), np.zeros(2 * vessels, np.int64)
+    changed, queue = np.zeros((2, vessels), np.int64)
     before = new_stays(vessels, work_steps)
     return QuayTrial(np.zeros(1, TALLY), np.zeros(vessels, MARK), changed, before, queue)
 

@@ -2,27 +2,42 @@
 
 from typing import NamedTuple
 
-from kernels.bap.best_plan import BestStays, accept
-from kernels.bap.candidates import Workspace
-from kernels.bap.moves import pull_forward, recreate, slide_vessel
+import numpy as np
+
+from kernels.bap.best_plan import BestQuayPlan, accept, meets_bound
 from kernels.bap.port import Port
+from kernels.bap.recreate import pull_forward, recreate
 from kernels.bap.ruin import ruin
+from kernels.bap.sliding import slide_vessel
 from kernels.bap.trial import QuayTrial, begin, lift, undo
 from kernels.bap.working_plan import QuayPlan
+from kernels.bap.workspace import InsertionSpace
 from kernels.common.annealing import Annealing, next_threshold
-from kernels.common.arrays import Floats, Ints, Records
-from kernels.common.compile import kernel
-from kernels.common.rng import below, uniform
+from kernels.common.arrays import Ints, Records, record
+from kernels.common.compile import inner, kernel
+from kernels.common.rng import Rng, below, uniform
 
-MOVES_AN_ITERATION = 8
+_SLIDE_MOVES = 0.1  # The share of moves that only slide. They are quick, but change little.
+
+CONTROL = record(
+    moves=np.int64,  # Made so far.
+    ruin_size=np.int64,  # The k of VNS.
+    hope=np.float64,  # What pulling others forward may still save. More gives up fewer moves.
+    free=np.float64,  # The share of moves that choose freely.
+    largest_ruin=np.int64,  # This and the rest are the solver's parameters.
+    pushing=np.float64,
+    sliding=np.float64,
+    retiming=np.float64,
+    takes_cranes=np.bool_,
+    pulls_forward=np.bool_,
+)
 
 
 class QuaySearchState(NamedTuple):
-    annealing: Annealing
+    control: Records  # One record, like the next.
     move: Records
-    found: Ints
-    scale: float
-    x: Floats
+    annealing: Annealing
+    found: Ints  # Room for any list of vessels.
 
 
 @kernel
@@ -30,43 +45,51 @@ def iterate(
     port: Port,
     plan: QuayPlan,
     trial: QuayTrial,
-    space: Workspace,
-    best: BestStays,
+    space: InsertionSpace,
+    best: BestQuayPlan,
     state: QuaySearchState,
+    focus: Ints,
     count: int,
 ) -> None:
-    move, tally, rng, x = state.move[0], trial.tally[0], space.rng, state.x
+    """Make that many moves, each around a vessel of the focus, or fewer if the bound is met."""
+    control, move, tally, rng = state.control[0], state.move[0], trial.tally[0], space.rng
     for _ in range(count):
-        seed = below(rng, len(port.vessels))
+        if meets_bound(best.score[0]):
+            return
+        control.moves += 1
+        vessel = focus[below(rng, len(focus))]
         if best.score[0].left_out and below(rng, 2):
-            while plan.stays.rows[seed].placed:
-                seed = (seed + 1) % len(port.vessels)
-        vessel, stay = port.vessels[seed], plan.stays.rows[seed]
-        move.threshold = next_threshold(state.annealing) + 1e-9 * state.scale
-        move.hope = x[15] * state.scale
-        move.noise = state.scale * (0.01 + x[16] * uniform(rng) ** 2)
-        move.push = (
-            1 + below(rng, int(x[17] * space.typical_stay) + 1) if uniform(rng) < x[18] else 0
-        )
-        move.slides, move.wild = uniform(rng) < x[19], uniform(rng) < x[20]
-        draw, complete = uniform(rng), True
-        if stay.placed and draw < x[21]:
-            slide_vessel(port, plan, trial, space, seed)
+            while plan.stays.rows[vessel].placed:
+                vessel = (vessel + 1) % len(port.vessels)
+        threshold = next_threshold(state.annealing) + move.noise
+        _draw_move(control, move, threshold, space.typical_stay, rng)
+        placed, is_complete = plan.stays.rows[vessel].placed, True
+        if placed and uniform(rng) < _SLIDE_MOVES:
+            slide_vessel(port, plan, trial, space, vessel)
         else:
-            move.retimes = stay.placed and vessel.moves > 0 and draw < x[21] + x[22]
+            move.retimes &= placed and port.vessels[vessel].moves > 0
             if move.retimes:
-                lift(port.vessels, plan, trial, seed)
+                lift(port.vessels, plan, trial, vessel)
             else:
-                ruin(port, plan, trial, space, seed, below(rng, int(x[23])), x)
-            complete = recreate(port, plan, trial, space, move, x)
-            if (
-                complete
-                and x[24]
-                and tally.delta + move.penalty * tally.left_out <= move.threshold + move.hope
-            ):
-                pull_forward(port, plan, trial, space, state.found, x)
-        if complete and tally.delta + move.penalty * tally.left_out <= move.threshold:
+                ruin(port, plan, trial, space, vessel, control.ruin_size)
+                control.ruin_size = (control.ruin_size + 1) % (control.largest_ruin + 1)
+            is_complete = recreate(port, plan, trial, space, move)
+            if is_complete and control.pulls_forward:
+                pull_forward(port, plan, trial, space, state.found)
+        change = tally.delta + move.penalty * tally.left_out
+        if is_complete and change <= threshold:
             accept(plan.stays, trial, best)
+            control.ruin_size = 0 if change < -threshold else control.ruin_size
         else:
             undo(plan, trial)
         begin(trial)
+
+
+@inner
+def _draw_move(
+    control: Records, move: Records, threshold: float, typical_stay: int, rng: Rng
+) -> None:
+    move.allowance = threshold + (control.hope if control.pulls_forward else 0.0)
+    move.push = 1 + below(rng, typical_stay) if uniform(rng) < control.pushing else 0
+    move.slides, move.takes_cranes = uniform(rng) < control.sliding, control.takes_cranes
+    move.retimes, move.is_free = uniform(rng) < control.retiming, uniform(rng) < control.free

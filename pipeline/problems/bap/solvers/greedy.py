@@ -3,19 +3,19 @@
 import math
 
 from pipeline.problems.bap.instance import BapInstance
-from pipeline.problems.bap.solvers.planner import QuayPlanner, warm_up
+from pipeline.problems.bap.solvers.construction import Construction, warm_up
+from pipeline.problems.bap.solvers.plan_rows import plan_of
 from pipeline.solving.contract import Outcome, Request, Solver
 
 
 def solve(instance: BapInstance, request: Request) -> Outcome:
-    planner = QuayPlanner(instance, request.seed)
-    if math.isinf(planner.bound):
+    construction = Construction(instance, request.seed)
+    if math.isinf(construction.bound):
         return Outcome(None, infeasible=True)
-    planner.place_the_rest()
-    plan = planner.plan_of(planner.working.stays)
-    return (
-        Outcome(plan) if len(plan.vessels) == len(instance.vessels) else Outcome(None, closest=plan)
-    )
+    construction.build(request.start)
+    plan = plan_of(instance, construction.working.stays)
+    is_complete = len(plan.vessels) == len(instance.vessels)
+    return Outcome(plan) if is_complete else Outcome(None, closest=plan)
 
 
 SOLVER = Solver(solve, warm_up=lambda: warm_up(solve))

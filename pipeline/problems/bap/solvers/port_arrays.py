@@ -11,21 +11,22 @@ from pipeline.model.fields import mode_of
 from pipeline.problems.bap.call import VesselCall
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.quay import Quay
-from pipeline.problems.bap.solvers.places import PlaceFinder, merged, moves_of
+from pipeline.problems.bap.legal_places import moves_to_do
+from pipeline.problems.bap.solvers.places import merged, place_rows
 
 Rows = list[tuple[Any, ...]]
 
 
 def port_of(instance: BapInstance) -> Port:
-    finder = PlaceFinder(instance)
     vessels, places, tides, quays, cranes, closures, outages = (Rows() for _ in range(7))
     for vessel in instance.vessels:
-        own_tides = merged((tide.start, tide.finish) for tide in vessel.tides or ())
-        tide_rows = _extend(tides, ((start, finish + 1) for start, finish in own_tides))
-        place_rows = _extend(places, () if vessel.tides == () else finder.places(vessel))
-        vessels.append((*_vessel_row(instance, vessel), *tide_rows, *place_rows, 0, 0))
+        own_tides = merged(range(tide.start, tide.finish + 1) for tide in vessel.tides or ())
+        tide_rows = _extend(tides, ((tide.start, tide.stop) for tide in own_tides))
+        own_places = _extend(places, () if vessel.tides == () else place_rows(instance, vessel))
+        vessels.append((*_vessel_row(instance, vessel), *tide_rows, *own_places, 0, 0))
     for quay in instance.quays:
         length = quay.length or max(right for _, right in quay.berth_spans())
+        # No gang may span an outage, even one that takes no time.
         out = (
             (period.start, max(period.finish, period.start + 1), 1 << number)
             for number, crane in enumerate(quay.cranes)
@@ -36,7 +37,7 @@ def port_of(instance: BapInstance) -> Port:
         quays.append((length, *crane_rows, *closure_rows, *_extend(outages, _by_start(out))))
     port = Port(
         vessels=np.array(vessels, VESSEL),
-        places=np.array([tuple(place) for place in places], PLACE),
+        places=np.array(places, PLACE),
         quays=np.array(quays, QUAY),
         cranes=np.array(cranes, CRANE),
         tides=np.array(tides, TIDE),
@@ -63,7 +64,7 @@ def _vessel_row(instance: BapInstance, vessel: VesselCall) -> tuple[float, ...]:
         int(mode_of(vessel.arrival)),
         NEVER - 1 if vessel.latest_start is None else vessel.latest_start,
         NEVER if vessel.due is None else vessel.due,
-        moves_of(vessel),
+        mode_of(vessel.moves or 0) if moves_to_do(vessel) else 0,
         vessel.min_cranes,
         vessel.max_cranes or 0,
         prices.waiting * hours,

@@ -1,0 +1,89 @@
+"""The kernels' stays as the rows of a plan, and the other way round."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from kernels.bap.port import Port
+from kernels.bap.working_plan import Stays
+from pipeline.problems.bap.checker.place import place_rules, time_rules
+from pipeline.problems.bap.checker.stay import Stay, read_stay
+from pipeline.problems.bap.checker.work import work_rules
+from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.plan import BapPlan, Gang, Mooring
+from pipeline.problems.bap.quay import Quay
+
+_FIELDS = ["placed", "quay", "left", "start", "end", "work_start", "work_steps"]
+
+
+def plan_of(instance: BapInstance, stays: Stays) -> BapPlan:
+    """The rows of the vessels that have a stay."""
+    berths = [
+        {left: berth.name for (left, _), berth in zip(quay.berth_spans(), quay.berths, strict=True)}
+        for quay in instance.quays
+    ]
+    moorings = []
+    for vessel, row, masks in zip(
+        instance.vessels, stays.rows[_FIELDS].tolist(), stays.cranes, strict=True
+    ):
+        placed, number, left, start, end, work_start, work_steps = row
+        if placed:
+            quay = instance.quays[number]
+            mooring = Mooring(
+                vessel=vessel.name,
+                quay=quay.name,
+                berth=berths[number].get(left),
+                position=None if quay.berths else left,
+                start=start,
+                departure=end - instance.changeover,
+                gangs=tuple(_gangs(quay, work_start, masks[:work_steps].tolist())),
+            )
+            moorings.append(mooring)
+    return BapPlan(vessels=tuple(moorings))
+
+
+def legal_stays(instance: BapInstance, plan: BapPlan) -> dict[int, Stay]:
+    """By vessel, the rows that break no rule on their own."""
+    rows, stays = {row.vessel: row for row in plan.vessels}, {}
+    for number, vessel in enumerate(instance.vessels):
+        stay = read_stay(instance, vessel, rows[vessel.name]) if vessel.name in rows else None
+        if isinstance(stay, Stay):
+            faults = (rules(instance, stay) for rules in (place_rules, time_rules, work_rules))
+            if next(chain(*faults), None) is None:
+                stays[number] = stay
+    return stays
+
+
+def write_stay(instance: BapInstance, port: Port, stays: Stays, number: int, stay: Stay) -> bool:
+    """Fill in a vessel's row from a legal stay. False if the kernels cannot hold its gangs."""
+    vessel, row = port.vessels[number], stays.rows[number]
+    gangs = stay.gangs if vessel["moves"] else []
+    first = min((start for _, start, _ in gangs), default=0)
+    steps = max((finish for _, _, finish in gangs), default=0) - first
+    # Two gangs of one crane become one here, which may not span even an outage that takes no time.
+    outs = ((out.start, *times) for crane, *times in gangs for out in stay.quay.cranes[crane].out)
+    if steps > stays.cranes.shape[1] or any(start <= out < finish for out, start, finish in outs):
+        return False
+    quay = [each.name for each in instance.quays].index(stay.quay.name)
+    own = port.places[vessel["first_place"] : vessel["end_place"]]
+    here = (own["quay"] == quay) & (own["lowest"] <= stay.left) & (stay.left <= own["highest"])
+    row["place"], row["quay"] = vessel["first_place"] + here.argmax(), quay
+    row["left"], row["right"] = stay.left, stay.left + own["width"][here.argmax()]
+    row["start"], row["end"] = stay.start, stay.departure + instance.changeover
+    row["work_start"], row["work_steps"] = first, steps
+    stays.cranes[number, :steps] = 0
+    for crane, start, finish in gangs:
+        stays.cranes[number, start - first : finish - first] |= 1 << crane
+    return True
+
+
+def _gangs(quay: Quay, first_step: int, masks: list[int]) -> Iterator[Gang]:
+    gangs, since, before = [], {}, 0
+    for step, mask in enumerate([*masks, 0], first_step):
+        for crane in range((mask ^ before).bit_length()):
+            if (mask & ~before) >> crane & 1:
+                since[crane] = step
+            elif (before & ~mask) >> crane & 1:
+                gangs.append((crane, since[crane], step))
+        before = mask
+    for crane, start, finish in sorted(gangs):
+        yield Gang(crane=quay.cranes[crane].name, start=start, finish=finish)
