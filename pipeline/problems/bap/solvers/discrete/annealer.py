@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kernels.bap.discrete.annealing import MOVES_AN_ITERATION, BerthChoices, anneal
-from kernels.bap.discrete.rebuild import BestStays, rebuild
+from kernels.bap.discrete.rebuild import TOLERANCE, BestStays, rebuild
 from kernels.bap.discrete.sequences import new_sequences
 from kernels.bap.discrete.week import FORBIDDEN, NEVER, STAY, UNASSIGNED
 from kernels.common.arrays import Flags, Records
@@ -25,11 +25,19 @@ class SequenceAnnealer:
         vessels, berths = self._week.options.shape
         self.plan, self.scale, self.moves = new_sequences(vessels, berths), _scale_of(arrays), 0
         self.best = BestStays(np.zeros(vessels, STAY), np.full(1, math.inf))
+        self.recent = BestStays(np.zeros(vessels, STAY), np.full(1, math.inf))
         self.try_berths(self._week.options["duration"] != FORBIDDEN)
 
     @property
     def best_cost(self) -> float:
         return float(self.best.cost[0])
+
+    @property
+    def recent_cost(self) -> float:
+        return float(self.recent.cost[0])
+
+    def forget_recent(self) -> None:
+        self.recent.cost[0] = math.inf
 
     def try_berths(self, wanted: Flags) -> None:
         """From now on, moves take a vessel to these berths: [vessel, berth]."""
@@ -45,18 +53,24 @@ class SequenceAnnealer:
     def start_from(self, stays: Records) -> None:
         self.plan.totals["overrun_weight"] = _FIRST_WEIGHT * self.scale
         order = np.lexsort((stays["departure"], stays["start"]))
-        rebuild(self._week, self.plan, stays, order, self.best)
+        rebuild(self._week, self.plan, stays, order, self.recent)
+        self._keep_if_best()
 
     def cool(self, moves_a_vessel: float, hot: float, cold: float) -> Iterator[int]:
         """One cycle, in steps. Each yields the iterations that it took."""
         moves_a_call = _ITERATIONS_A_CALL * MOVES_AN_ITERATION
         calls = max(2, math.ceil(moves_a_vessel * len(self._week.vessels) / moves_a_call))
-        state = self._week, self.plan, self.best, self._choices
+        state = self._week, self.plan, self.recent, self._choices
         for call in range(calls):
             temperature = self.scale * hot * (cold / hot) ** (call / (calls - 1))
             anneal(*state, temperature, _ITERATIONS_A_CALL, self.rng)
             self.moves += moves_a_call
+            self._keep_if_best()
             yield _ITERATIONS_A_CALL
+
+    def _keep_if_best(self) -> None:
+        if self.recent_cost < self.best_cost * (1 - TOLERANCE):
+            self.best.stays[:], self.best.cost[0] = self.recent.stays, self.recent_cost
 
 
 def _scale_of(arrays: DiscreteArrays) -> float:

@@ -18,6 +18,8 @@ from pipeline.problems.bap.plan import BapPlan, Mooring
 from pipeline.problems.bap.quay import Period
 from pipeline.problems.bap.solvers.discrete.berths import BerthFacts, berths_of
 
+_MOST_UNITS = 1e10  # Beyond this, a rounding error could be taken for a part of the cost unit.
+
 
 class DiscreteArrays:
     """Vessels keep the instance's order. A berth where a vessel has no valid stay is forbidden."""
@@ -43,6 +45,20 @@ class DiscreteArrays:
         costs = np.empty(self.week.options.shape)
         least_costs(self.week, ready, costs)
         return costs
+
+    def starts_until(self, last_starts: Ints) -> Ints:
+        """By vessel and berth, the most starts that are valid up to the vessel's last."""
+        options = self.week.options
+        last = np.minimum(last_starts, self.week.vessels["last_start"])[:, None]
+        last = np.minimum(last, options["last_departure"] - options["duration"])
+        counts: Ints = np.maximum(0, last - options["first_start"] + 1)
+        return np.where(options["duration"] == FORBIDDEN, 0, counts)
+
+    def rounded_up(self, bound: float) -> float:
+        """The least cost from the bound on that a plan can have."""
+        if not (self.cost_unit and 0 < bound < _MOST_UNITS * self.cost_unit):
+            return bound
+        return math.ceil(bound / self.cost_unit - 1e-4) * self.cost_unit
 
     def plan_of(self, stays: Records) -> BapPlan:
         rows = []

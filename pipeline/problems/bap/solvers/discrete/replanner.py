@@ -1,0 +1,132 @@
+"""Large neighbourhood search: plan many vessels anew at once, guided by the relaxation's prices."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from kernels.bap.discrete.candidates import new_candidates
+from kernels.bap.discrete.prices import VesselPricing, coordinate, new_pricing, read_paths
+from kernels.bap.discrete.subproblem import FIXED, FREE, SLIDING, restrict
+from kernels.common.arrays import Ints, Records
+from kernels.common.rng import below, shuffle, uniform
+from pipeline.problems.bap.solvers.discrete.annealer import SequenceAnnealer
+from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
+from pipeline.problems.bap.solvers.discrete.relaxation import (
+    STAYS_A_STEP,
+    BerthRelaxation,
+    iterations_for,
+)
+from pipeline.problems.bap.solvers.discrete.tune import P
+
+_MOST_VESSELS = 300  # That are not fixed, so that the time for a subproblem has a limit.
+_FEWEST_FREE, _FIRST_FREE = 10, P("FF",130)
+_RESIZE = P("AD",1.03)  # A subproblem that cannot gain makes the next larger, and a failure smaller.
+_ASCENT_STEPS, _ASCENT_PASSES = (0.006, 0.002, 0.0006), P("BI",30)  # Steps are times the scale.
+_FIRST_PENALTY, _LAST_PENALTY = P("R0",0.06), P("R1",1.1)  # Times the scale.
+_PENALTY_LEVELS, _PASSES_A_LEVEL = 25, P("SW",16)  # More passes find better plans, but fewer.
+_FEW_CONFLICTS = P("RV",4)  # Paths with more are not worth repairing.
+_SLIDING_BONUS = 100  # Times the scale, so that every path serves its sliding vessels.
+_POLISH = P("PM",50), P("PH",0.03), 0.01  # Moves a vessel, and the first and last temperature.
+
+
+class SubproblemSearch:
+    """It frees by turns the vessels of some berths, and those of some hours at all berths."""
+
+    def __init__(
+        self, arrays: DiscreteArrays, annealer: SequenceAnnealer, relaxation: BerthRelaxation
+    ) -> None:
+        self._arrays, self._annealer, self._relaxation = arrays, annealer, relaxation
+        core = relaxation.core
+        self._stays = new_candidates(len(core.stays), len(core.end), len(core.first_from))
+        self._sizes = [float(_FIRST_FREE)] * 2
+        self._current, self._cost = annealer.best.stays.copy(), annealer.best_cost
+
+    def replan(self, count: int) -> Iterator[int]:
+        """Solve that many subproblems, of which the first is as large as any may be."""
+        annealer = self._annealer
+        for number in range(count):
+            if annealer.best_cost < self._cost and annealer.best_cost < getattr(self,"_seen",math.inf):
+                self._current, self._cost = annealer.best.stays.copy(), annealer.best_cost
+            kind = P("MODE",number % 2)
+            size = int(self._sizes[kind]) if number else _MOST_VESSELS
+            roles = self._roles(size, whole_berths=kind == 0)
+            factor = yield from self._solve(roles, P("LONG",4) if number == 0 else 1)
+            most = min(_MOST_VESSELS, len(roles))
+            self._sizes[kind] = min(most, max(_FEWEST_FREE, self._sizes[kind] * factor))
+            self._seen = annealer.best_cost
+
+    def _roles(self, size: int, whole_berths: bool) -> Ints:
+        rng, berth_of = self._annealer.rng, self._current["berth"]
+        scope = self._stretch(np.argsort(self._current["start"], kind="stable"), _MOST_VESSELS)
+        roles = np.full(len(berth_of), FIXED)
+        if whole_berths:
+            rank = np.arange(len(self._stays.end))
+            shuffle(rng, rank)
+            ranks = rank[berth_of[scope]]
+            roles[scope[ranks <= np.sort(ranks)[:size][-1]]] = FREE
+        else:
+            roles[scope] = SLIDING
+            roles[self._stretch(scope, size)] = FREE
+        return roles
+
+    def _stretch(self, vessels: Ints, size: int) -> Ints:
+        middle = below(self._annealer.rng, len(vessels))
+        first = max(0, min(middle - size // 2, len(vessels) - size))
+        return vessels[first : first + size]
+
+    def _solve(self, roles: Ints, patience: int) -> Iterator[int]:
+        if (steps := self._current["start"].max() + 1) > len(self._stays.first_from):
+            self._stays = self._stays._replace(first_from=np.empty(2 * steps, np.int32))
+        annealer, relaxation, stays = self._annealer, self._relaxation, self._stays
+        annealer.start_from(self._current)
+        restrict(self._arrays.week, annealer.plan, roles, relaxation.core, stays)
+        vessels, where = np.flatnonzero(roles != FIXED), annealer.plan.where
+        cost = annealer.plan.visits["cost"][where["berth"], where["place"]][vessels].sum()
+        yield 2 + iterations_for(relaxation.core.end[-1])
+        prices = relaxation.prices + _SLIDING_BONUS * annealer.scale * (roles == SLIDING)
+        pricing = new_pricing(vessels, prices, np.full(len(prices), math.inf))
+        for step in _ASCENT_STEPS:
+            step *= annealer.scale*P("AS",1.)
+            bound, prices = yield from relaxation.ascend(stays, pricing, step, _ASCENT_PASSES)
+            if bound > cost - max(self._arrays.cost_unit, P("PR",.01) * annealer.scale):
+                if P("V",0): print("pruned",len(vessels),self._sizes)
+                return _RESIZE
+        annealer.forget_recent()
+        yield from self._coordinate(new_pricing(vessels, prices, pricing.most), patience)
+        if annealer.recent_cost < math.inf:
+            a=annealer.recent_cost
+            annealer.start_from(annealer.recent.stays)
+            yield from annealer.cool(_POLISH[0]*patience, *_POLISH[1:])
+            if P("V",0): print(len(vessels),stays.end[-1],f"gap {cost-bound:.1f}",self._cost,a,annealer.recent_cost)
+        before = self._cost
+        if annealer.recent_cost <= before + P("TH",0.)*annealer.scale*-math.log(1-uniform(annealer.rng)):
+            self._current, self._cost = annealer.recent.stays.copy(), annealer.recent_cost
+        return 1 if self._cost < before else 1 / _RESIZE
+
+    def _coordinate(self, pricing: VesselPricing, patience: int) -> Iterator[int]:
+        """Raise the penalty until the paths agree, and repair those that nearly do."""
+        annealer, stays, paths = self._annealer, self._stays, self._relaxation.paths
+        size, berths = int(stays.end[-1]), np.flatnonzero(stays.end > stays.first)
+        paths.lengths[:], few = 0, _FEW_CONFLICTS
+        for level in range(_PENALTY_LEVELS):
+            rise = (_LAST_PENALTY / _FIRST_PENALTY) ** (level / (_PENALTY_LEVELS - 1))
+            penalty, left = annealer.scale * _FIRST_PENALTY * rise, patience * _PASSES_A_LEVEL
+            while left:
+                passes = min(left, max(1, STAYS_A_STEP // size))
+                made, conflicts = coordinate(
+                    stays, pricing, paths, berths, penalty, passes, few, annealer.rng
+                )
+                left -= made
+                if conflicts <= few:
+                    few = conflicts
+                    self._repair(pricing)
+                yield iterations_for(made * size) + (conflicts <= few)
+                if conflicts == 0:
+                    return
+        self._repair(pricing)
+
+    def _repair(self, pricing: VesselPricing) -> None:
+        stays: Records = self._current.copy()
+        read_paths(self._stays, pricing, self._relaxation.paths, stays)
+        self._annealer.start_from(stays)
