@@ -1,11 +1,11 @@
 """Gives a lifted vessel the stay that was found for it, and lifts those that are in its way."""
 
-from kernels.bap.workspace import BEST, InsertionSpace
 from kernels.bap.cranes import count_cranes, find_free_cranes, name_cranes
 from kernels.bap.obstacles import slide
 from kernels.bap.port import Port, latest_start_by, next_tide
 from kernels.bap.trial import QuayTrial, lift
 from kernels.bap.working_plan import QuayPlan, Stays, clash, hulls_collide, price_stay, set_placed
+from kernels.bap.workspace import BEST, InsertionSpace
 from kernels.common.compile import inner
 
 

@@ -10,8 +10,8 @@ from kernels.bap.port import CLOSURE, CRANE, NEVER, OUTAGE, PLACE, QUAY, TIDE, V
 from pipeline.model.fields import mode_of
 from pipeline.problems.bap.call import VesselCall
 from pipeline.problems.bap.instance import BapInstance
-from pipeline.problems.bap.quay import Quay
 from pipeline.problems.bap.legal_places import moves_to_do
+from pipeline.problems.bap.quay import Quay
 from pipeline.problems.bap.solvers.places import merged, place_rows
 
 Rows = list[tuple[Any, ...]]

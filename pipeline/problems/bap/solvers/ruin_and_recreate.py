@@ -6,45 +6,25 @@ from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
-from pydantic import Field
 
 from kernels.bap.best_plan import make_best, meets_bound, new_best, recombine
 from kernels.bap.port import Port
 from kernels.bap.recreate import MOVE
 from kernels.bap.vns import CONTROL, QuaySearchState, iterate
 from kernels.common.annealing import CoolingCycle, CoolingSchedule, new_annealing
-from pipeline.model.fields import Count, Number, Record
 from pipeline.model.plan import Plan
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers.construction import Construction
+from pipeline.problems.bap.solvers.params import Params
 from pipeline.problems.bap.solvers.plan_rows import plan_of
 from pipeline.solving.slices import Progress
 
-X = dict(hot=2, cold=0.5, hope=1, free=0.03, grow=1.3, window=0, wshare=1, wmoves=1, wlow=0.1)
+X = dict(hot=2, cold=0.5, hope=0.3, free=0.03, grow=1.3, window=0, wshare=1, wmoves=1, wlow=0.1, knee=10, split=0.75, fpow=0, hret=0.3, hfree=1)
 _MOVES_AN_ITERATION = 4
 _LEAST_COOLING = 30
 _TIE = 1e-4  # Of the finest price: the noise that breaks ties.
-
-
-class Params(Record):
-    largest_ruin: Count = Field(7, le=50, description="The most vessels lifted beside the first.")
-    first_cycle: Count = Field(
-        100, ge=1, le=1_000_000, description="Moves a vessel in the first cycle of cooling."
-    )
-    heat: Number = Field(1, ge=0, le=100, description="How readily a worse plan is accepted.")
-    pushing: Number = Field(
-        0.6, ge=0, le=1, description="The share of moves that may push vessels later."
-    )
-    sliding: Number = Field(
-        0.65, ge=0, le=1, description="The share that may slide vessels aside to make room."
-    )
-    retiming: Number = Field(
-        0.3, ge=0, le=1, description="The share that give one vessel other cranes where it lies."
-    )
-    takes_cranes: bool = Field(True, description="Whether a vessel may take a neighbour's cranes.")
-    pulls_forward: bool = Field(True, description="Whether others may use what a move has freed.")
 
 
 class RuinAndRecreate:
@@ -132,9 +112,20 @@ class RuinAndRecreate:
         excess = max(self._finest, math.fsum((stays["cost"] - least)[stays["placed"]]) / len(focus))
         hot = self._params.heat * X["hot"] * warmth * excess
         self._focus, self._state.control["hope"] = focus, X["hope"] * excess
-        yield CoolingCycle(
-            math.ceil(moves * len(focus)), hot, min(hot / _LEAST_COOLING, X["cold"] * self._finest)
-        )
+        cold = min(hot / _LEAST_COOLING, X["cold"] * self._finest)
+        knee = hot / X["knee"]
+        control = self._state.control
+        free = float(control["free"][0])
+        control["retiming"], control["free"] = X["hret"], free * X["hfree"]
+        if X["fpow"]:
+            ex = np.maximum(0, stays["cost"] - least)
+            near = (stays["start"][:, None] < stays["end"]) & (stays["start"] < stays["end"][:, None])
+            local = (near @ ex) / np.maximum(1, near.sum(1))
+            w = (ex if X["fpow"] > 0 else local) / excess
+            self._focus = np.repeat(focus, 1 + (8 * w ** abs(X["fpow"])).astype(int))
+        yield CoolingCycle(math.ceil(X["split"] * moves * len(focus)), hot, knee)
+        control["retiming"], control["free"], self._focus = self._params.retiming, free, focus
+        yield CoolingCycle(math.ceil((1 - X["split"]) * moves * len(focus)), knee, cold)
         if not self._is_finished():
             recombine(
                 self._built.working,

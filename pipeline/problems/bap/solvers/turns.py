@@ -6,7 +6,8 @@ from pipeline.model.plan import Plan
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers.discrete import SequenceSearch
-from pipeline.problems.bap.solvers.ruin_and_recreate import Params, RuinAndRecreate
+from pipeline.problems.bap.solvers.params import Params
+from pipeline.problems.bap.solvers.ruin_and_recreate import RuinAndRecreate
 from pipeline.solving.slices import Progress
 
 # Iterations. The search over sequences is far stronger here, so ruin and recreate gets few.
@@ -20,13 +21,18 @@ class SearchInTurns:
         self, instance: BapInstance, seed: int, params: Params, start: Plan | None
     ) -> None:
         self._instance, self._seed, self._params = instance, seed, params
-        self._sequences = SequenceSearch(instance, seed)
+        self._sequences = SequenceSearch(instance, seed, params.relaxation)
         self._general: RuinAndRecreate | None = None
         # Handing a plan over takes longer with more vessels and berths.
         size = len(instance.vessels) * sum(len(quay.berths) for quay in instance.quays)
         self._turn, self._iterations = max(_SEQUENCE_TURN, size), 0
+        # The given plan, once mended, stands until a cheaper one is found.
+        self._mended: BapPlan | None = None
+        self._mended_cost: float | None = None
         if start is not None and self.bound < math.inf:
-            self._offer_if_better(self._general_from(start))
+            general = self._general_from(start)
+            self._mended, self._mended_cost = general.plan(), general.advance(0).objective
+            self._offer_if_better(general)
 
     @property
     def bound(self) -> float:
@@ -50,7 +56,8 @@ class SearchInTurns:
         return self._sequences.advance(0)._replace(iterations=self._iterations)
 
     def plan(self) -> BapPlan | None:
-        return self._sequences.plan()
+        improved = _is_cheaper(self._sequences.advance(0).objective, self._mended_cost)
+        return self._sequences.plan() if improved else self._mended
 
     def closest(self) -> BapPlan:
         return (self._general or self._general_from(None)).closest()
@@ -64,8 +71,10 @@ class SearchInTurns:
         return self._general
 
     def _offer_if_better(self, general: RuinAndRecreate) -> None:
-        found, known = general.advance(0).objective, self._sequences.advance(0).objective
-        if found is not None and (
-            known is None or (found < known and not math.isclose(found, known))
-        ):
+        if _is_cheaper(general.advance(0).objective, self._sequences.advance(0).objective):
             self._sequences.offer(general.closest())
+
+
+def _is_cheaper(cost: float | None, other: float | None) -> bool:
+    """None stands for no plan."""
+    return cost is not None and (other is None or (cost < other and not math.isclose(cost, other)))

@@ -5,15 +5,17 @@ from dataclasses import replace
 
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.solvers import construction, discrete
-from pipeline.problems.bap.solvers.ruin_and_recreate import Params, RuinAndRecreate
+from pipeline.problems.bap.solvers.params import Params
+from pipeline.problems.bap.solvers.ruin_and_recreate import RuinAndRecreate
 from pipeline.problems.bap.solvers.turns import SearchInTurns
 from pipeline.solving.contract import Outcome, Request, Solver
 from pipeline.solving.slices import run_in_slices
 
 
 def new_search(instance: BapInstance, request: Request) -> RuinAndRecreate | SearchInTurns:
-    kind = SearchInTurns if discrete.applies_to(instance) else RuinAndRecreate
-    return kind(instance, request.seed, Params.model_validate(request.params), request.start)
+    params = Params.model_validate(request.params)
+    kind = SearchInTurns if params.sequences and discrete.applies_to(instance) else RuinAndRecreate
+    return kind(instance, request.seed, params, request.start)
 
 
 def solve(instance: BapInstance, request: Request) -> Outcome:
@@ -29,4 +31,4 @@ def _warm_up() -> None:
     discrete.warm_up()
 
 
-SOLVER = Solver(solve, Params, _warm_up, default_iterations=20_000)
+SOLVER = Solver(solve, Params, _warm_up, default_iterations=30_000)

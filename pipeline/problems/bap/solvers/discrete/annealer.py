@@ -25,6 +25,7 @@ class SequenceAnnealer:
         vessels, berths = self._week.options.shape
         self.plan, self.scale, self.moves = new_sequences(vessels, berths), _scale_of(arrays), 0
         self.best = BestStays(np.zeros(vessels, STAY), np.full(1, math.inf))
+        # The best since ``forget_recent``, which may be worse than the best of all.
         self.recent = BestStays(np.zeros(vessels, STAY), np.full(1, math.inf))
         self.try_berths(self._week.options["duration"] != FORBIDDEN)
 

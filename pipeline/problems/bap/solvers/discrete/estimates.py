@@ -5,12 +5,12 @@ import numpy as np
 from kernels.bap.discrete.week import FORBIDDEN
 from kernels.common.arrays import Floats, Ints, Records
 from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
-from pipeline.problems.bap.solvers.discrete.tune import P
 
 # Of candidates. The first limits memory, and the second the longest step.
 _MOST_STAYS, _MOST_STAYS_A_BERTH = 3_000_000, 300_000
 _WAIT_MARGIN = 1.3  # Over the plan's longest wait. More costs time, and less may weaken the bound.
 _STARTS_TRIED = 32  # For a first price.
+_RENT_SHARE = 0.9  # A first plan overstates delays. Prices that are too high fall only slowly.
 
 
 def last_starts(arrays: DiscreteArrays, stays: Records) -> Ints | None:
@@ -34,7 +34,7 @@ def first_prices(arrays: DiscreteArrays, stays: Records) -> Floats:
     delay = calls["waiting"] + calls["late"] * (stays["departure"] > calls["due"])
     queued = np.minimum(1, waits / max(1, np.mean(stays["departure"] - starts)))
     # By step, what the vessels yet to start would save if one berth were a step further on.
-    saving = np.bincount(starts, delay * queued)[::-1].cumsum()[::-1] * (P("SM",.9) / berths)
+    saving = np.bincount(starts, delay * queued)[::-1].cumsum()[::-1] * (_RENT_SHARE / berths)
     rent = np.concatenate(([0], saving.cumsum()))
     prices = np.full(len(calls), np.inf)
     steps = np.where(options["duration"] == FORBIDDEN, 0, options["duration"] + week.changeover)

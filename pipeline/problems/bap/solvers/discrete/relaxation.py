@@ -8,17 +8,16 @@ import numpy as np
 from kernels.bap.discrete.candidates import CandidateStays, keep_cheap, list_stays, new_candidates
 from kernels.bap.discrete.paths import new_paths, reduced_costs
 from kernels.bap.discrete.prices import VesselPricing, ascend, new_pricing
-from kernels.common.arrays import Floats, Ints
+from kernels.common.arrays import Flags, Floats, Ints
 from pipeline.problems.bap.solvers.discrete.annealer import SequenceAnnealer
 from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
 from pipeline.problems.bap.solvers.discrete.estimates import first_prices
-from pipeline.problems.bap.solvers.discrete.tune import P
 
 STAYS_AN_ITERATION = 12_000  # Of a pass over candidates, which then takes as long as annealing's.
 STAYS_A_STEP = 150_000  # Steps are cut to about this many, so that time limits are kept.
 _PRICING_EFFORT = 3  # Finding and using a stay's reduced cost, against passing over it.
-_CORE_A_VESSEL = P("K",150)  # A larger core stays right while prices move further, but is slower.
-_PASSES_A_ROUND = P("ITS",24)  # On one core.
+_CORE_A_VESSEL = 150  # A larger core stays right while prices move further, but is slower.
+_PASSES_A_ROUND = 24  # On one core.
 _TIE_BREAK = 1e-7  # Times the scale.
 _SAMPLE = 4_000  # Reduced costs from which the core's limit is estimated.
 
@@ -78,7 +77,9 @@ class BerthRelaxation:
         bound, tie_break = math.fsum(self.prices), _TIE_BREAK * self._annealer.scale
         least[:] = math.inf
         for berths, size in self._groups():
-            bound += reduced_costs(stays, self.prices, self.paths, berths, tie_break, reduced, least)
+            bound += reduced_costs(
+                stays, self.prices, self.paths, berths, tie_break, reduced, least
+            )
             yield iterations_for(_PRICING_EFFORT * size)
         bound -= 1e-11 * math.fsum(np.abs(self.prices))  # For rounding errors.
         self._proved = max(self._proved, bound)
@@ -94,6 +95,13 @@ class BerthRelaxation:
             if drops:
                 keep_cheap(stays, reduced, np.full(len(least), useful), berths, stays)
             yield iterations_for(size)
+
+    def core_berths(self) -> Flags:
+        """Whether the core holds a stay, by vessel and berth."""
+        core, held = self.core, np.zeros(self._arrays.week.options.shape, np.bool_)
+        berths = np.repeat(np.arange(len(core.end)), core.end - core.first)
+        held[core.stays["vessel"][: core.end[-1]], berths] = True
+        return held
 
     def _groups(self) -> list[tuple[tuple[int, int], int]]:
         """Ranges of berths that each make one step, and their numbers of stays."""

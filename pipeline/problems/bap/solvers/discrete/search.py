@@ -2,16 +2,26 @@
 
 import math
 from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
 
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers.discrete.annealer import SequenceAnnealer
 from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
-from .tune import P
-from .estimates import last_starts
-from .relaxation import BerthRelaxation
-from .replanner import SubproblemSearch
-from pipeline.solving.slices import Progress, compile_once
+from pipeline.problems.bap.solvers.discrete.estimates import last_starts
+from pipeline.problems.bap.solvers.discrete.relaxation import BerthRelaxation
+from pipeline.problems.bap.solvers.discrete.subproblems import SubproblemSearch
+from pipeline.solving.slices import Progress
+
+# A longer first cycle gives the relaxation better first prices, but later.
+_FIRST_CYCLE, _GROWTH, _LAST_GROWING_CYCLE = 500, 1.5, 20  # Moves a vessel.
+_HOT, _COLD = 0.3, 0.015
+# Rounds, and the first and last step. Large steps move the prices far, and small ones settle them.
+_FIRST_ASCENT, _LATER_ASCENT = (40, 0.017, 0.0002), (8, 0.002, 0.00005)
+_CORE_A_VESSEL = 200  # Stays that subproblems choose from. More can hold better plans, but slow.
+_SUBPROBLEMS = 60  # Between two ascents.
 
 
 def applies_to(instance: BapInstance) -> bool:
@@ -22,13 +32,13 @@ def applies_to(instance: BapInstance) -> bool:
 class SequenceSearch:
     """``bound`` is infinite once it is proved that no plan exists."""
 
-    def __init__(self, instance: BapInstance, seed: int) -> None:
+    def __init__(self, instance: BapInstance, seed: int, relaxes: bool = True) -> None:
         self._arrays = DiscreteArrays(instance)
         self._annealer = SequenceAnnealer(self._arrays, seed)
-        self._relaxation = None
+        self._relaxation: BerthRelaxation | None = None
         self._bound_alone = float(self._arrays.costs_alone.min(axis=1).sum())
         self._iterations = self._worked = 0
-        self._steps = self._work()
+        self._steps = self._work(relaxes)
         if self.bound < math.inf:
             self._annealer.start_by_arrival()
 
@@ -58,44 +68,27 @@ class SequenceSearch:
     def _is_finished(self) -> bool:
         return self._annealer.best_cost <= self.bound * (1 + 1e-9)
 
-    def _work(self) -> Iterator[int]:
+    def _work(self, relaxes: bool) -> Iterator[int]:
+        """Anneal until a relaxation can be built, which needs a valid plan. Then let it guide."""
         arrays, annealer = self._arrays, self._annealer
-        moves = P("M0",500.0)
-        while True:
-            yield from annealer.cool(moves, 0.3, 0.015)
-            moves *= 1.5
-            if annealer.best_cost < math.inf and (last := last_starts(arrays, annealer.best.stays)) is not None:
-                break
-        self._relaxation = relaxation = BerthRelaxation(arrays, annealer, last)
+        for cycle in count():
+            moves = _FIRST_CYCLE * _GROWTH ** min(cycle, _LAST_GROWING_CYCLE)
+            yield from annealer.cool(moves, _HOT, _COLD)
+            if relaxes and annealer.best_cost < math.inf:
+                last = last_starts(arrays, annealer.best.stays)
+                if last is not None:
+                    self._relaxation = BerthRelaxation(arrays, annealer, last)
+                    yield from self._follow_prices(self._relaxation)
+
+    def _follow_prices(self, relaxation: BerthRelaxation) -> Iterator[int]:
+        annealer = self._annealer
         yield from relaxation.list_stays()
-        yield from relaxation.raise_bound(P("RO",40), P("S0",.017), P("S1",.0002))
-        sub = SubproblemSearch(arrays, annealer, relaxation)
+        yield from relaxation.raise_bound(*_FIRST_ASCENT)
+        subproblems = SubproblemSearch(self._arrays, annealer, relaxation)
         while True:
-            yield from relaxation.choose_core(P("K3",200))
-            if P("V",0): print("bound",relaxation._proved,annealer.best_cost,self._worked,relaxation._all.end[-1],annealer.scale)
-            if P("GUIDE",1):
-                import numpy as np
-                c=relaxation.core; w=np.zeros(arrays.week.options.shape,bool)
-                w[c.stays["vessel"][:c.end[-1]],np.repeat(np.arange(len(c.end)),c.end-c.first)]=True
-                w[np.arange(len(w)),annealer.best.stays["berth"]]=True
-                annealer.try_berths(w)
-            yield from sub.replan(P("N",60))
-            yield from relaxation.raise_bound(P("RO2",8), P("S2",.002), P("S3",.00005))
-
-
-def warm_up() -> None:
-    vessels = [{"name": name, "arrival": 0, "handling": 2} for name in "AB"]
-    quays = [{"name": "Quay", "berths": [{"name": "Berth"}]}]
-    instance = BapInstance.model_validate({"quays": quays, "vessels": vessels})
-    compile_once("bap", lambda: _exercise(instance))
-
-
-def _exercise(instance):
-    s=SequenceSearch(instance, 0)
-    from itertools import islice
-    for _ in s._annealer.cool(1,1,1): pass
-    r=BerthRelaxation(s._arrays,s._annealer,last_starts(s._arrays,s._annealer.best.stays))
-    list(r.list_stays()); list(r.raise_bound(1,1,1)); u=SubproblemSearch(s._arrays,s._annealer,r); list(u.replan(1))
-    import numpy as np
-    from kernels.bap.discrete.prices import new_pricing
-    list(u._coordinate(new_pricing(np.arange(2),r.prices,r.prices),1))
+            yield from relaxation.choose_core(_CORE_A_VESSEL)
+            promising = relaxation.core_berths()
+            promising[np.arange(len(promising)), annealer.best.stays["berth"]] = True
+            annealer.try_berths(promising)
+            yield from subproblems.improve(_SUBPROBLEMS)
+            yield from relaxation.raise_bound(*_LATER_ASCENT)

@@ -1,7 +1,7 @@
 """Large neighbourhood search: plan many vessels anew at once, guided by the relaxation's prices."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from kernels.bap.discrete.candidates import new_candidates
 from kernels.bap.discrete.prices import VesselPricing, coordinate, new_pricing, read_paths
 from kernels.bap.discrete.subproblem import FIXED, FREE, SLIDING, restrict
 from kernels.common.arrays import Ints, Records
-from kernels.common.rng import below, shuffle, uniform
+from kernels.common.rng import below, shuffle
 from pipeline.problems.bap.solvers.discrete.annealer import SequenceAnnealer
 from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
 from pipeline.problems.bap.solvers.discrete.relaxation import (
@@ -17,17 +17,18 @@ from pipeline.problems.bap.solvers.discrete.relaxation import (
     BerthRelaxation,
     iterations_for,
 )
-from pipeline.problems.bap.solvers.discrete.tune import P
 
 _MOST_VESSELS = 300  # That are not fixed, so that the time for a subproblem has a limit.
-_FEWEST_FREE, _FIRST_FREE = 10, P("FF",130)
-_RESIZE = P("AD",1.03)  # A subproblem that cannot gain makes the next larger, and a failure smaller.
-_ASCENT_STEPS, _ASCENT_PASSES = (0.006, 0.002, 0.0006), P("BI",30)  # Steps are times the scale.
-_FIRST_PENALTY, _LAST_PENALTY = P("R0",0.06), P("R1",1.1)  # Times the scale.
-_PENALTY_LEVELS, _PASSES_A_LEVEL = 25, P("SW",16)  # More passes find better plans, but fewer.
-_FEW_CONFLICTS = P("RV",4)  # Paths with more are not worth repairing.
+_FEWEST_FREE, _FIRST_FREE = 10, 130
+_RESIZE = 1.03  # A subproblem that cannot gain makes the next larger, and a failure smaller.
+_ASCENT_STEPS, _ASCENT_PASSES = (0.006, 0.002, 0.0006), 30  # Steps are times the scale.
+_FIRST_PENALTY, _LAST_PENALTY = 0.06, 1.1  # Times the scale.
+_PENALTY_LEVELS, _PASSES_A_LEVEL = 25, 16  # More passes find better plans, but fewer.
+_FEW_CONFLICTS = 4  # Paths with more are not worth repairing.
+_FIRST_PATIENCE = 4  # Times the passes and the polish, for the subproblem that holds all.
+_LEAST_GAIN = 0.01  # Times the scale. A subproblem whose bound promises less is dropped.
 _SLIDING_BONUS = 100  # Times the scale, so that every path serves its sliding vessels.
-_POLISH = P("PM",50), P("PH",0.03), 0.01  # Moves a vessel, and the first and last temperature.
+_POLISH = 50, 0.03, 0.01  # Moves a vessel, and the first and last temperature.
 
 
 class SubproblemSearch:
@@ -42,19 +43,18 @@ class SubproblemSearch:
         self._sizes = [float(_FIRST_FREE)] * 2
         self._current, self._cost = annealer.best.stays.copy(), annealer.best_cost
 
-    def replan(self, count: int) -> Iterator[int]:
+    def improve(self, count: int) -> Iterator[int]:
         """Solve that many subproblems, of which the first is as large as any may be."""
         annealer = self._annealer
         for number in range(count):
-            if annealer.best_cost < self._cost and annealer.best_cost < getattr(self,"_seen",math.inf):
+            if annealer.best_cost < self._cost:
                 self._current, self._cost = annealer.best.stays.copy(), annealer.best_cost
-            kind = P("MODE",number % 2)
+            kind = number % 2
             size = int(self._sizes[kind]) if number else _MOST_VESSELS
             roles = self._roles(size, whole_berths=kind == 0)
-            factor = yield from self._solve(roles, P("LONG",4) if number == 0 else 1)
+            factor = yield from self._solve(roles, 1 if number else _FIRST_PATIENCE)
             most = min(_MOST_VESSELS, len(roles))
             self._sizes[kind] = min(most, max(_FEWEST_FREE, self._sizes[kind] * factor))
-            self._seen = annealer.best_cost
 
     def _roles(self, size: int, whole_berths: bool) -> Ints:
         rng, berth_of = self._annealer.rng, self._current["berth"]
@@ -75,7 +75,8 @@ class SubproblemSearch:
         first = max(0, min(middle - size // 2, len(vessels) - size))
         return vessels[first : first + size]
 
-    def _solve(self, roles: Ints, patience: int) -> Iterator[int]:
+    def _solve(self, roles: Ints, patience: int) -> Generator[int, None, float]:
+        """Returns the factor by which the next subproblem of this kind should be larger."""
         if (steps := self._current["start"].max() + 1) > len(self._stays.first_from):
             self._stays = self._stays._replace(first_from=np.empty(2 * steps, np.int32))
         annealer, relaxation, stays = self._annealer, self._relaxation, self._stays
@@ -87,20 +88,18 @@ class SubproblemSearch:
         prices = relaxation.prices + _SLIDING_BONUS * annealer.scale * (roles == SLIDING)
         pricing = new_pricing(vessels, prices, np.full(len(prices), math.inf))
         for step in _ASCENT_STEPS:
-            step *= annealer.scale*P("AS",1.)
-            bound, prices = yield from relaxation.ascend(stays, pricing, step, _ASCENT_PASSES)
-            if bound > cost - max(self._arrays.cost_unit, P("PR",.01) * annealer.scale):
-                if P("V",0): print("pruned",len(vessels),self._sizes)
+            bound, prices = yield from relaxation.ascend(
+                stays, pricing, step * annealer.scale, _ASCENT_PASSES
+            )
+            if bound > cost - max(self._arrays.cost_unit, _LEAST_GAIN * annealer.scale):
                 return _RESIZE
         annealer.forget_recent()
         yield from self._coordinate(new_pricing(vessels, prices, pricing.most), patience)
         if annealer.recent_cost < math.inf:
-            a=annealer.recent_cost
             annealer.start_from(annealer.recent.stays)
-            yield from annealer.cool(_POLISH[0]*patience, *_POLISH[1:])
-            if P("V",0): print(len(vessels),stays.end[-1],f"gap {cost-bound:.1f}",self._cost,a,annealer.recent_cost)
+            yield from annealer.cool(_POLISH[0] * patience, *_POLISH[1:])
         before = self._cost
-        if annealer.recent_cost <= before + P("TH",0.)*annealer.scale*-math.log(1-uniform(annealer.rng)):
+        if annealer.recent_cost <= before:  # An equal plan is a new place to search from.
             self._current, self._cost = annealer.recent.stays.copy(), annealer.recent_cost
         return 1 if self._cost < before else 1 / _RESIZE
 

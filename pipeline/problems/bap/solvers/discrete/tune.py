@@ -1,2 +1,0 @@
-import os
-def P(k,d): return type(d)(os.environ.get("Q"+k,d))
