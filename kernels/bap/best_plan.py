@@ -48,9 +48,8 @@ def new_best(vessels: int, work_steps: int, bound: float) -> BestQuayPlan:
 
 @inner
 def meets_bound(score: Records) -> bool:
-    return not score.best_left_out and score.best_cost - score.bound <= TOLERANCE * (
-        1 + score.bound
-    )
+    gap = score.best_cost - score.bound
+    return not score.best_left_out and gap <= TOLERANCE * (1 + score.bound)
 
 
 @kernel

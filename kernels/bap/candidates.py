@@ -29,15 +29,11 @@ def find_stay(
 ) -> bool:
     """Find the cheapest candidate below the limit, and leave the obstacles around it listed."""
     choices, best, tried = space.choices[0], space.candidates[BEST], space.candidates[TRIED]
-    vessel, window, anywhere = (
-        port.vessels[choices.vessel],
-        space.near.window[0],
-        choices.place == ANYWHERE,
-    )
+    vessel, window = port.vessels[choices.vessel], space.near.window[0]
+    anywhere = choices.place == ANYWHERE
     margin = WINDOW_MARGIN * space.typical_stay if anywhere else 0
-    first, end = (
-        (vessel.first_place, vessel.end_place) if anywhere else (choices.place, choices.place + 1)
-    )
+    first = vessel.first_place if anywhere else choices.place
+    end = vessel.end_place if anywhere else first + 1
     best.cost, best.place, listed = limit, -1, -1
     for row in range(first, end):
         place = port.places[row]

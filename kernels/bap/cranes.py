@@ -56,9 +56,9 @@ def find_free_cranes(
         each = near.rows[row]
         if each.vessel < 0 or each.end <= begins or each.start >= begins + steps:
             continue
-        if each.firm_start >= candidate.departure + port.changeover > each.start:
-            if each.left < right and left < each.right:
-                continue  # It will be pushed later.
+        in_line = each.left < right and left < each.right
+        if in_line and each.firm_start >= candidate.departure + port.changeover > each.start:
+            continue  # It will be pushed later.
         stay, on_left = stays.rows[each.vessel], row < candidate.split
         offset, claims = stay.work_start - begins, choices.takes_cranes and each.yields
         mask, blocked = 0, 0
@@ -76,7 +76,7 @@ def find_free_cranes(
 
 @inner
 def steps_needed(vessel: Records, rates: Floats, free: Ints, steps: int) -> int:
-    """With all the free cranes that the vessel can use. More than ``steps`` if those are too few."""
+    """With all the free cranes that the vessel can use. More than ``steps`` if too few."""
     moves = vessel.moves - MOVES_TOLERANCE
     for step in range(steps):
         moves -= rates[min(vessel.max_cranes, size(free[step]))]

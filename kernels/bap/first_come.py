@@ -28,7 +28,7 @@ def enter_stays(port: Port, plan: QuayPlan, order: Ints, found: Ints) -> None:
 def first_come(
     port: Port, plan: QuayPlan, trial: QuayTrial, space: InsertionSpace, order: Ints
 ) -> None:
-    """Give each of these vessels the cheapest stay that is left. It may find none in its windows."""
+    """Give each of these vessels the cheapest stay that is left, if its windows leave any."""
     for vessel in order:
         plan.stays.rows[vessel].work_steps = 0
         choose_plainly(space.choices[0], port, plan.stays, vessel)

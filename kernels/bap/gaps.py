@@ -77,11 +77,8 @@ def _choose_position(
     port: Port, near: Obstacles, choices: Records, tried: Records, aim: int, first: int, last: int
 ) -> float:
     """Come near the aim, but slide no vessel needlessly. Return a guess at what others will pay."""
-    place, end, count = (
-        port.places[tried.place],
-        tried.departure + port.changeover,
-        near.window[0].count,
-    )
+    place, count = port.places[tried.place], near.window[0].count
+    end = tried.departure + port.changeover
     lowest, highest = _positions(choices, place)
     low, high = lowest, highest  # The same if no vessel slides.
     # Those outside the gap come first. The ones inside it then go to the side that they are on.
@@ -116,11 +113,8 @@ def _choose_position(
 def _departure_by_cranes(port: Port, stays: Stays, space: InsertionSpace) -> int:
     """When the tried stay can end with the cranes that are free, or NEVER."""
     choices, tried = space.choices[0], space.candidates[TRIED]
-    vessel, place, begins = (
-        port.vessels[choices.vessel],
-        port.places[tried.place],
-        tried.start + port.setup,
-    )
+    vessel, place = port.vessels[choices.vessel], port.places[tried.place]
+    begins = tried.start + port.setup
     find_free_cranes(port, stays, space.near, space.work, choices, tried, choices.longest)
     steps = steps_needed(vessel, port.rates[choices.vessel], space.work.free, choices.longest)
     if steps > choices.longest:
@@ -136,21 +130,17 @@ def _is_clear(near: Obstacles, tried: Records, width: int, changeover: int, depa
     for row in range(near.window[0].count if departure > tried.departure else 0):
         each = near.rows[row]
         if tried.departure <= each.firm_start - changeover < departure:
-            room = (
-                tried.position - each.right
-                if row < tried.split
-                else each.left - tried.position - width
-            )
-            if room < 0:
+            to_left, to_right = tried.position - each.right, each.left - tried.position - width
+            if (to_left if row < tried.split else to_right) < 0:
                 return False
     return True
 
 
 @inner
 def _positions(choices: Records, place: Records) -> tuple[int, int]:
-    return (
-        (place.lowest, place.highest) if choices.place == ANYWHERE else (choices.aim, choices.aim)
-    )
+    if choices.place == ANYWHERE:
+        return place.lowest, place.highest
+    return choices.aim, choices.aim
 
 
 @inner

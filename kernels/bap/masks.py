@@ -41,9 +41,7 @@ def nearest(mask: int, number: int) -> int:
     lower = mask & ((1 << number) - 1)
     upper = mask ^ lower
     if lower and upper:
-        to_lower, to_upper = (
-            number + 1 - size(up_to_highest(lower)),
-            size(below_lowest(upper)) - number,
-        )
+        to_lower = number + 1 - size(up_to_highest(lower))
+        to_upper = size(below_lowest(upper)) - number
         return highest(lower) if to_lower < to_upper else upper & -upper
     return highest(lower) if lower else upper & -upper

@@ -60,22 +60,14 @@ def gather(
         each, number = near.rows[row], keys[row] & ((1 << _ROW_BITS) - 1)
         if number < vessels:
             stay = plan.stays.rows[number]
-            each.left, each.right, each.start, each.end = (
-                stay.left,
-                stay.right,
-                stay.start,
-                stay.end,
-            )
+            each.left, each.right = stay.left, stay.right
+            each.start, each.end = stay.start, stay.end
             each.vessel, each.yields = number, not marks[number].settled
         else:
             closure = port.closures[number - vessels]
             each.left, each.right = closure.left, closure.right
-            each.start, each.end, each.vessel, each.yields = (
-                closure.start,
-                closure.finish,
-                -1,
-                False,
-            )
+            each.start, each.end = closure.start, closure.finish
+            each.vessel, each.yields = -1, False
         each.firm_start = each.start + (push if each.yields else 0)
         each.to_left, each.to_right, each.slid = 0, 0, False
 
@@ -130,9 +122,8 @@ def slide(port: Port, stays: Stays, trial: QuayTrial, near: Obstacles, row: int,
             save(stays, trial, each.vessel)
             vessel, stay = port.vessels[each.vessel], stays.rows[each.vessel]
             place, position = port.places[stay.place], stay.left + side * metres
-            change = distance_cost(vessel, place, position) - distance_cost(
-                vessel, place, stay.left
-            )
+            before = distance_cost(vessel, place, stay.left)
+            change = distance_cost(vessel, place, position) - before
             stay.cost += change
             trial.tally[0].delta += change
             stay.left = each.left = position

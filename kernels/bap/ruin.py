@@ -11,9 +11,7 @@ from kernels.common.rng import below, shuffle, uniform
 
 _ELSEWHERE = 0.7  # The share of ruins that also make room for the first vessel at another spot.
 _FIRST_GOES_FIRST = 0.3  # The share in which that vessel gets the first choice.
-_BLUR = (
-    0.4  # Added at random to distances. More lifts vessels that have less to do with each other.
-)
+_BLUR = 0.4  # Added at random to distances. More lifts vessels that are less related.
 _ROW_BITS, _KEY_UNIT = 20, 1024  # A sort key holds a whole distance above the bits of its vessel.
 
 
@@ -27,16 +25,8 @@ def ruin(
     if stay.placed and uniform(rng) < _ELSEWHERE:
         elsewhere = others - below(rng, others // 2 + 1)
     lift(port.vessels, plan, trial, first)
-    _lift_nearest(
-        port.vessels,
-        plan,
-        trial,
-        space,
-        port.places[stay.place],
-        stay.left,
-        stay.start,
-        others - elsewhere,
-    )
+    place, nearby = port.places[stay.place], others - elsewhere
+    _lift_nearest(port.vessels, plan, trial, space, place, stay.left, stay.start, nearby)
     place = port.places[vessel.first_place + below(rng, vessel.end_place - vessel.first_place)]
     left = place.lowest + below(rng, place.highest - place.lowest + 1)
     since = max(place.earliest_start, stay.start - LOOK_BACK * space.typical_stay)

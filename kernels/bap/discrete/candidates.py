@@ -33,8 +33,8 @@ class CandidateStays(NamedTuple):
 
 
 def new_candidates(room: int, berths: int, steps: int) -> CandidateStays:
-    ranges = np.zeros((2, berths), np.int64)
-    return CandidateStays(np.empty(room, CANDIDATE), *ranges, np.empty(steps, np.int32))
+    first, end = np.zeros((2, berths), np.int64)
+    return CandidateStays(np.empty(room, CANDIDATE), first, end, np.empty(steps, np.int32))
 
 
 @kernel

@@ -6,22 +6,24 @@ from pipeline.model.fields import Count, Number, Record
 
 
 class Params(Record):
-    largest_ruin: Count = Field(7, le=50, description="The most vessels lifted beside the first.")
+    largest_ruin: Count = Field(5, le=50, description="The most vessels lifted beside the first.")
     first_cycle: Count = Field(
         100, ge=1, le=1_000_000, description="Moves a vessel in the first cycle of cooling."
     )
     heat: Number = Field(1, ge=0, le=100, description="How readily a worse plan is accepted.")
     pushing: Number = Field(
-        0.6, ge=0, le=1, description="The share of moves that may push vessels later."
+        0.8, ge=0, le=1, description="The share of moves that may push vessels later."
     )
     sliding: Number = Field(
-        0.65, ge=0, le=1, description="The share that may slide vessels aside to make room."
+        0.85, ge=0, le=1, description="The share that may slide vessels aside to make room."
     )
     retiming: Number = Field(
         0.3, ge=0, le=1, description="The share that give one vessel other cranes where it lies."
     )
     takes_cranes: bool = Field(True, description="Whether a vessel may take a neighbour's cranes.")
     pulls_forward: bool = Field(True, description="Whether others may use what a move has freed.")
+    focuses: bool = Field(True, description="Whether costly vessels are moved more often.")
+    recombines: bool = Field(True, description="Whether each cycle's plan is joined with the best.")
     sequences: bool = Field(
         True, description="At discrete berths: whether moves between the berths' sequences are on."
     )

@@ -28,11 +28,8 @@ def merged(ranges: Iterable[range]) -> list[range]:
 def _rated_rows(
     instance: BapInstance, vessel: VesselCall
 ) -> Iterator[tuple[tuple[int, int], tuple[int, ...]]]:
-    arrival, wish, has_moves = (
-        int(mode_of(vessel.arrival)),
-        vessel.preferred,
-        moves_to_do(vessel) > 0,
-    )
+    arrival, wish = int(mode_of(vessel.arrival)), vessel.preferred
+    has_moves = moves_to_do(vessel) > 0
     deadline = NEVER - 1 if vessel.deadline is None else vessel.deadline
     home = next(
         (quay.origin + wish.position for quay in instance.quays if wish and quay.name == wish.quay),

@@ -1,46 +1,55 @@
-"""The search that serves every quay: its parameters, and its cycles of cooling."""
+"""The search that serves every quay, and its cycles of cooling."""
 
 import math
-import random
 from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
 
 from kernels.bap.best_plan import make_best, meets_bound, new_best, recombine
-from kernels.bap.port import Port
 from kernels.bap.recreate import MOVE
 from kernels.bap.vns import CONTROL, QuaySearchState, iterate
 from kernels.common.annealing import CoolingCycle, CoolingSchedule, new_annealing
 from pipeline.model.plan import Plan
-from pipeline.problems.bap import limits
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers.construction import Construction
+from pipeline.problems.bap.solvers.cost_scales import finest_price, penalty_for_no_stay
 from pipeline.problems.bap.solvers.params import Params
 from pipeline.problems.bap.solvers.plan_rows import plan_of
 from pipeline.solving.slices import Progress
 
-X = dict(hot=2, cold=0.5, hope=0.3, free=0.03, grow=1.3, window=0, wshare=1, wmoves=1, wlow=0.1, knee=10, split=0.75, fpow=0, hret=0.3, hfree=1)
 _MOVES_AN_ITERATION = 4
-_LEAST_COOLING = 30
+# Cycles grow, since long ones search deeper. Faster growth wastes more of a budget's last cycle.
+_GROWTH, _LAST_GROWING_CYCLE = 1.3, 40
+# Temperatures, times the mean excess. Between the two, the order and the places of vessels settle.
+_HOT, _SETTLED = 2.0, 0.2
+_HOT_SHARE = 0.75  # Of a cycle's moves. The rest cools further, and settles metres and cranes.
+_COLD, _LEAST_COOLING = 0.5, 3  # Times the finest price; and a factor, should that be warmer.
+# The opening cycle is short and cool, so that a small budget or a given plan gains at once.
+_OPENING_SHARE, _OPENING_HEAT = 0.15, 0.05
+# How much more often a vessel of mean excess is drawn than one of none, and how that grows.
+_FOCUS, _FOCUS_POWER = 8, 0.7
+_HOPE = 0.3  # Times the mean excess. See CONTROL.
+_LEAST_FREE = 0.03  # The share of free moves. Tiny weeks get more, since only those can use them.
 _TIE = 1e-4  # Of the finest price: the noise that breaks ties.
 
 
 class RuinAndRecreate:
+    """A vessel's *excess* is what it costs above its least cost at an empty quay."""
+
     def __init__(
         self, instance: BapInstance, seed: int, params: Params, start: Plan | None
     ) -> None:
         self._built, self._params = Construction(instance, seed), params
         self.bound, vessels = self._built.bound, len(instance.vessels)
         self._best = new_best(vessels, self._built.work_steps, self.bound)
-        self._random, self._focus = random.Random(seed), np.arange(vessels)
+        self._focus, self._finest = np.arange(vessels), finest_price(self._built.port)
         control, move = np.zeros(1, CONTROL), np.zeros(1, MOVE)
         for name in params.model_dump().keys() & (CONTROL.names or ()):
             control[name] = getattr(params, name)
-        control["free"] = max(X["free"], 1 / vessels**1.5 * 2)
-        self._finest = _finest_price(self._built.port)
-        move["penalty"], move["noise"] = _penalty(self._built.port), _TIE * self._finest
+        control["free"] = max(_LEAST_FREE, 2 / vessels**1.5)
+        move["penalty"], move["noise"] = penalty_for_no_stay(self._built.port), _TIE * self._finest
         found = np.zeros(vessels + 1, np.int64)
         self._state = QuaySearchState(control, move, new_annealing(seed + 1), found)
         if self.bound < math.inf:
@@ -49,13 +58,12 @@ class RuinAndRecreate:
     def start_from(self, plan: Plan | None) -> None:
         self._built.build(plan)
         make_best(self._built.working, self._best)
-        self._schedule = CoolingSchedule(self._cycles(plan is not None))
+        self._schedule = CoolingSchedule(self._cycles())
 
     def advance(self, iterations: int) -> Progress:
         if not self._is_finished():
-            self._schedule.run(
-                self._state.annealing, self._anneal, iterations * _MOVES_AN_ITERATION
-            )
+            moves = iterations * _MOVES_AN_ITERATION
+            self._schedule.run(self._state.annealing, self._anneal, moves)
         score = self._best.score[0]
         has_plan = self.bound < math.inf and not score["best_left_out"]
         return Progress(
@@ -77,79 +85,28 @@ class RuinAndRecreate:
 
     def _anneal(self, moves: int) -> None:
         built = self._built
-        iterate(
-            built.port,
-            built.working,
-            built.trial,
-            built.space,
-            self._best,
-            self._state,
-            self._focus,
-            moves,
-        )
+        arrays = built.port, built.working, built.trial, built.space
+        iterate(*arrays, self._best, self._state, self._focus, moves)
 
-    def _cycles(self, is_replan: bool) -> Iterator[CoolingCycle]:
-        everyone = np.arange(len(self._best.differs))
-        if is_replan:
-            yield from self._cycle(everyone, self._params.first_cycle, 0.05)
+    def _cycles(self) -> Iterator[CoolingCycle]:
+        moves, heat = self._params.first_cycle * len(self._best.differs), self._params.heat
+        yield from self._cycle(_OPENING_SHARE * moves, _OPENING_HEAT * heat)
         for number in count():
-            moves = self._params.first_cycle * X["grow"] ** min(number, 40)
-            yield from self._cycle(everyone, moves, 1)
-            size = min(len(everyone), X["window"])
-            for _ in range(math.ceil(X["wshare"] * len(everyone) / size) if size else 0):
-                by_start = np.argsort(self._best.stays.rows["start"], kind="stable")
-                first = min(
-                    len(everyone) - size, max(0, self._random.randrange(len(everyone)) - size // 2)
-                )
-                yield from self._cycle(
-                    by_start[first : first + size],
-                    min(moves, X["wmoves"]),
-                    X["wlow"] ** self._random.random(),
-                )
+            yield from self._cycle(moves * _GROWTH ** min(number, _LAST_GROWING_CYCLE), heat)
 
-    def _cycle(self, focus: np.ndarray, moves: float, warmth: float) -> Iterator[CoolingCycle]:
-        stays, least = self._best.stays.rows[focus], self._built.port.vessels["least_cost"][focus]
-        excess = max(self._finest, math.fsum((stays["cost"] - least)[stays["placed"]]) / len(focus))
-        hot = self._params.heat * X["hot"] * warmth * excess
-        self._focus, self._state.control["hope"] = focus, X["hope"] * excess
-        cold = min(hot / _LEAST_COOLING, X["cold"] * self._finest)
-        knee = hot / X["knee"]
-        control = self._state.control
-        free = float(control["free"][0])
-        control["retiming"], control["free"] = X["hret"], free * X["hfree"]
-        if X["fpow"]:
-            ex = np.maximum(0, stays["cost"] - least)
-            near = (stays["start"][:, None] < stays["end"]) & (stays["start"] < stays["end"][:, None])
-            local = (near @ ex) / np.maximum(1, near.sum(1))
-            w = (ex if X["fpow"] > 0 else local) / excess
-            self._focus = np.repeat(focus, 1 + (8 * w ** abs(X["fpow"])).astype(int))
-        yield CoolingCycle(math.ceil(X["split"] * moves * len(focus)), hot, knee)
-        control["retiming"], control["free"], self._focus = self._params.retiming, free, focus
-        yield CoolingCycle(math.ceil((1 - X["split"]) * moves * len(focus)), knee, cold)
-        if not self._is_finished():
-            recombine(
-                self._built.working,
-                self._best,
-                self._state.found,
-                float(self._state.move["penalty"][0]),
-            )
-
-
-def _finest_price(port: Port) -> float:
-    """The least that a typical vessel pays for a step, a gang or a tenth of its length."""
-    vessels = port.vessels
-    worked, hull = (
-        vessels[vessels["moves"] > 0],
-        port.places["hull"].sum() / max(1, len(port.places)),
-    )
-    prices = [vessels[name] for name in ("waiting", "alongside", "late")]
-    prices += [vessels["distance"] * max(1, hull / 10), worked["crane_step"], worked["gang"]]
-    return min((float(np.median(each[each > 0])) for each in prices if each.any()), default=1.0)
-
-
-def _penalty(port: Port) -> float:
-    """For a vessel that is left out. It is more than the others could ever save by that."""
-    vessels = port.vessels
-    a_step = vessels["waiting"] + vessels["alongside"] + vessels["late"] + vessels["distance"]
-    a_step += (vessels["crane_step"] + vessels["gang"]) * vessels["max_cranes"]
-    return 1 + limits.MAX_STEP * math.fsum(a_step)
+    def _cycle(self, moves: float, heat: float) -> Iterator[CoolingCycle]:
+        """Cool in two stages. Then both plans become the best that they can make together."""
+        stays, state = self._best.stays.rows, self._state
+        excesses = np.maximum(0, stays["cost"] - self._built.port.vessels["least_cost"])
+        excesses[~stays["placed"]] = 0
+        mean, everyone = max(self._finest, math.fsum(excesses) / len(stays)), np.arange(len(stays))
+        state.control["hope"] = _HOPE * mean
+        hot, settled = _HOT * heat * mean, _SETTLED * heat * mean
+        if self._params.focuses:
+            draws = 1 + _FOCUS * (excesses / mean) ** _FOCUS_POWER
+            self._focus = np.repeat(everyone, draws.astype(np.int64))
+        yield CoolingCycle(math.ceil(_HOT_SHARE * moves), hot, settled)
+        self._focus, cold = everyone, min(settled / _LEAST_COOLING, _COLD * self._finest)
+        yield CoolingCycle(math.ceil((1 - _HOT_SHARE) * moves), settled, cold)
+        if self._params.recombines and not self._is_finished():
+            recombine(self._built.working, self._best, state.found, float(state.move["penalty"][0]))

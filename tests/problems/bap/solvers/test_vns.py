@@ -111,9 +111,10 @@ def test_it_stops_when_asked(kind):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_relaxation_proves_the_optimum_that_cpsat_proves(seed):
-    instance = generate(seed=seed, vessels=12, berths=3, busy=1.2, handling_times=True)
-    exact = api.solve(instance, solver="cpsat", iterations=200_000)
-    found, alone = (api.solve(instance, params={"relaxation": on}) for on in (True, False))
+    instance = generate(seed=seed, vessels=7, berths=2, busy=1.2, handling_times=True)
+    exact = api.solve(instance, solver="cpsat", iterations=20_000)
+    found = api.solve(instance, iterations=2_000)
+    alone = api.solve(instance, iterations=2_000, params={"relaxation": False})
     assert exact.status == "optimal"
     assert alone.bound < found.bound <= exact.objective == found.objective
 

@@ -1,4 +1,4 @@
-"""The berths of all quays in one list, each with what its quay's depths and closures mean for it."""
+"""The berths of all quays in one list, each with the depths and closures that touch it."""
 
 import math
 from itertools import accumulate

@@ -28,7 +28,9 @@ class BerthRelaxation:
     No price exceeds the cost of starting later than that, so the bound holds for such plans too.
     """
 
-    def __init__(self, arrays: DiscreteArrays, annealer: SequenceAnnealer, last_starts: Ints):
+    def __init__(
+        self, arrays: DiscreteArrays, annealer: SequenceAnnealer, last_starts: Ints
+    ) -> None:
         self._arrays, self._annealer, self._last_starts = arrays, annealer, last_starts
         vessels, berths = arrays.week.options.shape
         counts = arrays.starts_until(last_starts).sum(axis=0) + vessels

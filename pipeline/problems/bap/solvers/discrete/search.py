@@ -21,7 +21,8 @@ _HOT, _COLD = 0.3, 0.015
 # Rounds, and the first and last step. Large steps move the prices far, and small ones settle them.
 _FIRST_ASCENT, _LATER_ASCENT = (40, 0.017, 0.0002), (8, 0.002, 0.00005)
 _CORE_A_VESSEL = 200  # Stays that subproblems choose from. More can hold better plans, but slow.
-_SUBPROBLEMS = 60  # Between two ascents.
+# Subproblems between two ascents. Few at first, since an easy week then lacks only its proof.
+_FIRST_SUBPROBLEMS, _MOST_SUBPROBLEMS = 8, 60
 
 
 def applies_to(instance: BapInstance) -> bool:
@@ -85,10 +86,10 @@ class SequenceSearch:
         yield from relaxation.list_stays()
         yield from relaxation.raise_bound(*_FIRST_ASCENT)
         subproblems = SubproblemSearch(self._arrays, annealer, relaxation)
-        while True:
+        for turn in count(1):
             yield from relaxation.choose_core(_CORE_A_VESSEL)
             promising = relaxation.core_berths()
             promising[np.arange(len(promising)), annealer.best.stays["berth"]] = True
             annealer.try_berths(promising)
-            yield from subproblems.improve(_SUBPROBLEMS)
+            yield from subproblems.improve(min(turn * _FIRST_SUBPROBLEMS, _MOST_SUBPROBLEMS))
             yield from relaxation.raise_bound(*_LATER_ASCENT)
