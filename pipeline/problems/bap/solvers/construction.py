@@ -40,8 +40,6 @@ class Construction:
     def build(self, start: Plan | None) -> None:
         """Keep what is valid of a given plan. The other vessels are first come, first served."""
         port, stays, vessels = self.port, self.working.stays, self.port.vessels
-        self.working.calendar.fill(0)
-        stays.rows.fill(0)
         stays.rows["place"] = vessels["first_place"]
         stays.rows["start"] = stays.rows["end"] = vessels["arrival"]
         given = legal_stays(self.instance, start) if isinstance(start, BapPlan) else {}

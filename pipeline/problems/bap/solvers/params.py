@@ -25,7 +25,7 @@ class Params(Record):
     focuses: bool = Field(True, description="Whether costly vessels are moved more often.")
     recombines: bool = Field(True, description="Whether each cycle's plan is joined with the best.")
     sequences: bool = Field(
-        True, description="At discrete berths: whether moves between the berths' sequences are on."
+        True, description="At discrete berths: whether to search the berths' sequences."
     )
     relaxation: bool = Field(
         True, description="At discrete berths: whether a relaxation bounds and guides the search."

@@ -52,13 +52,10 @@ class RuinAndRecreate:
         move["penalty"], move["noise"] = penalty_for_no_stay(self._built.port), _TIE * self._finest
         found = np.zeros(vessels + 1, np.int64)
         self._state = QuaySearchState(control, move, new_annealing(seed + 1), found)
-        if self.bound < math.inf:
-            self.start_from(start)
-
-    def start_from(self, plan: Plan | None) -> None:
-        self._built.build(plan)
-        make_best(self._built.working, self._best)
         self._schedule = CoolingSchedule(self._cycles())
+        if self.bound < math.inf:
+            self._built.build(start)
+            make_best(self._built.working, self._best)
 
     def advance(self, iterations: int) -> Progress:
         if not self._is_finished():

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.solvers import construction, discrete
+from pipeline.problems.bap.solvers.at_berths import SearchAtBerths
 from pipeline.problems.bap.solvers.params import Params
 from pipeline.problems.bap.solvers.ruin_and_recreate import RuinAndRecreate
-from pipeline.problems.bap.solvers.turns import SearchInTurns
 from pipeline.solving.contract import Outcome, Request, Solver
 from pipeline.solving.slices import run_in_slices
 
 
-def new_search(instance: BapInstance, request: Request) -> RuinAndRecreate | SearchInTurns:
+def new_search(instance: BapInstance, request: Request) -> RuinAndRecreate | SearchAtBerths:
     params = Params.model_validate(request.params)
-    kind = SearchInTurns if params.sequences and discrete.applies_to(instance) else RuinAndRecreate
+    kind = SearchAtBerths if params.sequences and discrete.applies_to(instance) else RuinAndRecreate
     return kind(instance, request.seed, params, request.start)
 
 

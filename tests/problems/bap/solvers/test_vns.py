@@ -83,8 +83,7 @@ def test_greedy_does_not_depend_on_the_seed(kind):
 
 
 @each_week
-def test_the_path_does_not_depend_on_the_slices(kind, monkeypatch):
-    monkeypatch.setattr("pipeline.problems.bap.solvers.turns._SEQUENCE_TURN", 500)
+def test_the_path_does_not_depend_on_the_slices(kind):
     whole, sliced = (new_search(week(kind), Request(seed=5)) for _ in range(2))
     for size in [1, 7, 300, 0, 250, 2442]:
         progress = sliced.advance(size)
