@@ -20,7 +20,7 @@ _FIRST_CYCLE, _GROWTH, _LAST_GROWING_CYCLE = 500, 1.5, 20  # Moves a vessel.
 _HOT, _COLD = 0.3, 0.015
 # Rounds, and the first and last step. Large steps move the prices far, and small ones settle them.
 _FIRST_ASCENT, _LATER_ASCENT = (40, 0.017, 0.0002), (8, 0.002, 0.00005)
-_CORE_A_VESSEL = 200  # Stays that subproblems choose from. More can hold better plans, but slow.
+_CORE_A_VESSEL = 100  # Stays that subproblems choose from. More can hold better plans, but slow.
 # Subproblems between two ascents. Few at first, since an easy week then lacks only its proof.
 _FIRST_SUBPROBLEMS, _MOST_SUBPROBLEMS = 8, 60
 
