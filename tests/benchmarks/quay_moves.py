@@ -25,8 +25,8 @@ KINDS = {
 def measure(kind, weeks):
     """Microseconds an iteration, which is a fixed number of moves."""
     week = Case(generate(vessels=100 * weeks, weeks=weeks, **KINDS[kind])).ranked
-    request = Request(time_limit=1)
-    outcome = ready_solver("vns", "bap").solve(week, request)
+    solver, request = ready_solver("vns", "bap"), Request(time_limit=1)
+    outcome = solver.solve(week, request)
     took, first, verdict = request.elapsed(), outcome.improvements[0], check(week, outcome.plan)
     search, began = new_search(week, Request()), time.thread_time()
     iterations = search.advance(ITERATIONS_A_VESSEL * len(week.vessels)).iterations
