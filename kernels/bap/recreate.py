@@ -1,4 +1,4 @@
-"""Gives the lifted vessels their stays, and then lets others use the room that is left."""
+"""Gives the lifted vessels their stays, as long as the move may still be accepted."""
 
 import numpy as np
 
@@ -12,19 +12,17 @@ from kernels.bap.choices import (
 )
 from kernels.bap.insertion import insert
 from kernels.bap.port import Port
-from kernels.bap.trial import QuayTrial, lift
-from kernels.bap.working_plan import QuayPlan, Stays, find_vessels
+from kernels.bap.trial import QuayTrial
+from kernels.bap.working_plan import QuayPlan, Stays
 from kernels.bap.workspace import InsertionSpace
-from kernels.common.arrays import Ints, Records, record
+from kernels.common.arrays import Records, record
 from kernels.common.compile import inner
 from kernels.common.rng import below, uniform
 
 # From so many lifted vessels on, a move lifts no more. Longer chains are seldom accepted.
-_LONGEST_CHAIN, _LONGEST_PULL = 16, 30
+_LONGEST_CHAIN = 16
 # The shares of insertions that take a neighbour's cranes, if the move allows it.
 _TAKES_IN_PLACE, _TAKES_ANYWHERE = 0.65, 0.2
-_SLOW_TRIED = 0.4  # Of the neighbours that lack cranes. Trying more finds more, in more time.
-_CHEAPER = 1 - 1e-9
 
 MOVE = record(
     allowance=np.float64,  # The move is given up once it must raise the cost by more.
@@ -81,34 +79,3 @@ def _draw_choices(
     if move.is_free:
         choose_freely(choices, port, stays, rng)
     choices.slides = move.slides and choices.place == ANYWHERE
-
-
-@inner
-def pull_forward(
-    port: Port, plan: QuayPlan, trial: QuayTrial, space: InsertionSpace, found: Ints
-) -> None:
-    """Let vessels depart sooner where the move has freed the quay or its cranes, and so on."""
-    tally, choices, row = trial.tally[0], space.choices[0], 0
-    while row < tally.changed and tally.lifted < _LONGEST_PULL:
-        was, now = trial.before.rows[row], plan.stays.rows[trial.changed[row]]
-        row += 1
-        stayed = now.left == was.left and now.quay == was.quay
-        if not was.placed or (stayed and now.end == was.end and now.start == was.start):
-            continue
-        for each in range(find_vessels(plan, was.quay, was.start, was.end, found)):
-            number = found[each]
-            vessel, stay = port.vessels[number], plan.stays.rows[number]
-            steps = stay.end - port.changeover - vessel.arrival
-            if trial.marks[number].settled or steps == port.places[stay.place].shortest:
-                continue
-            if stay.start == was.end:
-                may_gain = stay.left < was.right and was.left < stay.right
-                may_gain &= not stayed or now.end < was.end
-            else:
-                may_gain = vessel.moves > 0 and uniform(space.rng) < _SLOW_TRIED
-            if may_gain:
-                choose_plainly(choices, port, plan.stays, number)
-                choose_in_place(choices, stay, space.typical_stay, space.rng)
-                if find_stay(port, plan, trial, space, _CHEAPER * (stay.cost - stay.crane_cost)):
-                    lift(port.vessels, plan, trial, number)
-                    insert(port, plan, trial, space)

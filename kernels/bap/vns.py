@@ -6,7 +6,7 @@ import numpy as np
 
 from kernels.bap.best_plan import BestQuayPlan, accept, meets_bound
 from kernels.bap.port import Port
-from kernels.bap.recreate import pull_forward, recreate
+from kernels.bap.recreate import recreate
 from kernels.bap.ruin import ruin
 from kernels.bap.sliding import slide_vessel
 from kernels.bap.trial import QuayTrial, begin, lift, undo
@@ -22,14 +22,12 @@ _SLIDE_MOVES = 0.1  # The share of moves that only slide. They are quick, but ch
 CONTROL = record(
     moves=np.int64,  # Made so far.
     ruin_size=np.int64,  # The k of VNS.
-    hope=np.float64,  # What pulling others forward may still save. More gives up fewer moves.
     free=np.float64,  # The share of moves that choose freely.
     largest_ruin=np.int64,  # This and the rest are the solver's parameters.
     pushing=np.float64,
     sliding=np.float64,
     retiming=np.float64,
     takes_cranes=np.bool_,
-    pulls_forward=np.bool_,
 )
 
 
@@ -37,7 +35,6 @@ class QuaySearchState(NamedTuple):
     control: Records  # One record, like the next.
     move: Records
     annealing: Annealing
-    found: Ints  # Room for any list of vessels.
 
 
 @kernel
@@ -74,8 +71,6 @@ def iterate(
                 ruin(port, plan, trial, space, vessel, control.ruin_size)
                 control.ruin_size = (control.ruin_size + 1) % (control.largest_ruin + 1)
             is_complete = recreate(port, plan, trial, space, move)
-            if is_complete and control.pulls_forward:
-                pull_forward(port, plan, trial, space, state.found)
         change = tally.delta + move.penalty * tally.left_out
         if is_complete and change <= threshold:
             accept(plan.stays, trial, best)
@@ -89,7 +84,7 @@ def iterate(
 def _draw_move(
     control: Records, move: Records, threshold: float, typical_stay: int, rng: Rng
 ) -> None:
-    move.allowance = threshold + (control.hope if control.pulls_forward else 0.0)
+    move.allowance = threshold
     move.push = 1 + below(rng, typical_stay) if uniform(rng) < control.pushing else 0
     move.slides, move.takes_cranes = uniform(rng) < control.sliding, control.takes_cranes
     move.retimes, move.is_free = uniform(rng) < control.retiming, uniform(rng) < control.free

@@ -21,7 +21,6 @@ FOR_ANY_QUAY = [
     {"largest_ruin": 0},
     {"pushing": 0},
     {"sliding": 0},
-    {"pulls_forward": False},
     {"focuses": False},
     {"recombines": False},
 ]

@@ -21,7 +21,6 @@ class Params(Record):
         0.3, ge=0, le=1, description="The share that give one vessel other cranes where it lies."
     )
     takes_cranes: bool = Field(True, description="Whether a vessel may take a neighbour's cranes.")
-    pulls_forward: bool = Field(True, description="Whether others may use what a move has freed.")
     focuses: bool = Field(True, description="Whether costly vessels are moved more often.")
     recombines: bool = Field(True, description="Whether each cycle's plan is joined with the best.")
     sequences: bool = Field(

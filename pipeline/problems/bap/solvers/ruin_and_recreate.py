@@ -30,7 +30,6 @@ _COLD, _LEAST_COOLING = 0.5, 3  # Times the finest price; and a factor, should t
 _OPENING_SHARE, _OPENING_HEAT = 0.15, 0.05
 # How much more often a vessel of mean excess is drawn than one of none, and how that grows.
 _FOCUS, _FOCUS_POWER = 8, 0.7
-_HOPE = 0.3  # Times the mean excess. See CONTROL.
 _LEAST_FREE = 0.03  # The share of free moves. Tiny weeks get more, since only those can use them.
 _TIE = 1e-4  # Of the finest price: the noise that breaks ties.
 
@@ -50,8 +49,7 @@ class RuinAndRecreate:
             control[name] = getattr(params, name)
         control["free"] = max(_LEAST_FREE, 2 / vessels**1.5)
         move["penalty"], move["noise"] = penalty_for_no_stay(self._built.port), _TIE * self._finest
-        found = np.zeros(vessels + 1, np.int64)
-        self._state = QuaySearchState(control, move, new_annealing(seed + 1), found)
+        self._state = QuaySearchState(control, move, new_annealing(seed + 1))
         self._schedule = CoolingSchedule(self._cycles())
         if self.bound < math.inf:
             self._built.build(start)
@@ -93,11 +91,10 @@ class RuinAndRecreate:
 
     def _cycle(self, moves: float, heat: float) -> Iterator[CoolingCycle]:
         """Cool in two stages. Then both plans become the best that they can make together."""
-        stays, state = self._best.stays.rows, self._state
-        excesses = np.maximum(0, stays["cost"] - self._built.port.vessels["least_cost"])
+        stays, built = self._best.stays.rows, self._built
+        excesses = np.maximum(0, stays["cost"] - built.port.vessels["least_cost"])
         excesses[~stays["placed"]] = 0
         mean, everyone = max(self._finest, math.fsum(excesses) / len(stays)), np.arange(len(stays))
-        state.control["hope"] = _HOPE * mean
         hot, settled = _HOT * heat * mean, _SETTLED * heat * mean
         if self._params.focuses:
             draws = 1 + _FOCUS * (excesses / mean) ** _FOCUS_POWER
@@ -106,4 +103,5 @@ class RuinAndRecreate:
         self._focus, cold = everyone, min(settled / _LEAST_COOLING, _COLD * self._finest)
         yield CoolingCycle(math.ceil((1 - _HOT_SHARE) * moves), settled, cold)
         if self._params.recombines and not self._is_finished():
-            recombine(self._built.working, self._best, state.found, float(state.move["penalty"][0]))
+            penalty = float(self._state.move["penalty"][0])
+            recombine(built.working, self._best, built.space.near.found, penalty)
