@@ -4,7 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from pipeline.model.errors import InputError, notify
@@ -14,6 +14,7 @@ from pipeline.model.problem import Problem, same_objective
 from pipeline.model.wording import quoted, unknown
 from pipeline.runs.run import Case, Result, run
 from pipeline.runs.settings import Settings
+from pipeline.runs.workers import best_of_workers
 
 # For each row that differs: its changed decisions, old and new. A new row has none.
 Changes = dict[str, dict[str, tuple[Any, Any]]]
@@ -38,6 +39,7 @@ def replan(
     start: Plan | None,
     pins: Collection[str] = (),
     stop: threading.Event | None = None,
+    workers: int = 1,
 ) -> Result:
     """Never worse than ``start`` if that is valid. Bound and status hold given the pins."""
     if start is None:
@@ -45,7 +47,7 @@ def replan(
             raise InputError(
                 "a pin holds things as they are in an earlier plan: give --start-from."
             )
-        return run(case, settings, seed, stop=stop)
+        return best_of_workers(partial(run, case, settings), case, settings, seed, workers, stop)
     problem = case.problem
     problem.require_own(start)
     given, start = start, problem.complete(case.ranked, start)
@@ -53,11 +55,27 @@ def replan(
     _require_pinnable(case, given, pins)
     _mention_what_is_lost(problem, given, earlier, pins)
     held = _HeldCase(case.instance, case.treatment, {name: earlier[name] for name in pins})
+    search = partial(_from_start, case, held, settings, start)
+    return best_of_workers(search, held, settings, seed, workers, stop)
+
+
+def _from_start(
+    case: Case,
+    held: _HeldCase,
+    settings: Settings,
+    start: Plan,
+    seed: int,
+    stop: threading.Event | None,
+) -> Result:
+    problem, earlier = case.problem, _by_name(case.problem, start)
     result = run(held, settings, seed, start=start, stop=stop)
     found = result.plan and _with_decisions(case, result.plan, held.pins, problem.pinned)
     if found and settings.solver != "vns-robust":  # Its moves pay in ways the objective hides.
         found = _without_needless_moves(case, found, earlier)
     plan = _best_valid(case, start, found)
+    if plan is None and result.plan:  # It is valid only with a pinned row elsewhere.
+        message = "No plan was found that keeps the pins. Pin less, or search for longer."
+        return replace(result, status="no_plan", plan=None, objective=None, message=message)
     if plan is None or plan.objective is None or result.status == "error":
         return result
     optimal = result.bound is not None and same_objective(plan.objective, result.bound)
@@ -123,7 +141,11 @@ def changes(problem: Problem, before: Plan, after: Plan) -> Changes:
 
 
 def _differ(old: Any, new: Any) -> bool:
-    return old != new if isinstance(old, str) else not same_objective(old, new)
+    if isinstance(old, tuple):  # Rows within a row, whose order means nothing.
+        return Counter(old) != Counter(new)
+    if isinstance(old, int | float) and isinstance(new, int | float):
+        return not same_objective(old, new)
+    return old != new
 
 
 def _by_name(problem: Problem, plan: Plan) -> dict[str, Any]:

@@ -7,9 +7,11 @@ from typing import Any, Protocol
 from pipeline.model.clock import Clock
 from pipeline.model.limits import MAX_HORIZON
 
+_SPREADSHEET_YEARS = range(1901, 9000)  # Those that are read back as dates.
+
 
 class Dated(Protocol):
-    """A week, or a terminal."""
+    """An instance whose times are steps."""
 
     @property
     def starts_at(self) -> datetime | None: ...
@@ -21,9 +23,16 @@ class Dated(Protocol):
 
 def date_of(instance: Dated, step: float | None) -> datetime | None:
     """None if the instance has no dates, or the step lies so far out that it has none."""
-    if instance.starts_at is None or step is None or abs(step) > 2 * MAX_HORIZON:
+    if instance.starts_at is None or step is None:
         return None
-    return Clock(instance.starts_at, instance.step_hours).time_of(step)
+    has_horizon = hasattr(instance, "horizon")
+    if has_horizon and abs(step) > 2 * MAX_HORIZON:
+        return None
+    try:
+        date = Clock(instance.starts_at, instance.step_hours).time_of(step)
+    except (OverflowError, ValueError):
+        return None
+    return date if has_horizon or date.year in _SPREADSHEET_YEARS else None
 
 
 def moment(instance: Dated, step: float) -> str:

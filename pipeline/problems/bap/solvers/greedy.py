@@ -1,0 +1,21 @@
+"""First come, first served: each vessel in turn takes the cheapest stay that is left."""
+
+import math
+
+from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.solvers.construction import Construction, warm_up
+from pipeline.problems.bap.solvers.plan_rows import plan_of
+from pipeline.solving.contract import Outcome, Request, Solver
+
+
+def solve(instance: BapInstance, request: Request) -> Outcome:
+    construction = Construction(instance, request.seed)
+    if math.isinf(construction.bound):
+        return Outcome(None, infeasible=True)
+    construction.build(request.start)
+    plan = plan_of(instance, construction.working.stays)
+    is_complete = len(plan.vessels) == len(instance.vessels)
+    return Outcome(plan) if is_complete else Outcome(None, closest=plan)
+
+
+SOLVER = Solver(solve, warm_up=lambda: warm_up(solve))

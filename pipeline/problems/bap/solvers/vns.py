@@ -1,0 +1,34 @@
+"""The default search at a real quay."""
+
+import math
+from dataclasses import replace
+
+from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.solvers import construction, discrete
+from pipeline.problems.bap.solvers.at_berths import SearchAtBerths
+from pipeline.problems.bap.solvers.params import Params
+from pipeline.problems.bap.solvers.ruin_and_recreate import RuinAndRecreate
+from pipeline.solving.contract import Outcome, Request, Solver
+from pipeline.solving.slices import run_in_slices
+
+
+def new_search(instance: BapInstance, request: Request) -> RuinAndRecreate | SearchAtBerths:
+    params = Params.model_validate(request.params)
+    kind = SearchAtBerths if params.sequences and discrete.applies_to(instance) else RuinAndRecreate
+    return kind(instance, request.seed, params, request.start)
+
+
+def solve(instance: BapInstance, request: Request) -> Outcome:
+    search = new_search(instance, request)
+    outcome = run_in_slices(search, request)
+    if math.isinf(search.bound):
+        return replace(outcome, infeasible=True)
+    return replace(outcome, bound=search.bound, closest=None if outcome.plan else search.closest())
+
+
+def _warm_up() -> None:
+    construction.warm_up(solve)
+    discrete.warm_up()
+
+
+SOLVER = Solver(solve, Params, _warm_up, default_iterations=30_000)
