@@ -55,7 +55,7 @@ def gaps(pool, options, variants, seeds):
     return [percents[number :: len(variants)] for number in range(len(variants))]
 
 
-def main(seeds=16):
+def main(seeds=12):
     with ProcessPoolExecutor(2) as pool:
         for kind, (weeks, variants) in KINDS.items():
             by_week = [gaps(pool, options, variants, seeds) for options in weeks]
