@@ -25,7 +25,6 @@ STAY = record(
     lowest=np.int64,  # The positions between which it keeps its place and its cranes.
     highest=np.int64,
     cost=np.float64,
-    crane_cost=np.float64,  # A part of the cost.
 )
 
 
@@ -121,7 +120,7 @@ def clash(ones: Stays, one: int, others: Stays, other: int) -> bool:
 
 @inner
 def price_stay(port: Port, stays: Stays, number: int) -> None:
-    """Fill in a stay's costs, and how far it can slide."""
+    """Fill in a stay's cost, and how far it can slide."""
     vessel, stay = port.vessels[number], stays.rows[number]
     place = port.places[stay.place]
     used, before, gangs, crane_steps = 0, 0, 0, 0
@@ -129,9 +128,9 @@ def price_stay(port: Port, stays: Stays, number: int) -> None:
         mask = stays.cranes[number, step]
         gangs, crane_steps = gangs + size(mask & ~before), crane_steps + size(mask)
         used, before = used | mask, mask
-    stay.crane_cost = vessel.gang * gangs + vessel.crane_step * crane_steps
+    crane_cost = vessel.gang * gangs + vessel.crane_step * crane_steps
     stay.cost = time_cost(vessel, stay.start, stay.end - port.changeover)
-    stay.cost += distance_cost(vessel, place, stay.left) + stay.crane_cost
+    stay.cost += distance_cost(vessel, place, stay.left) + crane_cost
     stay.lowest, stay.highest = place.lowest, place.highest
     if used:
         first, quarter = port.quays[stay.quay].first_crane, (place.hull + 3) // 4
