@@ -86,6 +86,18 @@ def _begin(model: BeamModel, tasks: Records, search: Expansion, parents: Partial
 
 
 @inner
+def _leave_rest(model: BeamModel, search: Expansion, index: int) -> None:
+    """Work left in a bay waits until the crane has passed, so the crane must get there sooner."""
+    level, bays, step = search.level[0], search.candidates.bays, search.steps[index]
+    latest = model.target - offset(model, level.crane - 1, bays[index])
+    for other in range(index, level.bay_count):
+        if bays[other] >= bays[index] + model.spacing:
+            break
+        latest -= search.candidates.work[other]
+    step.latest = min(step.latest, latest)
+
+
+@inner
 def _next_child(model: BeamModel, search: Expansion, release_times: Floats, budget: int) -> int:
     """Go on to the next child worth scoring. Returns the steps taken, negated if none came."""
     level, candidates = search.level[0], search.candidates
@@ -126,13 +138,18 @@ def _next_child(model: BeamModel, search: Expansion, release_times: Floats, budg
             after.load, after.latest, after.right = step.load, step.latest, step.right
             after.hash, after.mandatory = step.hash, step.mandatory
             after.discrepancies, after.in_run = step.discrepancies - SKIP_COST, False
+            _leave_rest(model, search, index)
             continue
         task_set = candidates.sets[choice]
         search.load[index], after.right = task_set.load, right
         after.load, after.latest = step.load + task_set.load, latest - task_set.load
         after.hash, after.mandatory = step.hash + task_set.hash, step.mandatory - task_set.mandatory
         after.discrepancies, after.in_run = step.discrepancies - cost, task_set.whole
-        if after.load >= level.least_load and after.mandatory == 0:
+        if not task_set.whole:
+            _leave_rest(model, search, index)
+        if after.latest < net_start(model, release_times, crane, bay):
+            index += 1
+        elif after.load >= level.least_load and after.mandatory == 0:
             level.index = index
             return taken
     level.index = index

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kernels.common.arrays import Floats, Ints, Records, record
-from kernels.common.compile import inner, kernel
+from kernels.common.compile import inner
 from kernels.qcsp.beam.model import BeamModel
 from kernels.qcsp.beam.visits import Routing, list_visits
 from kernels.qcsp.vessel import NONE
@@ -11,8 +11,6 @@ from kernels.qcsp.vessel import NONE
 # The visit made at one depth, and where and when its crane was free before.
 UNDO = record(visit=int, position=int, free=float)
 
-# Nodes for backtracking. More route a few more plans, and are wasted on all that have no routes.
-_MOST_EXTRA_NODES = 250
 # How many hand-overs' travel a crane may idle to save. More keep more routes, and prune less.
 _IDLE_HANDOVERS = 2
 _NODE_EFFORT = 10  # An estimate, to which each visit and pair adds one unit.
@@ -134,7 +132,7 @@ def _search(model: BeamModel, routing: Routing, count: int, low: int, high: int)
             if starts[index] < now:
                 choice, now = index, starts[index]
         descending = choice != NONE
-        if nodes > count + _MOST_EXTRA_NODES or (depth == 0 and not descending):
+        if nodes > count + routing.most_extra_nodes or (depth == 0 and not descending):
             return -nodes
         step = routing.undo[depth if descending else depth - 1]
         visit = routing.visits[choice if descending else step.visit]
@@ -154,7 +152,7 @@ def _search(model: BeamModel, routing: Routing, count: int, low: int, high: int)
     return nodes
 
 
-@kernel
+@inner
 def find_routes(
     model: BeamModel, tasks: Records, routing: Routing, crane_of: Ints, start: Floats, crane: int
 ) -> int:

@@ -50,6 +50,7 @@ class Routing(NamedTuple):
     visit_of: Ints  # For each task, or NONE.
     pairs: Ints  # Across bays: rows of (task, task that waits for it, whether it must come first).
     most_guessed_load: float  # For the crane that is not planned yet.
+    most_extra_nodes: int  # For backtracking, after which the search gives up.
     untried: Floats  # By depth, the start of each visit that is still to try.
     undo: Records  # By depth, how to step back.
 

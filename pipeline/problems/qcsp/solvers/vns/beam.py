@@ -10,7 +10,8 @@ from kernels.common.arrays import Floats, Ints
 from kernels.common.rng import Rng, uniform
 from kernels.qcsp.beam.expansion import LEVEL, STEP, Expansion, PartialPlans, expand
 from kernels.qcsp.beam.relaxation import RemainingWork
-from kernels.qcsp.beam.routes import UNDO, find_routes
+from kernels.qcsp.beam.routes import UNDO
+from kernels.qcsp.beam.selection import TALLY, Selection, select_routed
 from kernels.qcsp.beam.task_sets import MOST_TASKS_FOR_MIDDLES, TASK_SET, CandidateTaskSets
 from kernels.qcsp.beam.visits import ROUTE, VISIT, Routing
 from kernels.qcsp.schedule import CraneSchedule
@@ -30,11 +31,12 @@ class _Tuning(NamedTuple):
 
 
 _ONE_WAY = _Tuning(rows=8, penalty=0.5, noise=0.5, rows_per_hash=1, most_children=100)
-_TURNING = _Tuning(rows=40, penalty=0.3, noise=6.0, rows_per_hash=16, most_children=400)
+_TURNING = _Tuning(rows=25, penalty=0.3, noise=10.0, rows_per_hash=16, most_children=2000)
 _TRAVEL_TIMES_A_TARGET = 1000  # At most, as scores count them, so that noise never vanishes.
 # Each beam draws the load guessed for an unplanned crane between these shares of the target. Too
 # little leaves it no room. Too much gives it another crane's work, and good plans are refused.
 _GUESSED_LOADS = (0.4, 0.85)
+_NODES_A_KEPT_CHILD, _FEWEST_NODES, _MOST_NODES = 400, 40, 250
 _MOST_TABLE_BYTES = 2**25  # Trades the children that a wide beam keeps against memory.
 _HUGE_PAGES_FROM_BYTES = 2**22  # numpy's own threshold.
 # Estimates of Python's effort: for a beam and each of its tasks, a level and each row, and a call.
@@ -125,22 +127,19 @@ class Beam:
         self, children: PartialPlans, rows: Ints, old_starts: Floats, crane: int
     ) -> Generator[Effort, None, tuple[Ints, Floats]]:
         """The best rows whose cranes can be routed within the target, and their tasks' starts."""
-        routing, width = self._routing(), self._size.width if crane > 1 else 1
-        kept: dict[int, int] = {}  # One row a hash, as plans with the same tasks left fare alike.
-        starts: list[Floats] = []
-        for row, tasks_hash in zip(rows.tolist(), children.hash[rows].tolist(), strict=True):
-            if len(kept) == width:
-                break
-            if tasks_hash not in kept:
-                crane_of, start = children.crane_of[row], old_starts[children.parent[row]].copy()
-                effort = find_routes(self._model, self._tasks, routing, crane_of, start, crane)
-                if effort > 0:
-                    kept[tasks_hash] = row
-                    starts.append(start)
-                yield Effort(abs(effort) + _CALL_EFFORT, 1)
-        return np.array([*kept.values()], dtype=np.int64), np.array(starts)
+        width = self._size.width if crane > 1 else 1
+        starts, tally = np.empty((width, len(self._tasks)), np.float64), np.zeros(1, TALLY)
+        nodes = _NODES_A_KEPT_CHILD * self._size.width // max(1, len(rows))
+        routing = self._routing(min(max(nodes, _FEWEST_NODES), _MOST_NODES))
+        arrays = (self._model, self._tasks, routing, children)
+        selection, tried, kept = Selection(rows, old_starts, starts, tally), 0, 0
+        while tried < len(rows) and kept < width:
+            effort = select_routed(*arrays, selection, crane, ITERATION_EFFORT)
+            before, (tried, kept) = tried, tally[0].item()
+            yield Effort(effort + _CALL_EFFORT, tried - before)
+        return rows[:kept], starts
 
-    def _routing(self) -> Routing:
+    def _routing(self, most_extra_nodes: int) -> Routing:
         tasks = len(self._tasks)
         return Routing(
             visits=np.empty(tasks, VISIT),
@@ -149,6 +148,7 @@ class Beam:
             visit_of=_ints(tasks),
             pairs=self._vessel.pairs(self._tasks),
             most_guessed_load=self._most_guessed_load,
+            most_extra_nodes=most_extra_nodes,
             untried=np.empty((tasks, tasks)),
             undo=np.empty(tasks, UNDO),
         )

@@ -17,7 +17,7 @@ from pipeline.problems.qcsp.solvers.vns.starts import both_directions, equal_fin
 
 _SIZES = 14  # Larger beams find more, but one run of them would take most budgets.
 # Each size is wider by the first factor. It may give up discrepancies, each for the second factor.
-_WIDENING, _WIDENING_PER_DISCREPANCY = 1.5, 2.0
+_WIDENING, _WIDENING_PER_DISCREPANCY = 1.2, 1.6
 # A size that has failed this often gets half the effort of a new one. More keeps small beams busy.
 _PATIENCE = 4
 # Bisection starts this far above the bound, since tight targets fail quickly. It ends within this

@@ -13,7 +13,7 @@ from pipeline.problems.qcsp.solvers.vns.starts import order_by_time
 
 # The greatest chance that a crane may not leave a bay between two tasks. With fewer breaks, routes
 # are quicker to find, but some are missed.
-_MOST_NO_BREAK_CHANCE = 0.6
+_MOST_NO_BREAK_CHANCE = 0.4
 # The beam tells that a crane visits a bay by its load there, so every task takes at least these
 # shares of the resolution and of all work: too little to matter, too much to vanish in a sum.
 _LEAST_OF_RESOLUTION, _LEAST_OF_WORK = 2.0**-20, 2.0**-48
