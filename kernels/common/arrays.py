@@ -29,7 +29,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 
 @inner
-def sort_nearly_sorted(order: Ints, key: Ints) -> None:
+def sort_nearly_sorted(order: Ints, key: Ints | Floats) -> None:
     """Insertion sort of ``order`` by ``key[item]``, which is quick after a small change."""
     for end in range(1, len(order)):
         place, item = end, order[end]

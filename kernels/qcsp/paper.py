@@ -6,7 +6,7 @@ import numpy as np
 
 from kernels.common.arrays import Floats, Ints, Records, record, sort_nearly_sorted
 from kernels.common.compile import inner, kernel
-from kernels.qcsp.schedule import CraneSchedule, append, new_schedule
+from kernels.qcsp.schedule import FORWARD, CraneSchedule, append, new_schedule
 from kernels.qcsp.vessel import NONE, VesselArrays, one_way_key
 
 # ``move`` is the next to try. The descent ends when a whole round of moves has not improved.
@@ -56,7 +56,7 @@ def _time_one_way(vessel: VesselArrays, descent: PaperDescent, side: int, limit:
                 descent.stack[top] = first
                 continue
             schedule.order[placed], schedule.place[task] = task, placed
-            makespan = max(makespan, append(vessel, schedule, task))
+            makespan = max(makespan, append(vessel, schedule, task, FORWARD))
             placed, top = placed + 1, top - 1
         if makespan >= limit:
             break

@@ -6,7 +6,9 @@ import numpy as np
 
 from kernels.common.arrays import Floats, Ints
 from kernels.common.compile import inner, kernel
-from kernels.qcsp.vessel import NONE, VesselArrays, arrival, shifted
+from kernels.qcsp.vessel import NONE, TaskLinks, VesselArrays, arrival, shifted
+
+FORWARD, BACKWARD = 1, -1  # The directions in which an order can be timed.
 
 
 class CraneSchedule(NamedTuple):
@@ -37,16 +39,25 @@ def copy_of(schedule: CraneSchedule) -> CraneSchedule:
 
 
 @inner
-def append(vessel: VesselArrays, schedule: CraneSchedule, task: int) -> float:
-    """Start a task as early as those before it in the order allow. Returns its finish."""
-    crane = schedule.crane[task]
-    start = arrival(vessel, task, crane)
-    for link in range(vessel.predecessors.begin[task], vessel.predecessors.begin[task + 1]):
-        other = vessel.predecessors.task[link]
+def links_before(vessel: VesselArrays, direction: int) -> TaskLinks:
+    """For each task, those that precedence puts before it in this direction."""
+    return vessel.predecessors if direction == FORWARD else vessel.successors
+
+
+@inner
+def append(vessel: VesselArrays, schedule: CraneSchedule, task: int, direction: int) -> float:
+    """Start a task as early as those before it in the order allow. Returns its finish.
+
+    ``BACKWARD`` reads the order from its end, and counts the time back from there.
+    """
+    crane, before = schedule.crane[task], links_before(vessel, direction)
+    start = arrival(vessel, task, crane) if direction == FORWARD else 0.0
+    for link in range(before.begin[task], before.begin[task + 1]):
+        other = before.task[link]
         start = max(start, schedule.start[other] + vessel.duration[other])
     for link in range(vessel.non_simultaneous.begin[task], vessel.non_simultaneous.begin[task + 1]):
         other = vessel.non_simultaneous.task[link]
-        if schedule.place[other] < schedule.place[task]:
+        if (schedule.place[task] - schedule.place[other]) * direction > 0:
             start = max(start, schedule.start[other] + vessel.duration[other])
     position = shifted(vessel, task, crane)
     schedule.previous[task] = other = schedule.last[crane]
@@ -78,17 +89,5 @@ def decode(vessel: VesselArrays, schedule: CraneSchedule) -> float:
         schedule.last[crane] = NONE
     makespan = 0.0
     for task in schedule.order:
-        makespan = max(makespan, append(vessel, schedule, task))
+        makespan = max(makespan, append(vessel, schedule, task, FORWARD))
     return makespan
-
-
-@inner
-def copy_span(source: CraneSchedule, target: CraneSchedule, begin: int, end: int) -> None:
-    """Copy all that concerns the tasks at these places of the order."""
-    for place in range(begin, end):
-        task = source.order[place]
-        target.order[place] = task
-        target.place[task] = place
-        target.crane[task] = source.crane[task]
-        target.start[task] = source.start[task]
-        target.previous[task] = source.previous[task]

@@ -12,8 +12,12 @@ import numpy as np
 from kernels.common.arrays import Floats, Ints, Records, record
 from kernels.common.compile import inner, kernel
 
-# ``total_capacity`` is about the most work that this crane and all to its left can do.
-CRANE = record(bay=int, ready=float, total_capacity=float)
+CRANE = record(
+    bay=int,
+    ready=float,
+    counted_ready=float,  # The ready time that release times count. An earlier one relaxes them.
+    total_capacity=float,  # About the most work that this crane and all to its left can do.
+)
 
 
 class BeamModel(NamedTuple):
@@ -38,7 +42,7 @@ def offset(model: BeamModel, crane: int, bay: int) -> float:
 def net_arrival(model: BeamModel, crane: int, bay: int) -> float:
     """When a crane gets to a bay if it goes straight there."""
     travel = model.counted_travel * abs(model.cranes[crane].bay - bay)
-    return model.cranes[crane].ready + travel - offset(model, crane, bay)
+    return model.cranes[crane].counted_ready + travel - offset(model, crane, bay)
 
 
 @inner

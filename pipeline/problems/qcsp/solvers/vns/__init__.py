@@ -30,8 +30,9 @@ _MOST_TASKS_FOR_PROOF, _MOST_TASKS_IF_TINY, _PROOF_DIVISOR = 120, 15, 4
 _HEAD_START = 20 * ITERATION_EFFORT
 # The most effort refunded for a better schedule. More favours what succeeds, and starves the rest.
 _MOST_REFUND = 4 * ITERATION_EFFORT
-# Beams handle pins, pairs across bays and late cranes poorly, so there moves get this factor more.
-_CONSTRAINED_MOVES_FACTOR = 8
+# Beams handle pins, pairs across bays and late cranes poorly, so there the shares of moves and of
+# branch and bound are multiplied by these factors.
+_CONSTRAINED_FACTORS = (8, 3)
 
 
 class Params(Record):
@@ -39,7 +40,7 @@ class Params(Record):
     turns: float = Field(5, ge=0, le=1000, description="Share of effort for turning beams.")
     moves: float = Field(1, gt=0, le=1000, description="Share of effort for moves of tasks.")
     proof: float = Field(8, ge=0, le=1000, description="Share of effort for branch and bound.")
-    k_max: int = Field(4, ge=1, le=1000, description="The most moves of tasks in one shake.")
+    k_max: int = Field(12, ge=1, le=1000, description="The most tasks that one shake takes out.")
 
 
 @dataclass
@@ -66,14 +67,15 @@ class _Search:
         proof = params.proof if tiny else params.proof / _PROOF_DIVISOR
         pinned = (vessel.first_crane == vessel.last_crane).any()
         late = vessel.ready.max() > vessel.ready.min()
-        factor = _CONSTRAINED_MOVES_FACTOR if pinned or late or directions[0].has_pairs else 1
+        constrained = pinned or late or directions[0].has_pairs
+        moves_factor, proof_factor = _CONSTRAINED_FACTORS if constrained else (1, 1)
         one_way = iter(Beams(best, directions, False, rng))
         turning = iter(Beams(best, directions, True, rng))
         every = [
             _Neighbourhood(one_way, params.sweeps, 0 if tiny else -_HEAD_START),
             _Neighbourhood(turning, params.turns if can_turn else 0),
-            _Neighbourhood(task_moves(best, params.k_max, rng), params.moves * factor),
-            _Neighbourhood(branch_and_bound(best), proof if can_prove else 0),
+            _Neighbourhood(task_moves(best, params.k_max, rng), params.moves * moves_factor),
+            _Neighbourhood(branch_and_bound(best), proof * proof_factor if can_prove else 0),
         ]
         return [neighbourhood for neighbourhood in every if neighbourhood.share]
 

@@ -36,7 +36,9 @@ _TRAVEL_TIMES_A_TARGET = 1000  # At most, as scores count them, so that noise ne
 # Each beam draws the load guessed for an unplanned crane between these shares of the target. Too
 # little leaves it no room. Too much gives it another crane's work, and good plans are refused.
 _GUESSED_LOADS = (0.4, 0.85)
-_NODES_A_KEPT_CHILD, _FEWEST_NODES, _MOST_NODES = 400, 40, 250
+# Routing may backtrack by this many nodes for each unit of width, shared among the children, within
+# the two limits. More route a few more children, and are wasted on all that have no routes.
+_NODES_A_WIDTH, _FEWEST_NODES, _MOST_NODES = 400, 40, 250
 _MOST_TABLE_BYTES = 2**25  # Trades the children that a wide beam keeps against memory.
 _HUGE_PAGES_FROM_BYTES = 2**22  # numpy's own threshold.
 # Estimates of Python's effort: for a beam and each of its tasks, a level and each row, and a call.
@@ -69,7 +71,7 @@ class Beam:
     ) -> None:
         self._vessel, self._size, self._turning, self._rng = vessel, size, turning, rng
         self._tasks = vessel.shaken_tasks(place, rng)
-        self._model = vessel.model(self._tasks, target, turning)
+        self._model = vessel.model(self._tasks, target, turning, rng)
         least, most = _GUESSED_LOADS
         self._most_guessed_load = target * (least + (most - least) * uniform(rng))
         bays, steps = vessel.bay_count, vessel.bay_count + 1
@@ -128,8 +130,8 @@ class Beam:
     ) -> Generator[Effort, None, tuple[Ints, Floats]]:
         """The best rows whose cranes can be routed within the target, and their tasks' starts."""
         width = self._size.width if crane > 1 else 1
-        starts, tally = np.empty((width, len(self._tasks)), np.float64), np.zeros(1, TALLY)
-        nodes = _NODES_A_KEPT_CHILD * self._size.width // max(1, len(rows))
+        starts, tally = np.empty((width, len(self._tasks))), np.zeros(1, TALLY)
+        nodes = _NODES_A_WIDTH * self._size.width // max(1, len(rows))
         routing = self._routing(min(max(nodes, _FEWEST_NODES), _MOST_NODES))
         arrays = (self._model, self._tasks, routing, children)
         selection, tried, kept = Selection(rows, old_starts, starts, tally), 0, 0

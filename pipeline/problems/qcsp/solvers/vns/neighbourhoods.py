@@ -1,19 +1,16 @@
 """The neighbourhoods of the search. Each runs for ever, and yields its effort in small steps."""
 
+import math
 from collections.abc import Generator, Iterator
-
-import numpy as np
 
 from kernels.common.rng import Rng, below
 from kernels.qcsp.local_search import local_search, new_local_search
-from kernels.qcsp.schedule import CraneSchedule, decode, new_schedule
-from kernels.qcsp.vessel import VesselArrays
 from pipeline.problems.qcsp.solvers.greedy import one_way_schedule
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
 from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam, BeamSize
 from pipeline.problems.qcsp.solvers.vns.effort import ITERATION_EFFORT, Effort
 from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
-from pipeline.problems.qcsp.solvers.vns.starts import both_directions, equal_finishes
+from pipeline.problems.qcsp.solvers.vns.starts import equal_finishes, random_sweep, sweep
 
 _SIZES = 14  # Larger beams find more, but one run of them would take most budgets.
 # Each size is wider by the first factor. It may give up discrepancies, each for the second factor.
@@ -23,39 +20,33 @@ _PATIENCE = 4
 # Bisection starts this far above the bound, since tight targets fail quickly. It ends within this
 # share of the makespan, below which a failure is too often chance to go by.
 _FIRST_STRIDE_PERCENT, _BISECTION_GAP = 1, 0.0005
-# Moves have stalled after this many × tasks² without success. Fewer try more starts, less deeply.
-_STALL_MOVES = 20
-# Estimates of effort: for timing a task, and for Python's part of each call.
-_TASK_EFFORT, _MOVES_CALL_EFFORT = 8, 5_000
-
-
-def _by_time(vessel: VesselArrays, schedule: CraneSchedule) -> CraneSchedule:
-    """The same schedule in order of time, in which a task's conflicts are quickest to find."""
-    order = np.lexsort((schedule.place, schedule.start + vessel.duration, schedule.start))
-    in_order = new_schedule(vessel, order, schedule.crane)
-    decode(vessel, in_order)
-    return in_order
+# Moves have stalled after this many × tasks² insertions without success. Fewer try more starts, less
+# deeply. One start in so many is the best schedule, and the others are new.
+_STALL_INSERTIONS, _STARTS_A_ROUND = 0.6, 3
+# Estimates of effort: for each task of the vessel in one insertion, and for Python's part of a call.
+_TASK_EFFORT, _MOVES_CALL_EFFORT = 12, 2_000
 
 
 def task_moves(best: Incumbent, k_max: int, rng: Rng) -> Iterator[Effort]:
-    """Shake by k moves of tasks and descend, starting anew from each better schedule.
+    """Take out k tasks and put them back, starting anew from each better schedule.
 
-    Moves seldom reverse a crane's direction, so a search that stalls tries each direction afresh.
+    Moves seldom reverse or shift all cranes at once, so a search that stalls tries another start.
     """
-    vessel, stalls = best.vessel, 0
-    crane = equal_finishes(vessel)
-    fresh = both_directions(vessel, crane)
-    for schedule in (one_way_schedule(vessel, crane), *fresh):
-        best.offer(schedule)
+    vessel, stalls, crane = best.vessel, 0, equal_finishes(best.vessel)
+    best.offer(one_way_schedule(vessel, crane))
+    for direction in (1, -1):
+        best.offer(sweep(vessel, crane, direction))
+    effort = _TASK_EFFORT * len(crane)
     while True:
-        starts, target, moves = (best.schedule, *fresh), best.target, 0
-        search = new_local_search(_by_time(vessel, starts[stalls % len(starts)]), target, k_max)
-        while best.target == target and moves < _STALL_MOVES * len(crane) ** 2:
-            timed = local_search(vessel, search, rng, ITERATION_EFFORT // _TASK_EFFORT)
+        target, insertions = best.target, 0
+        start = random_sweep(vessel, target, rng) if stalls % _STARTS_A_ROUND else best.schedule
+        search = new_local_search(vessel, start, target, k_max)
+        while best.target == target and insertions < _STALL_INSERTIONS * len(crane) ** 2:
+            done = local_search(vessel, search, rng, math.ceil(ITERATION_EFFORT / effort))
             if search.state["makespan"][0] <= best.target:
                 best.offer(search.current)
-            before, moves = moves, int(search.state["moves"][0])
-            yield Effort(_TASK_EFFORT * timed + _MOVES_CALL_EFFORT, moves - before)
+            insertions += done
+            yield Effort(effort * done + _MOVES_CALL_EFFORT, done)
         stalls = stalls + 1 if best.target == target else 0
 
 

@@ -14,6 +14,9 @@ from pipeline.problems.qcsp.solvers.vns.starts import order_by_time
 # The greatest chance that a crane may not leave a bay between two tasks. With fewer breaks, routes
 # are quicker to find, but some are missed.
 _MOST_NO_BREAK_CHANCE = 0.4
+# The chance that a turning beam's release times ignore that some cranes are late. It then finds the
+# plans in which a crane works before a late one ahead of it, but its scores are less exact.
+_IGNORE_LATE_CHANCE = 0.5
 # The beam tells that a crane visits a bay by its load there, so every task takes at least these
 # shares of the resolution and of all work: too little to matter, too much to vanish in a sum.
 _LEAST_OF_RESOLUTION, _LEAST_OF_WORK = 2.0**-20, 2.0**-48
@@ -49,10 +52,13 @@ class OrientedVessel:
         prepare_tasks(tasks, _MOST_NO_BREAK_CHANCE * uniform(rng), rng)
         return tasks
 
-    def model(self, tasks: Records, target: float, turning: bool) -> BeamModel:
+    def model(self, tasks: Records, target: float, turning: bool, rng: Rng) -> BeamModel:
         spacing, travel = self._vessel.spacing, self._vessel.travel_time
         counted = 0.0 if turning else travel
         model = BeamModel(self._cranes.copy(), self._column, spacing, travel, counted, target)
+        ready = model.cranes["ready"]
+        ignore_late = turning and uniform(rng) < _IGNORE_LATE_CHANCE
+        model.cranes["counted_ready"] = ready.min() if ignore_late else ready
         set_total_capacities(model, tasks)
         return model
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kernels.common.arrays import Ints
+from kernels.common.rng import Rng, below, uniform
 from kernels.qcsp.schedule import CraneSchedule, decode, new_schedule
 from kernels.qcsp.vessel import NONE, TaskLinks, VesselArrays, one_way_key
 from pipeline.problems.qcsp.numbering import respecting_precedence
@@ -43,11 +44,15 @@ def order_by_time(vessel: VesselArrays, one_way: Ints, crane: Ints) -> Ints:
     return respecting_precedence(vessel.successors, unlinked.start.tolist())
 
 
-def both_directions(vessel: VesselArrays, crane: Ints) -> list[CraneSchedule]:
-    """Decoded schedules in which these cranes move right, and left, as far as pairs allow."""
-    key, schedules = one_way_key(vessel, np.arange(len(crane)), crane), []
-    for sign in (1, -1):
-        order = order_by_time(vessel, np.argsort(sign * key, kind="stable"), crane)
-        schedules.append(new_schedule(vessel, order, crane))
-        decode(vessel, schedules[-1])
-    return schedules
+def sweep(vessel: VesselArrays, crane: Ints, direction: int) -> CraneSchedule:
+    """A schedule in which these cranes move right (1) or left (−1), as far as pairs allow."""
+    key = direction * one_way_key(vessel, np.arange(len(crane)), crane)
+    return new_schedule(vessel, order_by_time(vessel, np.argsort(key, kind="stable"), crane), crane)
+
+
+def random_sweep(vessel: VesselArrays, makespan: float, rng: Rng) -> CraneSchedule:
+    """A sweep in either direction, over stretches cut as if the cranes were late at random."""
+    longest_delay = makespan * uniform(rng)
+    delays = [longest_delay * uniform(rng) for _ in vessel.ready]
+    crane = equal_finishes(vessel._replace(ready=vessel.ready + delays))
+    return sweep(vessel, crane, 2 * below(rng, 2) - 1)
