@@ -13,8 +13,8 @@ from kernels.qcsp.schedule import BACKWARD, FORWARD, CraneSchedule, copy_of
 from kernels.qcsp.shaking import choose_tasks
 from kernels.qcsp.vessel import NONE, VesselArrays
 
-# The cost is the cranes' overshoot beyond the target, plus up to this much of their finishing times:
-# the more, the closer a finish is to the target. That draws work to the cranes that end early.
+# The cost is the cranes' overshoot beyond the target, plus a small part of their finishing times.
+# A finish close to the target weighs most, which draws work to the cranes that end early.
 _FINISH_WEIGHT, _FINISH_POWER = 0.03, 6
 # The mean loss that a move may cause and be kept, in mean durations, times the number of tasks. A
 # large vessel needs less, since the losses in all its parts add up.

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kernels.common.annealing import geometric
 from kernels.common.arrays import Floats, Ints
 from kernels.common.rng import Rng, uniform
 from kernels.qcsp.beam.expansion import LEVEL, STEP, Expansion, PartialPlans, expand
@@ -36,9 +37,9 @@ _TRAVEL_TIMES_A_TARGET = 1000  # At most, as scores count them, so that noise ne
 # Each beam draws the load guessed for an unplanned crane between these shares of the target. Too
 # little leaves it no room. Too much gives it another crane's work, and good plans are refused.
 _GUESSED_LOADS = (0.4, 0.85)
-# Routing may backtrack by this many nodes for each unit of width, shared among the children, within
-# the two limits. More route a few more children, and are wasted on all that have no routes.
-_NODES_A_WIDTH, _FEWEST_NODES, _MOST_NODES = 400, 40, 250
+# Each beam draws between these how many nodes routing may spend on backtracking. The tightest plans
+# need many, which are wasted on all children that have no routes.
+_EXTRA_NODES = (100, 700)
 _MOST_TABLE_BYTES = 2**25  # Trades the children that a wide beam keeps against memory.
 _HUGE_PAGES_FROM_BYTES = 2**22  # numpy's own threshold.
 # Estimates of Python's effort: for a beam and each of its tasks, a level and each row, and a call.
@@ -74,6 +75,7 @@ class Beam:
         self._model = vessel.model(self._tasks, target, turning, rng)
         least, most = _GUESSED_LOADS
         self._most_guessed_load = target * (least + (most - least) * uniform(rng))
+        self._most_extra_nodes = round(geometric(*_EXTRA_NODES, uniform(rng)))
         bays, steps = vessel.bay_count, vessel.bay_count + 1
         sets = np.empty(len(place) * (MOST_TASKS_FOR_MIDDLES + 2 if turning else 1), TASK_SET)
         candidates = CandidateTaskSets(_ints(bays), np.empty(bays), np.zeros(steps, np.int64), sets)
@@ -131,9 +133,7 @@ class Beam:
         """The best rows whose cranes can be routed within the target, and their tasks' starts."""
         width = self._size.width if crane > 1 else 1
         starts, tally = np.empty((width, len(self._tasks))), np.zeros(1, TALLY)
-        nodes = _NODES_A_WIDTH * self._size.width // max(1, len(rows))
-        routing = self._routing(min(max(nodes, _FEWEST_NODES), _MOST_NODES))
-        arrays = (self._model, self._tasks, routing, children)
+        arrays = (self._model, self._tasks, self._routing(), children)
         selection, tried, kept = Selection(rows, old_starts, starts, tally), 0, 0
         while tried < len(rows) and kept < width:
             effort = select_routed(*arrays, selection, crane, ITERATION_EFFORT)
@@ -141,7 +141,7 @@ class Beam:
             yield Effort(effort + _CALL_EFFORT, tried - before)
         return rows[:kept], starts
 
-    def _routing(self, most_extra_nodes: int) -> Routing:
+    def _routing(self) -> Routing:
         tasks = len(self._tasks)
         return Routing(
             visits=np.empty(tasks, VISIT),
@@ -150,7 +150,7 @@ class Beam:
             visit_of=_ints(tasks),
             pairs=self._vessel.pairs(self._tasks),
             most_guessed_load=self._most_guessed_load,
-            most_extra_nodes=most_extra_nodes,
+            most_extra_nodes=self._most_extra_nodes,
             untried=np.empty((tasks, tasks)),
             undo=np.empty(tasks, UNDO),
         )

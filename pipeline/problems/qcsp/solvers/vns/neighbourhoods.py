@@ -20,10 +20,10 @@ _PATIENCE = 4
 # Bisection starts this far above the bound, since tight targets fail quickly. It ends within this
 # share of the makespan, below which a failure is too often chance to go by.
 _FIRST_STRIDE_PERCENT, _BISECTION_GAP = 1, 0.0005
-# Moves have stalled after this many × tasks² insertions without success. Fewer try more starts, less
-# deeply. One start in so many is the best schedule, and the others are new.
+# Moves have stalled after this many × tasks² insertions without success. Fewer try more starts,
+# less deeply. One start in so many is the best schedule, and the others are new.
 _STALL_INSERTIONS, _STARTS_A_ROUND = 0.6, 3
-# Estimates of effort: for each task of the vessel in one insertion, and for Python's part of a call.
+# Estimates of effort: for each task that an insertion passes, and for Python's part of a call.
 _TASK_EFFORT, _MOVES_CALL_EFFORT = 12, 2_000
 
 
