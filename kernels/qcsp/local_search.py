@@ -25,7 +25,7 @@ _LEAST_NOISE, _MOST_NOISE = 0.003, 0.1
 
 _STATE = record(
     target=float,
-    mean_duration=float,
+    mean_duration=float,  # With one bay's travel.
     cost=float,  # Of the current schedule.
     makespan=float,
     k=int,  # The tasks taken out in the last shake.
@@ -46,7 +46,7 @@ def new_local_search(
 ) -> LocalSearch:
     """Begin at this schedule, to look for one that ends by the target."""
     tasks, state = len(schedule.order), np.zeros(1, _STATE)
-    mean_duration = max(vessel.duration.mean(), vessel.resolution)
+    mean_duration = vessel.duration.mean() + vessel.travel_time
     state[0] = (target, mean_duration, np.inf, np.inf, 0, min(k_max, tasks))
     scratch = np.zeros(tasks, np.int64), np.zeros(tasks)
     return LocalSearch(copy_of(schedule), new_partial_schedule(schedule), *scratch, state)

@@ -52,7 +52,7 @@ def beam_schedule(width):
 def after(assignment):
     """With these tasks for crane 2, 1, …: the slack, and when the next can start in each bay."""
     tasks = ORIENTED.shaken_tasks(GREEDY.schedule.place, new_rng(1))
-    model, bays = ORIENTED.model(tasks, TARGET, turning=False), np.unique(tasks["bay"])
+    model, bays = ORIENTED.model(tasks, TARGET, False, new_rng(1)), np.unique(tasks["bay"])
     release_times, crane = np.full(ORIENTED.column_count, -np.inf), 2
     work = np.bincount(BAYS - 1, DURATIONS)
     for names in assignment:

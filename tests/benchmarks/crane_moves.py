@@ -12,7 +12,7 @@ from pipeline.runs.settings import Settings
 
 SIZES = [(100, 24, 8), (1_000, 240, 12)]
 SEEDS = range(1, 4)
-PARTS = {"whole search": {}, "moves of tasks": {"sweeps": 0, "turns": 0}}
+PARTS = {"whole search": {}, "moves of tasks": {"sweeps": 0, "turns": 0, "proof": 0}}
 
 
 def microseconds_a_move(tasks, bays, cranes, params):

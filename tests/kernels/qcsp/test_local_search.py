@@ -13,23 +13,24 @@ from pipeline.problems.qcsp.solvers.incumbent import Incumbent
 from tests.problems.qcsp.vessels import awkward_vessel
 
 
+@pytest.mark.parametrize("k_max", [3, 1000])
 @pytest.mark.parametrize("seed", range(10))
-def test_each_incremental_evaluation_equals_a_full_one(seed):
+def test_each_incremental_evaluation_equals_a_full_one(seed, k_max):
     instance = awkward_vessel(seed, tasks=20, bays=10)
     converter, rng = VesselConverter(instance), new_rng(seed)
     vessel, best = converter.vessel, Incumbent(converter, None)
-    target = lower_bound(vessel, best.schedule) - 1
-    search = new_local_search(best.schedule, target, 3)
-    for _ in range(600):
+    target, costs = lower_bound(vessel, best.schedule) - 1, set()
+    search = new_local_search(vessel, best.schedule, target, k_max)
+    for _ in range(300):
         local_search(vessel, search, rng, 1)
         full = new_schedule(vessel, search.current.order, search.current.crane)
-        assert search.state[0].makespan == decode(vessel, full)
-        assert (full.start == search.current.start).all() and (
-            full.place == search.trial.place
-        ).all()
+        assert search.state[0].makespan == pytest.approx(decode(vessel, full))
+        assert search.current.start == pytest.approx(full.start)
+        assert (full.place == search.current.place).all()
         finish = np.zeros(3)
         np.maximum.at(finish, full.crane, full.start + vessel.duration)
-        weight = 0.02 + 0.03 * (finish / target) ** 6
-        cost = (finish - target).clip(min=0).sum() + weight @ finish
+        cost = (finish - target).clip(min=0).sum() + 0.03 * (finish / target) ** 6 @ finish
         assert search.state[0].cost == pytest.approx(cost)
+        costs.add(cost)
+    assert len(costs) > 5
     assert check(instance, converter.plan(search.current)).valid

@@ -1,9 +1,14 @@
 """One run of the beam search."""
 
+from itertools import pairwise, product
+
+import numpy as np
 import pytest
 
 from kernels.common.rng import new_rng
-from kernels.qcsp.schedule import decode
+from kernels.qcsp.schedule import decode, new_schedule
+from kernels.qcsp.vessel import one_way_key
+from pipeline.catalogue.generators import generate
 from pipeline.problems.qcsp.checker import check
 from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
@@ -44,6 +49,28 @@ def test_a_beam_keeps_the_target_that_it_claims_to_meet(turning):
             assert check(instance, converter.plan(schedule)).valid
             found += 1
     assert found >= 20
+
+
+def best_rightward_makespan(vessel):
+    """Over all assignments that give a bay's first tasks to the crane that gets there first."""
+    tasks, makespans = np.arange(len(vessel.bay)), []
+    in_one_bay = [(i, j) for i, j in pairwise(tasks) if vessel.bay[i] == vessel.bay[j]]
+    for crane in map(np.array, product(range(len(vessel.ready)), repeat=len(tasks))):
+        if all(crane[i] >= crane[j] for i, j in in_one_bay):
+            order = np.argsort(one_way_key(vessel, tasks, crane), kind="stable")
+            makespans.append(decode(vessel, new_schedule(vessel, order, crane)))
+    return min(makespans)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_large_one_way_beam_prunes_no_best_assignment(seed):
+    converter = VesselConverter(
+        generate("qcsp", {"seed": seed, "tasks": 7, "bays": 7, "cranes": 3})
+    )
+    vessel, place = converter.vessel, Incumbent(converter, None).schedule.place
+    target, size = best_rightward_makespan(vessel), BeamSize(30, 1000)
+    schedule = found_by(Beam(OrientedVessel(vessel, 1), target, size, False, place, new_rng(seed)))
+    assert decode(vessel, schedule) == target
 
 
 def test_the_example_in_the_manual_holds():
