@@ -1,10 +1,13 @@
 """How close vns comes to its own long runs on synthetic vessels like those of real ports.
 
-python -m tests.benchmarks.crane_ports crowded --vessels 100 --seconds 1 10
-python -m tests.benchmarks.crane_ports large --vessels 2 --seconds 1 10 300
+python -m tests.benchmarks.crane_ports crowded --vessels 1000 --seconds 1 10
+python -m tests.benchmarks.crane_ports medium --vessels 50 --seconds 1 10
+python -m tests.benchmarks.crane_ports large --vessels 4 --seconds 1 10 300
 """
 
 import argparse
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from statistics import mean
 
 from pipeline.problems.qcsp.solvers.vns import SOLVER, solve
@@ -12,7 +15,16 @@ from pipeline.solving.contract import Request
 from tests.problems.qcsp.vessels import port_vessel
 
 _FIRST_SEED = 1000  # Tuning saw none from here to 1999.
-_SIZES = {"crowded": {}, "large": {"tasks": 1000, "cranes": 12}}
+_SIZES = {
+    "crowded": port_vessel,
+    "medium": lambda seed: port_vessel(seed, tasks=41 + seed % 15),
+    "large": lambda seed: port_vessel(seed, tasks=1000, cranes=12),
+}
+
+
+def run(size, seconds, seed):
+    SOLVER.warm_up()
+    return solve(_SIZES[size](seed), Request(time_limit=seconds))
 
 
 def main():
@@ -20,13 +32,12 @@ def main():
     parser.add_argument("size", choices=_SIZES)
     parser.add_argument("--vessels", type=int, default=100)
     parser.add_argument("--seconds", type=float, nargs="+", default=[1, 10])
+    parser.add_argument("--workers", type=int, default=2)
     options = parser.parse_args()
-    SOLVER.warm_up()
     # A longer budget continues the same search, so one run gives the results of all.
-    runs = [
-        solve(port_vessel(seed, **_SIZES[options.size]), Request(time_limit=max(options.seconds)))
-        for seed in range(_FIRST_SEED, _FIRST_SEED + options.vessels)
-    ]
+    seeds = range(_FIRST_SEED, _FIRST_SEED + options.vessels)
+    with ProcessPoolExecutor(options.workers) as pool:
+        runs = list(pool.map(partial(run, options.size, max(options.seconds)), seeds))
     finals = [run.improvements[-1].objective for run in runs]
     for seconds in sorted(options.seconds)[:-1]:
         found = [min(i.objective for i in run.improvements if i.seconds <= seconds) for run in runs]

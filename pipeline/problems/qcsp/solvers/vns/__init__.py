@@ -36,7 +36,7 @@ _CONSTRAINED_FACTORS = (8, 3)
 
 
 class Params(Record):
-    sweeps: float = Field(3, ge=0, le=1000, description="Share of effort for one-way beams.")
+    sweeps: float = Field(4, ge=0, le=1000, description="Share of effort for one-way beams.")
     turns: float = Field(5, ge=0, le=1000, description="Share of effort for turning beams.")
     moves: float = Field(1, gt=0, le=1000, description="Share of effort for moves of tasks.")
     proof: float = Field(8, ge=0, le=1000, description="Share of effort for branch and bound.")
