@@ -41,9 +41,7 @@ class Call(Record):
 
     @model_validator(mode="after")
     def _cranes_are_open(self) -> Self:
-        if self.min_cranes > self.max_cranes:
-            raise ValueError(f"min_cranes {self.min_cranes} is above max_cranes {self.max_cranes}")
-        work_lists.require_open_cranes(self.tasks)
+        work_lists.require_open_cranes(self.tasks, self.min_cranes, self.max_cranes)
         return self
 
 

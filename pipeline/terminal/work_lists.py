@@ -29,7 +29,9 @@ def crane_problem(
     )
 
 
-def require_open_cranes(tasks: tuple[Task, ...]) -> None:
+def require_open_cranes(tasks: tuple[Task, ...], min_cranes: int, max_cranes: int) -> None:
+    if min_cranes > max_cranes:
+        raise ValueError(f"min_cranes {min_cranes} is above max_cranes {max_cranes}")
     for task in tasks:
         if task.crane is not None:
             raise ValueError(f'task "{task.name}" names a crane, but the plan chooses those')

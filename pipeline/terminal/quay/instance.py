@@ -43,9 +43,7 @@ class QuayCall(VesselCall):
                 raise ValueError(f"has tasks, which decide its stay. Leave {key} out.")
         if self.max_cranes is None:
             raise ValueError("has tasks, so it needs max_cranes.")
-        if self.min_cranes > self.max_cranes:
-            raise ValueError(f"min_cranes {self.min_cranes} is above max_cranes {self.max_cranes}")
-        work_lists.require_open_cranes(self.tasks)
+        work_lists.require_open_cranes(self.tasks, self.min_cranes, self.max_cranes)
         return self
 
 
