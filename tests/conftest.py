@@ -8,9 +8,11 @@ from textwrap import dedent
 import pytest
 from hypothesis import HealthCheck, settings
 
-from pipeline.formats.options import ReadOptions
-from pipeline.io.instances import read_any
+from pipeline.cli.flags import FlagWording
+from pipeline.files.instances import read_any
 from pipeline.model.errors import InputError, InputWarning
+from pipeline.model.options import options_worded_by
+from pipeline.toolkit.documents.read_options import ReadOptions
 
 # In a background job SIGINT is ignored, and the scripts that tests interrupt would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -44,6 +46,13 @@ def benchmark_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("needs the published vessels: set PIPELINE_TEST_DATA")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def options_as_flags():
+    """Messages name options as the command line does, unless the API is called."""
+    with options_worded_by(FlagWording()):
+        yield
 
 
 @pytest.fixture

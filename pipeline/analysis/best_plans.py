@@ -2,15 +2,15 @@
 
 from collections.abc import Container, Sequence
 
-from pipeline import parts
 from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.plan_charts import InvalidPlanError, plan_scene
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
-from pipeline.drawing.scene import Scene
-from pipeline.drawing.time_format import TimeFormat
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
 from pipeline.results.reader import StoredRun
+from pipeline.toolkit import parts
+from pipeline.toolkit.drawing.scene import Scene
+from pipeline.toolkit.drawing.time_format import TimeFormat
 
 
 def best_cells(cells: Sequence[Cell], left_out: Container[str]) -> dict[str, Cell]:

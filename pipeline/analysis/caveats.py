@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pipeline.analysis.cells import BUDGET, VERSIONS, Cell, budget_text, by_label, grouped
 from pipeline.analysis.measures import measured
 from pipeline.analysis.study import Study
-from pipeline.formats.tables.model import figure
 from pipeline.model.wording import counted, listed, printable, shortened
+from pipeline.toolkit.tables.model import figure
 
 _MOST_CONTRADICTIONS = 5
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, NamedTuple, TypeVar
 
-from pipeline.model.fuzzy.scenarios import CRISP
+from pipeline.model.fuzzy.scenarios import CRISP, scenario_definition
 from pipeline.model.problem import Problem, same_objective
 from pipeline.problems import PROBLEMS
 from pipeline.results.claims import JUDGED_RUNS, SIGN
 from pipeline.results.reader import Results
 from pipeline.results.schema import CASE_COLUMNS
-from pipeline.results.treatments import scenario_definition
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)

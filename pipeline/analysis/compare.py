@@ -8,14 +8,14 @@ from pipeline.analysis.caveats import failure_note, synthetic_note
 from pipeline.analysis.cells import QUALIFIERS, grouped
 from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, measured
 from pipeline.analysis.study import CELL_AXES, DEFUZZIFICATION, DETAIL, RUN_AXES, Study, order
-from pipeline.formats.tables import Column, Table, TableRow, columns_of
-from pipeline.formats.tables.pivot import side_by_side
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
 from pipeline.model.problem import same_objective
 from pipeline.model.wording import counted, listed, unknown
 from pipeline.results.schema import CASE_COLUMNS
+from pipeline.toolkit.tables import Column, Table, TableRow, columns_of
+from pipeline.toolkit.tables.pivot import side_by_side
 
 _AXES = (*CELL_AXES, *RUN_AXES)
 _USUAL = (DEFAULT_RANKING, DEFAULT_ROUNDING)

@@ -10,8 +10,8 @@ from pipeline.analysis.sooner import sooner_table
 from pipeline.analysis.study import DETAIL, Study, matching
 from pipeline.analysis.summary import comparison_tables
 from pipeline.analysis.verdicts import significance_table
-from pipeline.formats.tables import Table
 from pipeline.model.errors import InputError
+from pipeline.toolkit.tables import Table
 
 
 @dataclass(frozen=True)

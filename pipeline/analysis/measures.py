@@ -5,7 +5,7 @@ from statistics import fmean
 from typing import Any
 
 from pipeline.analysis.cells import Cell
-from pipeline.formats.tables.model import FITTED, Column
+from pipeline.toolkit.tables.model import FITTED, Column
 
 # By the name that --show takes.
 MEASURES = {

@@ -6,19 +6,19 @@ from datetime import datetime
 from typing import Any
 
 from pipeline.analysis.synthetic import is_synthetic
-from pipeline.formats.tables import Column, Table, print_table
-from pipeline.formats.tables.model import figure
-from pipeline.io.plan_sheets import plan_format
+from pipeline.files.plan_sheets import plan_format
 from pipeline.model.clock import date_text
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.instance import Instance
 from pipeline.model.problem import Problem
 from pipeline.model.wording import counted, listed, printable
-from pipeline.parts.plan_format import TableRows
+from pipeline.planning.replan import Replanning
+from pipeline.planning.replanning.changes import Changes, changes
+from pipeline.planning.run import Result
 from pipeline.problems import PROBLEMS
-from pipeline.runs.replan import Replanning
-from pipeline.runs.replanning.changes import Changes, changes
-from pipeline.runs.run import Result
+from pipeline.toolkit.parts.plan_format import TableRows
+from pipeline.toolkit.tables import Column, Table, print_table
+from pipeline.toolkit.tables.model import figure
 
 _TITLES = {"arrival": "ETA", "due": "ETD", "wait_hours": "wait h", "late_hours": "late h"}
 _WEAK_BOUND = 20  # Percent. A bound that is further off says more about itself than about the plan.

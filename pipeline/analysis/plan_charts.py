@@ -4,19 +4,19 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from pipeline import parts
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
-from pipeline.drawing.marks import with_conflicts, with_now
-from pipeline.drawing.paint import paint_plan
-from pipeline.drawing.scene import Scene
-from pipeline.drawing.style import Painter, save_chart
-from pipeline.drawing.time_format import TimeFormat
 from pipeline.model.checking import Verdict
 from pipeline.model.errors import PipelineError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.wording import counted, listed, printable
 from pipeline.problems import PROBLEMS
+from pipeline.toolkit import parts
+from pipeline.toolkit.drawing.marks import with_conflicts, with_now
+from pipeline.toolkit.drawing.paint import paint_plan
+from pipeline.toolkit.drawing.scene import Scene
+from pipeline.toolkit.drawing.style import Painter, save_chart
+from pipeline.toolkit.drawing.time_format import TimeFormat
 
 
 class InvalidPlanError(PipelineError):

@@ -18,13 +18,13 @@ from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
 from pipeline.analysis.study import Study
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
-from pipeline.drawing.paint import paint_plan
-from pipeline.drawing.style import Painter
-from pipeline.formats.escaping import safe_file_name
 from pipeline.model.errors import InputError, PipelineError, notify
 from pipeline.model.wording import listed, printable, unknown
-from pipeline.parts import MissingPart
 from pipeline.results.reader import Results
+from pipeline.toolkit.documents.escaping import safe_file_name
+from pipeline.toolkit.drawing.paint import paint_plan
+from pipeline.toolkit.drawing.style import Painter
+from pipeline.toolkit.parts import MissingPart
 
 _PANELS: dict[str, Callable[[Study], list[Panel]]] = {
     "convergence": convergence_panels,

@@ -10,13 +10,13 @@ from typing import Any
 
 from pipeline.analysis.compare import Comparison, Grouping
 from pipeline.analysis.study import DETAIL, Study
-from pipeline.formats.files import read_text
-from pipeline.formats.tables import Column, Table
-from pipeline.formats.tables.model import distinct, snake_case
-from pipeline.formats.tables.pivot import side_by_side
 from pipeline.model.errors import InputError
 from pipeline.model.problem import same_objective
 from pipeline.model.wording import counted, listed
+from pipeline.toolkit.documents.disk import read_text
+from pipeline.toolkit.tables import Column, Table
+from pipeline.toolkit.tables.model import distinct, snake_case
+from pipeline.toolkit.tables.pivot import side_by_side
 
 _REQUIRED = ("instance", "scenario", "value")
 

@@ -14,12 +14,12 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from pipeline.formats.tables import DATA_WRITERS, Column, Table, TableRow, markdown, print_table
-from pipeline.formats.tables.model import distinct
 from pipeline.model.errors import InputError
 from pipeline.model.wording import listed
 from pipeline.results.reader import Results
 from pipeline.results.schema import DATASETS
+from pipeline.toolkit.tables import DATA_WRITERS, Column, Table, TableRow, markdown, print_table
+from pipeline.toolkit.tables.model import distinct
 
 _Batches = Iterator[pa.RecordBatch]
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pipeline.drawing.style import Painter
-from pipeline.formats.tables import Table
+from pipeline.toolkit.drawing.style import Painter
+from pipeline.toolkit.tables import Table
 
 
 class Chart(NamedTuple):

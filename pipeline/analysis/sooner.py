@@ -9,7 +9,7 @@ from pipeline.analysis.caveats import synthetic_note
 from pipeline.analysis.cells import grouped
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import SHORTEST_SECONDS, read_traces
-from pipeline.formats.tables import Column, Table, columns_of
+from pipeline.toolkit.tables import Column, Table, columns_of
 
 _COLUMNS = (
     Column("pairs"),

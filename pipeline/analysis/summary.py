@@ -8,10 +8,10 @@ from pipeline.analysis.caveats import print_caveats
 from pipeline.analysis.compare import Comparison, Grouping, comparisons
 from pipeline.analysis.published import Published, published_table, read_published
 from pipeline.analysis.study import DETAIL, Study
-from pipeline.formats.tables import DATA_WRITERS, Table, print_tables
 from pipeline.model.errors import InputError, notify
 from pipeline.results.keys import Keys
 from pipeline.results.reader import Results
+from pipeline.toolkit.tables import DATA_WRITERS, Table, print_tables
 
 _MOST_ROWS = 120  # Beyond this, a sweep ends with the rows that most need a look.
 _ROWS_TO_LOOK_AT = 15

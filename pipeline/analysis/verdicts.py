@@ -4,8 +4,8 @@ from typing import Any
 
 from pipeline.analysis.significance import LEVEL, MIN_PAIRS, Friedman, PairedTest, friedman, pairs
 from pipeline.analysis.study import Study
-from pipeline.formats.tables import Column, Table, columns_of
 from pipeline.model.wording import counted, listed
+from pipeline.toolkit.tables import Column, Table, columns_of
 
 _COLUMNS = (
     *columns_of(["solver", "against", "wins", "ties", "losses"]),

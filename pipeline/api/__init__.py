@@ -14,7 +14,7 @@ from pipeline.model.errors import InputError, InputWarning, PipelineError
 from pipeline.model.fuzzy.numbers import Triangle
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.solving.contract import Improvement, Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Improvement, Outcome, Request, Solver
 
 if TYPE_CHECKING:
     from pipeline.api.results import Results

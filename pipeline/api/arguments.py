@@ -13,7 +13,7 @@ from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.model.wording import unknown
-from pipeline.solving.contract import Solver
+from pipeline.toolkit.solving.contract import Solver
 
 Location = str | os.PathLike[str]
 Definition = Mapping[str, Any]  # Keys and values, as a file would hold them.

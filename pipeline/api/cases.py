@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from pipeline.api.arguments import Definition
-from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.scenarios import Scenario
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
+from pipeline.planning.run import Case
 from pipeline.problems import PROBLEMS
-from pipeline.runs.run import Case
+from pipeline.toolkit.documents.validation import validated
 
 
 def defined_scenario(definition: Definition) -> Scenario:
     """It has the keys of a workflow's scenario."""
-    from pipeline.sweep.workflow.model import ScenarioEntry
+    from pipeline.experiments.workflow.model import ScenarioEntry
 
     return validated(ScenarioEntry, dict(definition), "scenario").scenario()
 

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from pipeline.api.arguments import Location, checked
 from pipeline.model.plan import Plan
-from pipeline.runs.run import Case
+from pipeline.planning.run import Case
 
 if TYPE_CHECKING:
-    from pipeline.drawing.style import Painter
+    from pipeline.toolkit.drawing.style import Painter
 
 # Our pictures are made for print. On a screen, this share of their width gives text its usual size.
 _SCREEN_SCALE = 0.6
@@ -24,7 +24,7 @@ class Chart:
     @checked()
     def save(self, path: Location) -> None:
         """Write a .png, .svg or .pdf file."""
-        from pipeline.drawing.style import save_chart
+        from pipeline.toolkit.drawing.style import save_chart
 
         save_chart(self._paint, Path(path))
 
@@ -32,7 +32,7 @@ class Chart:
         return "<Chart: show it in a notebook, or call save(path)>"
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        from pipeline.drawing.style import render
+        from pipeline.toolkit.drawing.style import render
 
         picture = render(self._paint, "png")
         return picture, {"width": round(_SCREEN_SCALE * int.from_bytes(picture[_PNG_WIDTH]))}

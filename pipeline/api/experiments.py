@@ -21,15 +21,15 @@ from pipeline.api.arguments import (
     several,
 )
 from pipeline.api.result import Result
-from pipeline.formats.options import ReadOptions
-from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.model.instance import Instance
-from pipeline.runs import run
-from pipeline.runs.registry import DEFAULT_SOLVER, locate_solver
-from pipeline.runs.replanning.earlier_plan import Now
-from pipeline.runs.settings import Settings
+from pipeline.planning import run
+from pipeline.planning.registry import DEFAULT_SOLVER, locate_solver
+from pipeline.planning.replanning.earlier_plan import Now
+from pipeline.planning.settings import Settings
+from pipeline.toolkit.documents.read_options import ReadOptions
+from pipeline.toolkit.documents.validation import validated
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -69,14 +69,13 @@ def sweep(
 ) -> "Results":
     """Do what ``pipeline sweep`` does, and give this sweep's runs. Failed runs are rows too."""
     from pipeline.api.results import Results
-    from pipeline.sweep import sweeping
-    from pipeline.sweep.clusters import ClusterChoice
+    from pipeline.app.pool import pool
+    from pipeline.experiments import sweeping
+    from pipeline.experiments.clusters import ClusterChoice
+    from pipeline.experiments.workflow.design import design
+    from pipeline.experiments.workflow.loading import Overrides
 
-    done = sweeping.sweep(
-        workflow if workflow is None or isinstance(workflow, Mapping) else str(workflow),
-        out=Path(out),
-        cluster=ClusterChoice(cluster, scheduler, workers),
-        quiet=quiet,
+    overrides = Overrides(
         instances=instances,
         scenarios=scenarios,
         rankings=rankings,
@@ -86,6 +85,11 @@ def sweep(
         time_limit=time_limit,
         iterations=iterations,
     )
+    named = workflow if workflow is None or isinstance(workflow, Mapping) else str(workflow)
+    on = pool(ClusterChoice(cluster, scheduler, workers), quiet)
+    done = sweeping.run_design(design(named, overrides), Path(out), on)
+    for notice in done.notices:
+        on.progress.say(notice)
     return Results(done.folder, done.run_ids)
 
 
@@ -126,8 +130,9 @@ def plan_terminal(
     **reading: Any,
 ) -> Result:
     """Do what ``pipeline plan`` does. The result's plan has the berths and each vessel's cranes."""
-    from pipeline.report import write_report
-    from pipeline.sweep.clusters import ClusterChoice
+    from pipeline.analysis.report import write_report
+    from pipeline.app.pool import pool
+    from pipeline.experiments.clusters import ClusterChoice
     from pipeline.terminal import planning
     from pipeline.terminal.reading import read_earlier, read_terminal, terminal_from
     from pipeline.terminal.saving import require_not_overwritten, save
@@ -148,7 +153,7 @@ def plan_terminal(
     start = None if start_from is None else Path(start_from)
     earlier = read_earlier(found, options, start, now, tuple(pins), move_price)
     planned = planning.plan_terminal(
-        found, treatments, settings, seeds, folder, choice, quiet=quiet, earlier=earlier
+        found, treatments, settings, seeds, folder, pool(choice, quiet), earlier
     )
     save(planned, found, treatments, folder)
     write_report(folder, folder / "report.html")

@@ -89,12 +89,13 @@ def stress(
     ``only`` chooses among stored plans, as in ``planned_for="crisp"``. For an instance and its
     plan, it says what the plan was made for.
     """
+    from pipeline.analysis.risk.tables import risk_tables
+    from pipeline.app.pool import pool
+    from pipeline.app.replays import replays_of_folder, replays_of_joined, replays_of_plan
+    from pipeline.experiments.clusters import ClusterChoice
     from pipeline.results.replay_schema import replay_table_names
-    from pipeline.risk.replays import replays_of_folder, replays_of_joined, replays_of_plan
-    from pipeline.risk.tables import risk_tables
-    from pipeline.solving.sampling import Sampling
-    from pipeline.sweep.clusters import ClusterChoice
     from pipeline.terminal.stored import joined_plan_in
+    from pipeline.toolkit.solving.sampling import Sampling
 
     sampling = Sampling(samples, seed, together, deadline)
     for name in show:
@@ -118,9 +119,8 @@ def stress(
             names,
             defined,
             sampling,
-            choice,
+            pool(choice, quiet),
             run_ids=run_ids,
-            quiet=quiet,
             joined=joined_plan_in(folder),
         )
 
@@ -128,7 +128,7 @@ def stress(
     warnings = ["A deadline is for a makespan, and these plans have none."] * unused
 
     def paint(figure: Any) -> None:
-        from pipeline.risk.charts import risk_painter
+        from pipeline.analysis.risk.charts import risk_painter
 
         risk_painter(replays)(figure)
 

@@ -7,19 +7,19 @@ from pipeline.api.arguments import Definition, Location, Names, checked, count, 
 from pipeline.api.cases import case_of, plan_of
 from pipeline.api.result import Result
 from pipeline.catalogue.find import find_instance
-from pipeline.formats.options import ReadOptions
-from pipeline.formats.validation import validated
-from pipeline.io.frames import Frame, is_frame, read_frame
-from pipeline.io.instances import instance_from_data
+from pipeline.files.frames import Frame, is_frame, read_frame
+from pipeline.files.instances import instance_from_data
 from pipeline.model.checking import Verdict
 from pipeline.model.instance import Document, Instance
 from pipeline.model.plan import Plan
-from pipeline.runs.own.function import FunctionSolver
-from pipeline.runs.registry import DEFAULT_SOLVER, locate_solver
-from pipeline.runs.replan import Replanning
-from pipeline.runs.replanning.earlier_plan import Now, as_checked, step_of_now
-from pipeline.runs.settings import Settings
-from pipeline.solving.contract import Solver
+from pipeline.planning.own.function import FunctionSolver
+from pipeline.planning.registry import DEFAULT_SOLVER, locate_solver
+from pipeline.planning.replan import Replanning
+from pipeline.planning.replanning.earlier_plan import Now, as_checked, step_of_now
+from pipeline.planning.settings import Settings
+from pipeline.toolkit.documents.read_options import ReadOptions
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.solving.contract import Solver
 
 
 @checked()

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple, Self
 
-from pipeline import parts
 from pipeline.api.chart import Chart, plan_chart
 from pipeline.model.plan import Plan
-from pipeline.runs import run
+from pipeline.planning import run
+from pipeline.toolkit import parts
 
 
 class Solved(NamedTuple):

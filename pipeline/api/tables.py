@@ -11,7 +11,7 @@ from pipeline.model.html import html_warning
 from pipeline.model.wording import printable, unknown
 
 if TYPE_CHECKING:
-    from pipeline.formats.tables import Table
+    from pipeline.toolkit.tables import Table
 
 _FORMATS = ("table", "csv", "json", "markdown", "latex")
 
@@ -36,7 +36,7 @@ class Tables:
     @checked(format=NAME)
     def text(self, format: str = "table") -> str:
         """What the command prints with that ``--format``."""
-        from pipeline.formats.tables import DATA_WRITERS, print_tables
+        from pipeline.toolkit.tables import DATA_WRITERS, print_tables
 
         if format not in _FORMATS:
             raise InputError(f"text: {unknown('format', format, _FORMATS)}")
@@ -49,6 +49,6 @@ class Tables:
         return "\n".join([self.text().rstrip("\n"), *warnings])
 
     def _repr_html_(self) -> str:
-        from pipeline.formats.tables.html import markup
+        from pipeline.toolkit.tables.html import markup
 
         return "".join([*map(markup, self._for_people), *map(html_warning, self.warnings)])

@@ -7,11 +7,11 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 
 from pipeline.catalogue.sets import InstanceSet, instance_sets, natural_order
-from pipeline.formats.options import ReadOptions
-from pipeline.io.instances import read_instance
+from pipeline.files.instances import read_instance
 from pipeline.model.errors import InputError, NotAnInstance, notify
 from pipeline.model.instance import Instance
 from pipeline.model.wording import unknown
+from pipeline.toolkit.documents.read_options import ReadOptions
 
 _MOST_SKIPPED_SHOWN = 8
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import ValidationError, validate_call
 
-from pipeline import parts
-from pipeline.io.kinds import kinds
+from pipeline.files.kinds import kinds
 from pipeline.model.errors import InputError
 from pipeline.model.wording import unknown
+from pipeline.toolkit import parts
 
 
 def generate(kind: str, options: Mapping[str, Any]) -> Any:

@@ -6,15 +6,6 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from pipeline.formats.files import read_text
-from pipeline.formats.limits import MAX_ROWS
-from pipeline.formats.options import ReadOptions
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.csv_text import csv_sheet
-from pipeline.formats.spreadsheets.headers import Layout
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.spreadsheets.table import read_each
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
@@ -23,6 +14,15 @@ from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Instance
 from pipeline.model.wording import shortened
 from pipeline.problems import PROBLEMS
+from pipeline.toolkit.documents.disk import read_text
+from pipeline.toolkit.documents.limits import MAX_ROWS
+from pipeline.toolkit.documents.read_options import ReadOptions
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.csv_text import csv_sheet
+from pipeline.toolkit.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.table import read_each
 
 _LAYOUT = Layout(
     "table of best-known values",

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import platformdirs
 
-from pipeline import parts
 from pipeline.catalogue.bundled import bundled_folder
-from pipeline.parts.published_folder import PublishedFolder
 from pipeline.problems import PROBLEMS
+from pipeline.toolkit import parts
+from pipeline.toolkit.parts.published_folder import PublishedFolder
 
 
 class InstanceSet(NamedTuple):

@@ -13,7 +13,9 @@ from typing import Any, NoReturn
 import click
 
 from pipeline import __version__
+from pipeline.cli.flags import FlagWording
 from pipeline.model.errors import InputError, InputWarning, PipelineError
+from pipeline.model.options import options_worded_by
 
 # Each is the function ``command`` of the module of that name. Those modules import the heavy
 # libraries inside the function, which keeps --help and shell completion quick.
@@ -77,7 +79,8 @@ def main() -> NoReturn:
     # Imports make many objects and no garbage: at the default rate, collecting slows the start.
     gc.set_threshold(50_000)
     try:
-        status = cli.main(_arguments(), prog_name="pipeline", standalone_mode=False)
+        with options_worded_by(FlagWording()):
+            status = cli.main(_arguments(), prog_name="pipeline", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         status = error.exit_code

@@ -12,8 +12,8 @@ from pipeline.model.errors import InputError, InputWarning
 from pipeline.model.wording import counted
 
 if TYPE_CHECKING:
-    from pipeline.formats.options import ReadOptions
     from pipeline.model.checking import Verdict
+    from pipeline.toolkit.documents.read_options import ReadOptions
 
 
 @click.command(epilog="Example: pipeline check week.json plan.csv --scenario S-II")
@@ -44,9 +44,9 @@ def command(
     The plan is judged under the scenario, ranking and rounding that its file states, unless an
     option says otherwise. INSTANCE may also be a terminal, with the plan.json of pipeline plan.
     """
-    from pipeline.formats.tables import Table, columns_of, print_table
     from pipeline.model.checking import MOST_VIOLATIONS
     from pipeline.model.wording import printable
+    from pipeline.toolkit.tables import Table, columns_of, print_table
 
     verdict, scenario, in_doubt = _judged(instance, plan, read_options, now, plot, given)
     broken = len(verdict.violations)
@@ -77,13 +77,13 @@ def _judged(
     """The verdict, what it holds under, and whether some of the plan's cells were in doubt."""
     from pipeline.catalogue.find import find_instance
     from pipeline.cli.pictures import require_picture_suffix, save_picture
-    from pipeline.io.instances import read_any
-    from pipeline.io.plan_sheets import plan_rows
-    from pipeline.io.plan_treatment import read_treated_plan, stated_past
+    from pipeline.files.instances import read_any
+    from pipeline.files.plan_sheets import plan_rows
+    from pipeline.files.plan_treatment import read_treated_plan, stated_past
     from pipeline.model.dates import moment
     from pipeline.model.instance import Instance
-    from pipeline.runs.replanning.earlier_plan import as_checked, step_of_now
-    from pipeline.runs.run import Case
+    from pipeline.planning.replanning.earlier_plan import as_checked, step_of_now
+    from pipeline.planning.run import Case
     from pipeline.terminal.reading import check_plan_file
 
     if plot:

@@ -8,7 +8,7 @@ from pipeline.cli import options
 from pipeline.cli.cluster_options import uses_cluster
 
 if TYPE_CHECKING:
-    from pipeline.sweep.clusters import ClusterChoice
+    from pipeline.experiments.clusters import ClusterChoice
 
 _EXAMPLE = "Example: pipeline cluster check --scheduler tcp://127.0.0.1:8786"
 
@@ -27,9 +27,9 @@ def check(cluster_choice: "ClusterChoice", table_format: str) -> None:
     The cluster is started or connected to as for a sweep, and is given one small task. A queue is
     sent a job. Exits 1, and says how to put it right, if the cluster cannot run this version.
     """
-    from pipeline.formats.tables import Table, columns_of, print_table
-    from pipeline.sweep.clusters import open_cluster
-    from pipeline.sweep.clusters.checks import machines
+    from pipeline.experiments.clusters import open_cluster
+    from pipeline.experiments.clusters.checks import machines
+    from pipeline.toolkit.tables import Table, columns_of, print_table
 
     with open_cluster(cluster_choice) as cluster:
         rows = machines(cluster.client)

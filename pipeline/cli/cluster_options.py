@@ -8,7 +8,7 @@ from pipeline.cli import options
 
 
 def _choice(cluster: Any, scheduler: Any, workers: Any, cluster_file: Any) -> Any:
-    from pipeline.sweep.clusters import ClusterChoice
+    from pipeline.experiments.clusters import ClusterChoice
 
     return ClusterChoice(cluster, scheduler, workers, cluster_file)
 

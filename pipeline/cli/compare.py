@@ -73,8 +73,8 @@ def command(
     from pipeline.analysis.caveats import print_caveats
     from pipeline.analysis.compare_options import CompareOptions
     from pipeline.analysis.study import Study
-    from pipeline.formats.tables import DATA_WRITERS, print_tables
     from pipeline.results.reader import Results
+    from pipeline.toolkit.tables import DATA_WRITERS, print_tables
 
     asked = CompareOptions(by, across, show, bounds, published, test, sooner_than)
     with Results(folder) as results:

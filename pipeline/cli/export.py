@@ -33,13 +33,13 @@ def command(
 ) -> None:
     """Write the paper's MILP of an INSTANCE, for CPLEX, Gurobi or another solver."""
     from pipeline.catalogue.find import find_instance
-    from pipeline.formats.files import write_atomically
     from pipeline.model.errors import InputError
     from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
     from pipeline.model.fuzzy.scenarios import find_scenario
     from pipeline.model.fuzzy.treatment import Treatment
-    from pipeline.runs.export import SUFFIXES, model_file, model_of
-    from pipeline.runs.run import Case
+    from pipeline.planning.export import SUFFIXES, model_file, model_of
+    from pipeline.planning.run import Case
+    from pipeline.toolkit.documents.disk import write_atomically
 
     if out.suffix.lower() not in SUFFIXES:
         raise InputError(f"{out}: a model's file must end in {' or '.join(SUFFIXES)}.")

@@ -7,13 +7,13 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
-from pipeline.drawing.file_types import chart_format
-from pipeline.io.plan_sheets import plan_format
-from pipeline.io.plans import PAGE_SUFFIXES
+from pipeline.files.plan_sheets import plan_format
+from pipeline.files.plans import PAGE_SUFFIXES
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.parts.plan_format import TableRows
 from pipeline.problems import PROBLEMS
+from pipeline.toolkit.drawing.file_types import chart_format
+from pipeline.toolkit.parts.plan_format import TableRows
 
 _MOST_WARNINGS = 50
 _FOR_CHARTS = ("matplotlib.figure", "matplotlib.style", "matplotlib.backends.backend_agg")
@@ -48,13 +48,13 @@ def save_picture(
 ) -> None:
     """A plan that the checker rejects is drawn as such, with its conflicts marked."""
     from pipeline.analysis.plan_charts import checked_scene, scene_painter
-    from pipeline.drawing.style import save_chart
+    from pipeline.toolkit.drawing.style import save_chart
 
     verdict = PROBLEMS[ranked.problem].check(ranked, plan)
     scene = checked_scene(ranked, plan, verdict)
     if not is_page(path):
         return save_chart(scene_painter(ranked, scene, title), path)
-    from pipeline.report.plan_page import write_plan_page
+    from pipeline.analysis.report.plan_page import write_plan_page
 
     tables = {"plan": rows, **plan_format(ranked).more_sheets(plan, ranked)}
     broken = [f"{fault.rule}: {fault.message}" for fault in verdict.violations[:_MOST_WARNINGS]]

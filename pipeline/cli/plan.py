@@ -10,8 +10,8 @@ from pipeline.cli.cluster_options import uses_cluster
 from pipeline.cli.reading import reads_instances
 
 if TYPE_CHECKING:
-    from pipeline.formats.options import ReadOptions
-    from pipeline.sweep.clusters import ClusterChoice
+    from pipeline.experiments.clusters import ClusterChoice
+    from pipeline.toolkit.documents.read_options import ReadOptions
 
 
 @click.command(epilog="Example: pipeline plan terminal.xlsx --scenario S-II --out next-week")
@@ -69,12 +69,13 @@ def command(
     every run, so that after a change to one vessel only it and the berth plan are solved again.
     """
     from pipeline.analysis.one_run import print_run, with_changes
-    from pipeline.io.plan_treatment import made_for
+    from pipeline.analysis.report import write_report
+    from pipeline.app.pool import pool
+    from pipeline.files.plan_treatment import made_for
     from pipeline.model.fuzzy.treatment import Treatments
+    from pipeline.planning.registry import locate_solver
+    from pipeline.planning.settings import Settings
     from pipeline.problems import PROBLEMS
-    from pipeline.report import write_report
-    from pipeline.runs.registry import locate_solver
-    from pipeline.runs.settings import Settings
     from pipeline.terminal.planning import plan_terminal
     from pipeline.terminal.reading import read_earlier, read_terminal
     from pipeline.terminal.saving import require_not_overwritten, save, stay_rows
@@ -89,7 +90,7 @@ def command(
     )
     settings = Settings(locate_solver(solver), time_limit=time_limit, iterations=iterations)
     planned = plan_terminal(
-        terminal, treatments, settings, seeds, out, cluster_choice, quiet=quiet, earlier=earlier
+        terminal, treatments, settings, seeds, out, pool(cluster_choice, quiet), earlier
     )
     save(planned, terminal, treatments, out)
     write_report(out, out / "report.html")

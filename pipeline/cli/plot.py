@@ -56,9 +56,9 @@ def command(
     from pipeline.analysis.caveats import print_caveats
     from pipeline.analysis.plot import charts, find_run
     from pipeline.analysis.study import Study
-    from pipeline.drawing.file_types import chart_format
-    from pipeline.drawing.style import save_chart
     from pipeline.results.reader import Results
+    from pipeline.toolkit.drawing.file_types import chart_format
+    from pipeline.toolkit.drawing.style import save_chart
 
     target = Path(out)
     to_file = bool(target.suffix) and not (target.is_dir() or out.endswith(("/", os.sep)))

@@ -36,8 +36,8 @@ def command(
 ) -> None:
     """Ask a results folder a question in DuckDB's SQL. Nothing in it can be changed."""
     from pipeline.analysis.query import catalogue, print_query, save_query
-    from pipeline.formats.tables import print_table
     from pipeline.results.reader import Results
+    from pipeline.toolkit.tables import print_table
 
     if tables and (sql or out):
         raise click.UsageError("--tables takes no SQL and no --out.")

@@ -44,12 +44,12 @@ _OPTIONS: dict[str, tuple[str | list[str], str]] = {
 
 
 def _read_options(**given: Any) -> Any:
-    from pipeline.formats.options import ReadOptions, flag
-    from pipeline.formats.validation import validated
+    from pipeline.toolkit.documents.read_options import ReadOptions, flag
+    from pipeline.toolkit.documents.validation import validated
 
     given = {field: value for field, value in given.items() if value not in (None, ())}
     if "starts_at" in given:
-        from pipeline.formats.spreadsheets.spelling import date_in_option
+        from pipeline.toolkit.spreadsheets.spelling import date_in_option
 
         given["starts_at"] = date_in_option("--starts-at", given["starts_at"], given)
     if "pairs_from" in given:

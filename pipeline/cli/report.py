@@ -15,7 +15,7 @@ from pipeline.cli.selection import results_folder
 )
 def command(folder: Path, out: Path) -> None:
     """Write one web page with findings, tables, charts and the best plans."""
-    from pipeline.report import write_report
+    from pipeline.analysis.report import write_report
 
     write_report(folder, out)
     click.echo(out)

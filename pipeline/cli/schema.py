@@ -9,7 +9,7 @@ from pipeline.cli import options
 
 
 def _names() -> list[str]:
-    from pipeline.io.kinds import kinds
+    from pipeline.files.kinds import kinds
 
     return ["instance", *kinds(), "plan", "workflow", "cluster"]
 
@@ -19,9 +19,9 @@ def _names() -> list[str]:
 @click.option("--out", type=options.FILE, help="[default: standard output]")
 def command(kind: str, out: Path | None) -> None:
     """Print the JSON Schema of a kind of file, for editors and validators."""
-    from pipeline.formats.documents import write_document
-    from pipeline.formats.json_text import json_text
-    from pipeline.formats.schemas import json_schema
+    from pipeline.toolkit.documents.json_or_yaml import write_document
+    from pipeline.toolkit.documents.json_text import json_text
+    from pipeline.toolkit.documents.schemas import json_schema
 
     schema = json_schema(_model(kind), f"pipeline {kind}")
     if out is None:
@@ -36,10 +36,10 @@ def _model(kind: str) -> Any:
 
     from pydantic import create_model
 
-    from pipeline.io.kinds import kinds
-    from pipeline.sweep.clusters.file import ClusterFile
-    from pipeline.sweep.clusters.settings import Cluster
-    from pipeline.sweep.workflow.model import Workflow
+    from pipeline.experiments.clusters.file import ClusterFile
+    from pipeline.experiments.clusters.settings import Cluster
+    from pipeline.experiments.workflow.model import Workflow
+    from pipeline.files.kinds import kinds
 
     if kind == "cluster":
         entries: Any = dict[str, Cluster | None] | None

@@ -14,7 +14,7 @@ from pipeline.cli.reading import reads_instances
 from pipeline.model.errors import InputError
 
 if TYPE_CHECKING:
-    from pipeline.formats.options import ReadOptions
+    from pipeline.toolkit.documents.read_options import ReadOptions
 
 _SECONDS_BEFORE_SAYING_WHY = 2.5
 
@@ -77,22 +77,22 @@ def command(
     INSTANCE is a file, or a member of a set such as kim-park/k13. Ctrl-C ends the search early
     and keeps the best plan so far.
     """
-    from pipeline import parts
     from pipeline.analysis.one_run import print_run, quality, run_label, with_changes
     from pipeline.catalogue.best_known import BestKnown
     from pipeline.catalogue.find import find_instance
     from pipeline.cli.pictures import importing_meanwhile, is_page, save_picture
-    from pipeline.io.plan_sheets import plan_rows
-    from pipeline.io.plan_treatment import mention_earlier_now, past_facts, read_treated_plan
-    from pipeline.io.plans import write_plan
+    from pipeline.files.plan_sheets import plan_rows
+    from pipeline.files.plan_treatment import mention_earlier_now, past_facts, read_treated_plan
+    from pipeline.files.plans import write_plan
     from pipeline.model.fuzzy.treatment import Treatment
     from pipeline.model.wording import printable
+    from pipeline.planning.registry import locate_solver, ready_solver
+    from pipeline.planning.replan import Replanning
+    from pipeline.planning.replanning.earlier_plan import step_of_now
+    from pipeline.planning.run import Case
+    from pipeline.planning.settings import Settings
     from pipeline.problems import PROBLEMS
-    from pipeline.runs.registry import locate_solver, ready_solver
-    from pipeline.runs.replan import Replanning
-    from pipeline.runs.replanning.earlier_plan import step_of_now
-    from pipeline.runs.run import Case
-    from pipeline.runs.settings import Settings
+    from pipeline.toolkit import parts
 
     pictures = [*filter(None, [plot]), *filter(is_page, outs)]
     files = [out for out in outs if not is_page(out)]
@@ -148,8 +148,8 @@ def command(
 def _require_writable(instance: Path, files: list[Path], pictures: list[Path]) -> None:
     """Refuse before the search what would fail, or destroy the input, after it."""
     from pipeline.cli.pictures import require_picture_suffix
-    from pipeline.formats.files import require_writable
-    from pipeline.io.plans import require_plan_suffix
+    from pipeline.files.plans import require_plan_suffix
+    from pipeline.toolkit.documents.disk import require_writable
 
     for out in files:
         require_plan_suffix(out)

@@ -12,10 +12,10 @@ from pipeline.cli.reading import reads_instances
 from pipeline.model.errors import InputError, notify
 
 if TYPE_CHECKING:
-    from pipeline.formats.options import ReadOptions
+    from pipeline.experiments.clusters import ClusterChoice
     from pipeline.model.fuzzy.scenarios import Scenario
-    from pipeline.solving.sampling import Sampling
-    from pipeline.sweep.clusters import ClusterChoice
+    from pipeline.toolkit.documents.read_options import ReadOptions
+    from pipeline.toolkit.solving.sampling import Sampling
 
 _EXAMPLES = """\b
 Examples:
@@ -89,15 +89,15 @@ def command(
     **filters: tuple[str, ...],
 ) -> None:
     """Replay plans while times vary, and say what they risk."""
-    from pipeline.formats.tables import DATA_WRITERS, print_tables
+    from pipeline.analysis.risk.tables import risk_tables
     from pipeline.results.replay_schema import replay_details
-    from pipeline.risk.tables import risk_tables
-    from pipeline.solving.sampling import Sampling
+    from pipeline.toolkit.solving.sampling import Sampling
+    from pipeline.toolkit.tables import DATA_WRITERS, print_tables
 
     sampling = Sampling(samples, seed, together, deadline)
     if plot:
-        from pipeline.drawing.file_types import chart_format
-        from pipeline.formats.files import require_writable
+        from pipeline.toolkit.documents.disk import require_writable
+        from pipeline.toolkit.drawing.file_types import chart_format
 
         chart_format(plot)
         require_writable(plot)
@@ -120,8 +120,8 @@ def command(
     with suppress(BrokenPipeError):  # The chart is still wanted.
         print_tables(tables, table_format)
     if plot:
-        from pipeline.drawing.style import save_chart
-        from pipeline.risk.charts import risk_painter
+        from pipeline.analysis.risk.charts import risk_painter
+        from pipeline.toolkit.drawing.style import save_chart
 
         save_chart(risk_painter(replays), plot)
 
@@ -129,8 +129,8 @@ def command(
 def _defined_in(workflow: str | None) -> dict[str, "Scenario"]:
     if workflow is None:
         return {}
-    from pipeline.sweep.workflow.axes import defined_scenarios
-    from pipeline.sweep.workflow.loading import load_workflow
+    from pipeline.experiments.workflow.axes import defined_scenarios
+    from pipeline.experiments.workflow.loading import load_workflow
 
     return defined_scenarios(load_workflow(workflow).workflow)
 
@@ -145,7 +145,8 @@ def _of_folder(
     quiet: bool,
 ) -> list[dict[str, Any]]:
     from pipeline.analysis.study import Selection
-    from pipeline.risk.replays import replays_of_folder
+    from pipeline.app.pool import pool
+    from pipeline.app.replays import replays_of_folder
     from pipeline.terminal.stored import joined_plan_in
 
     selection = Selection({axis: filters[option] for option, axis in _FILTERS.items()})
@@ -156,8 +157,7 @@ def _of_folder(
             scenarios,
             defined,
             sampling,
-            cluster_choice,
-            quiet=quiet,
+            pool(cluster_choice, quiet),
             joined=joined_plan_in(folder),
         )
     except KeyboardInterrupt:
@@ -173,12 +173,12 @@ def _of_file(
     filters: dict[str, tuple[str, ...]],
     read_options: "ReadOptions",
 ) -> list[dict[str, Any]]:
+    from pipeline.app.replays import replays_of_joined, replays_of_plan
     from pipeline.catalogue.find import find_instance
-    from pipeline.io.instances import read_any
-    from pipeline.io.plan_treatment import read_treated_plan, stated_past
+    from pipeline.files.instances import read_any
+    from pipeline.files.plan_treatment import read_treated_plan, stated_past
     from pipeline.model.instance import Instance
-    from pipeline.risk.replays import replays_of_joined, replays_of_plan
-    from pipeline.runs.run import Case
+    from pipeline.planning.run import Case
     from pipeline.terminal.reading import read_joined_plan
 
     given = {_FILTERS[option]: names for option, names in filters.items() if names}

@@ -13,9 +13,9 @@ from pipeline.model.errors import InputError
 from pipeline.model.wording import counted
 
 if TYPE_CHECKING:
-    from pipeline.formats.options import ReadOptions
-    from pipeline.sweep.clusters import ClusterChoice
-    from pipeline.sweep.forecast import Forecast
+    from pipeline.experiments.clusters import ClusterChoice
+    from pipeline.experiments.forecast import Forecast
+    from pipeline.toolkit.documents.read_options import ReadOptions
 
 
 def _repeatable(flag: str, name: str, metavar: str, text: str) -> Any:
@@ -78,24 +78,25 @@ def command(
             "takes one. If they are instances, repeat --instances or put the pattern in quotes."
         )
     from pipeline.analysis.summary import print_summary, read_published
+    from pipeline.app.pool import pool
+    from pipeline.experiments.sweeping import run_design
+    from pipeline.experiments.workflow.design import design
+    from pipeline.experiments.workflow.loading import Overrides
     from pipeline.model.wording import printable
-    from pipeline.sweep.sweeping import run_design
-    from pipeline.sweep.workflow.design import design
-    from pipeline.sweep.workflow.loading import Overrides
 
     chosen = design(next(iter(workflows), None), Overrides(reading=read_options, **overrides))
     if chosen.published:
         read_published(chosen.published)
     workers = cluster_choice.planned_workers()  # Refuses a bad choice, even if all is done.
     if dry_run:
-        from pipeline.sweep.forecast import forecast
+        from pipeline.experiments.forecast import forecast
 
         _print_forecast(forecast(chosen.configurations, out), workers, table_format)
         return 0
     if chosen.workflow.description and not quiet:
         click.echo(printable(" ".join(chosen.workflow.description.split())), err=True)
     try:
-        done = run_design(chosen, out, cluster_choice, quiet=quiet)
+        done = run_design(chosen, out, pool(cluster_choice, quiet))
     except KeyboardInterrupt:
         click.echo(f"Interrupted. Finished runs are in {out}; the same command resumes.", err=True)
         raise
@@ -113,8 +114,8 @@ def command(
 
 
 def _print_forecast(forecast: "Forecast", workers: int | None, table_format: str) -> None:
-    from pipeline.formats.tables import Table, columns_of, print_table
-    from pipeline.sweep.dispatch.progress import duration
+    from pipeline.toolkit.progress import duration
+    from pipeline.toolkit.tables import Table, columns_of, print_table
 
     seconds = forecast.seconds_on(workers or 1)
     if table_format != "table":

@@ -1,12 +1,23 @@
-"""What we tell users when something is wrong: the place, the cause and the cure."""
+"""Errors, which name the place, the cause and the cure, and notices, which stop nothing."""
 
 import importlib
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import ModuleType
+
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 class PipelineError(Exception):
     """A failure with a message for the user. The command line exits 1."""
+
+    notices: tuple[str, ...] = ()  # Those of the job that it ended.
+
+
+class Stopped(PipelineError):
+    """The caller stopped work on a cluster. What was finished is stored."""
 
 
 class InputError(PipelineError, ValueError):
@@ -32,5 +43,26 @@ def import_extra(module: str, extra: str) -> ModuleType:
 
 
 def notify(message: str) -> None:
-    """Tell the user something that does not stop the work."""
-    warnings.warn(message, InputWarning, stacklevel=2)
+    """Give a notice to whoever collects them in this thread, or else as a warning."""
+    if listener := _listener.get():
+        listener(message)
+    else:
+        warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def collecting_notices(on_notice: Callable[[str], None] | None = None) -> Iterator[list[str]]:
+    """Gather this thread's notices, each once. They go no further, except to ``on_notice``."""
+    notices: list[str] = []
+
+    def listen(message: str) -> None:
+        if message not in notices:
+            notices.append(message)
+            if on_notice:
+                on_notice(message)
+
+    token = _listener.set(listen)
+    try:
+        yield notices
+    finally:
+        _listener.reset(token)

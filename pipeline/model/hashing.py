@@ -28,3 +28,13 @@ def whole_numbers(data: Any) -> Any:
     if isinstance(data, list | tuple):
         return [whole_numbers(value) for value in data]
     return data
+
+
+def json_cell(data: Any) -> str:
+    """JSON in which equal data give equal text. What JSON cannot hold is named by its type."""
+    return json.dumps(
+        whole_numbers(data),
+        sort_keys=True,
+        ensure_ascii=False,
+        default=lambda value: f"<{type(value).__name__}>",
+    )

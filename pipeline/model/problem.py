@@ -19,7 +19,7 @@ class Kind:
     """What the key "problem" of a file can name: a problem, or a terminal, which joins two."""
 
     name: str
-    package: str  # Where its optional parts are looked for; see ``pipeline.parts``.
+    package: str  # Where its optional parts are looked for; see ``pipeline.toolkit.parts``.
     instance_type: type[Document]
     plan_type: type[Plan]
     rows_key: str  # Under which key instances and plans list what is planned, such as "tasks".

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from pipeline.io.instances import instance_from_data
+from pipeline.files.instances import instance_from_data
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.hashing import digest
 from pipeline.model.instance import Instance

@@ -2,10 +2,10 @@
 
 import pyarrow as pa
 
-from pipeline import parts
-from pipeline.parts.risk import Detail
 from pipeline.problems import PROBLEMS
 from pipeline.results.dataset import Dataset
+from pipeline.toolkit import parts
+from pipeline.toolkit.parts.risk import Detail
 
 RISKS = {name: part.RISK for name, part in parts.REPLAY.of_all(PROBLEMS.values()).items()}
 _OWN = {name: kind for risk in RISKS.values() for name, kind in risk.stored.items()}

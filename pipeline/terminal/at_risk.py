@@ -1,11 +1,11 @@
 """The report's table of a terminal's vessels at risk, from replays of both levels together."""
 
-from pipeline.formats.tables import Table
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.results.replay_schema import RISKS
-from pipeline.solving.sampling import Sampling
 from pipeline.terminal.overruns import TwoLevels
+from pipeline.toolkit.solving.sampling import Sampling
+from pipeline.toolkit.tables import Table
 
 _TITLE = "Vessels most at risk"
 _NOTHING_VARIES = (

@@ -10,7 +10,6 @@ from dataclasses import replace
 from pipeline.model.checking import Verdict, Violation, each_planned_once
 from pipeline.model.fields import mode_of
 from pipeline.model.fuzzy.treatment import Treatment, Treatments
-from pipeline.parts.past import with_known_arrivals
 from pipeline.problems.qcsp import checker as crane_checker
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap import checker as berth_checker
@@ -19,6 +18,7 @@ from pipeline.problems.tbap.past import amended, without_work_left
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.terminal.instance import Call, Terminal
 from pipeline.terminal.plan import TerminalPlan, Visit
+from pipeline.toolkit.parts.past import with_known_arrivals
 
 _TOLERANCE = 1e-7  # In steps.
 

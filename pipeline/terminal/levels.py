@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple, cast
 
 from pipeline.model.fuzzy.treatment import Treatments
+from pipeline.planning.run import Case
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.runs.run import Case
 from pipeline.terminal.checker import berth_level, schedule_of
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.overruns import Schedule, TwoLevels

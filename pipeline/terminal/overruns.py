@@ -13,13 +13,13 @@ from pipeline.model.fields import mode_of, triangle_of
 from pipeline.model.fuzzy.numbers import Triangle
 from pipeline.model.fuzzy.scenarios import Scenario
 from pipeline.model.hashing import digest
+from pipeline.planning.replay.joined import JoinedPlan
+from pipeline.planning.run import Case
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
-from pipeline.risk.joined import JoinedPlan
-from pipeline.runs.run import Case
-from pipeline.solving.sampling import Sampler
-from pipeline.solving.slices import compile_once
+from pipeline.toolkit.solving.sampling import Sampler
+from pipeline.toolkit.solving.slices import compile_once
 
 _REVISION = 1  # Raise it with any change to how schedules give times, to renew stored replays.
 

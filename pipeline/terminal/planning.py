@@ -3,12 +3,11 @@
 from pathlib import Path
 from typing import cast
 
+from pipeline.experiments.dispatch.workers import WorkerPool
 from pipeline.model.fuzzy.treatment import Treatments
+from pipeline.planning.run import Case
+from pipeline.planning.settings import Settings
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.runs.run import Case
-from pipeline.runs.settings import Settings
-from pipeline.sweep.clusters import ClusterChoice
-from pipeline.sweep.dispatch.workers import WorkerPool
 from pipeline.terminal.checker import check
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import Earlier, TerminalPlan
@@ -25,9 +24,7 @@ def plan_terminal(
     settings: Settings,
     seeds: int,
     out: Path,
-    cluster: ClusterChoice | None = None,
-    *,
-    quiet: bool = False,
+    workers: WorkerPool,
     earlier: Earlier | None = None,
 ) -> Planned:
     """Runs that the folder holds are not done again.
@@ -38,8 +35,8 @@ def plan_terminal(
     # Refuse a solver for one level only before any work is done.
     for problem in ("bap" if isinstance(terminal, QuayTerminal) else "tbap", "qcsp"):
         settings.resolved(problem)
-    with WorkerPool(cluster) as workers:
-        runs = TerminalRuns(terminal.name, out, workers, quiet)
+    with workers:
+        runs = TerminalRuns(terminal.name, out, workers)
         if isinstance(terminal, QuayTerminal):
             return plan_on_quays(terminal, treatments, settings, seeds, runs)
         return _plan_tactically(terminal, treatments, settings, seeds, runs, earlier)

@@ -4,19 +4,15 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pipeline.formats.documents import parse_document
-from pipeline.formats.options import ReadOptions
-from pipeline.formats.validation import validated
-from pipeline.io.instances import read_any
-from pipeline.io.plan_treatment import made_for, mention_earlier_now, stated_past
-from pipeline.io.sources import open_source
+from pipeline.files.instances import read_any
+from pipeline.files.plan_treatment import made_for, mention_earlier_now, stated_past
+from pipeline.files.sources import open_source
 from pipeline.model.checking import Verdict
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.fuzzy.treatment import Treatments
-from pipeline.parts.plan_dates import StatedClock
+from pipeline.planning.replanning.earlier_plan import Now, step_of_now
+from pipeline.planning.replay.joined import JoinedPlan
 from pipeline.problems import PROBLEMS
-from pipeline.risk.joined import JoinedPlan
-from pipeline.runs.replanning.earlier_plan import Now, step_of_now
 from pipeline.terminal.checker import check
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.levels import levels_of, levels_on_quays
@@ -24,6 +20,10 @@ from pipeline.terminal.plan import Earlier, TerminalPlan
 from pipeline.terminal.quay import checker as quay_checker
 from pipeline.terminal.quay.instance import QuayTerminal
 from pipeline.terminal.quay.plan import QuayTerminalPlan
+from pipeline.toolkit.documents.json_or_yaml import parse_document
+from pipeline.toolkit.documents.read_options import ReadOptions
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.parts.plan_dates import StatedClock
 
 _Plan = TypeVar("_Plan", TerminalPlan, QuayTerminalPlan)
 _TIMES, _ROWS = ("start", "finish", "departure"), ("vessels", "gangs", "tasks")

@@ -4,23 +4,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
+from pipeline.experiments.storing import store_result
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.fuzzy.treatment import Treatments
-from pipeline.parts.past import PastStay, with_known_arrivals
+from pipeline.planning.replan import Replanning
+from pipeline.planning.replanning.earlier_plan import with_names_of
+from pipeline.planning.run import Case, Result
+from pipeline.planning.settings import Settings
 from pipeline.problems import QCSP, TBAP
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.past import berthed, without_work_left
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.results.reader import StoredRun
-from pipeline.runs.replan import Replanning
-from pipeline.runs.replanning.earlier_plan import with_names_of
-from pipeline.runs.run import Case, Result
-from pipeline.runs.settings import Settings
-from pipeline.sweep.storing import store_result
 from pipeline.terminal.continuing import continued
 from pipeline.terminal.instance import Call, Terminal
 from pipeline.terminal.plan import Earlier, Visit
 from pipeline.terminal.profiles import ProfileOption, profile_options
+from pipeline.toolkit.parts.past import PastStay, with_known_arrivals
 
 Offers = dict[str, list[ProfileOption]]  # By vessel.
 

@@ -4,9 +4,6 @@ from typing import Any, NamedTuple
 
 from pipeline.analysis.best_plans import packed_scene, stored_scene, treatment_name
 from pipeline.analysis.synthetic import is_synthetic
-from pipeline.drawing.scene import Scene
-from pipeline.drawing.time_format import TimeFormat
-from pipeline.formats.tables import Column, Table, columns_of
 from pipeline.model.fields import mode_of
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.problems.bap.instance import BapInstance
@@ -14,6 +11,9 @@ from pipeline.results.reader import Results
 from pipeline.terminal.at_risk import vessels_at_risk
 from pipeline.terminal.quay import report as quay
 from pipeline.terminal.stored import StoredTerminal, stored_terminal
+from pipeline.toolkit.drawing.scene import Scene
+from pipeline.toolkit.drawing.time_format import TimeFormat
+from pipeline.toolkit.tables import Column, Table, columns_of
 
 
 class TerminalView(NamedTuple):

@@ -5,21 +5,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from pipeline.experiments.configurations import Configuration
+from pipeline.experiments.dispatch.workers import WorkerPool
+from pipeline.experiments.running import run_configurations
 from pipeline.model.checking import Verdict
 from pipeline.model.errors import PipelineError
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.wording import clauses
+from pipeline.planning.replan import Replanning
+from pipeline.planning.run import Case, Result
+from pipeline.planning.settings import Settings
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.results.keys import key_text
 from pipeline.results.reader import Results, StoredRun
-from pipeline.runs.replan import Replanning
-from pipeline.runs.run import Case, Result
-from pipeline.runs.settings import Settings
-from pipeline.sweep.configurations import Configuration
-from pipeline.sweep.dispatch.progress import say
-from pipeline.sweep.dispatch.workers import WorkerPool
-from pipeline.sweep.running import run_configurations
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan
 from pipeline.terminal.quay.instance import QuayTerminal
@@ -46,7 +45,6 @@ class TerminalRuns:
     name: str
     out: Path
     workers: WorkerPool
-    quiet: bool
 
     def of_cranes(
         self, terminal: Terminal | QuayTerminal, treatment: Treatment, settings: Settings
@@ -70,11 +68,8 @@ class TerminalRuns:
         return min(planned, key=lambda run: case.problem.shortfall(run.row["objective"], 0))
 
     def _solved(self, what: str, configurations: Sequence[Configuration]) -> list[StoredRun]:
-        if not self.quiet:
-            say(what)
-        keys = run_configurations(
-            configurations, self.out, self.workers, sweep=self.name, quiet=self.quiet
-        )
+        self.workers.progress.say(what)
+        keys = run_configurations(configurations, self.out, self.workers, sweep=self.name)
         run_ids = [key_text(key) for key in keys]
         with Results(self.out, run_ids) as results:
             stored = {run.row["run_id"]: run for run in results.runs(run_ids)}

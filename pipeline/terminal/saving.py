@@ -3,20 +3,20 @@
 from pathlib import Path
 from typing import Any, cast
 
-from pipeline.formats.documents import write_document
-from pipeline.io.plan_sheets import plan_rows
-from pipeline.io.plan_treatment import past_facts
-from pipeline.io.plans import write_plan
+from pipeline.files.plan_sheets import plan_rows
+from pipeline.files.plan_treatment import past_facts
+from pipeline.files.plans import write_plan
 from pipeline.model.errors import InputError
 from pipeline.model.fields import mode_of
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.model.plan import Plan
-from pipeline.parts.plan_format import TableRows
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.links import FILE_NAME, Links, TypedWeek, VesselLink
 from pipeline.terminal.plan import Visit
 from pipeline.terminal.quay.instance import QuayTerminal
 from pipeline.terminal.runs import Planned
+from pipeline.toolkit.documents.json_or_yaml import write_document
+from pipeline.toolkit.parts.plan_format import TableRows
 
 _PLANS = ("plan.json", "plan.xlsx")
 

@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
-from pipeline.formats.documents import read_document
-from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.scenarios import find_scenario
 from pipeline.model.plan import Plan
+from pipeline.planning.run import Case
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.results.reader import Results, StoredRun
-from pipeline.runs.run import Case
 from pipeline.terminal.levels import CraneLevel, schedules_of
 from pipeline.terminal.links import FILE_NAME, Links
 from pipeline.terminal.overruns import TwoLevels
+from pipeline.toolkit.documents.json_or_yaml import read_document
+from pipeline.toolkit.documents.validation import validated
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from pipeline.catalogue.generators import generate
 from pipeline.model.fuzzy.scenarios import SCENARIOS
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.hashing import digest
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.results.schema import RUNS
 from pipeline.results.treatments import treatment_columns
 from pipeline.results.writer import Writer
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
 
 AWKWARD_NAMES = (
     "<script>alert(1)</script>",

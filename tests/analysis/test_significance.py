@@ -1,10 +1,10 @@
 import pytest
 
+from pipeline.analysis.report.findings import findings
 from pipeline.analysis.significance import holm
 from pipeline.analysis.study import Study
 from pipeline.analysis.verdicts import significance_table
 from pipeline.model.errors import InputError
-from pipeline.report.findings import findings
 from pipeline.results.reader import Results
 from tests.analysis.stores import row, store
 

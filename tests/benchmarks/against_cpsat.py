@@ -9,8 +9,8 @@ import sys
 from collections import Counter
 
 from pipeline.model.problem import same_objective
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from tests.benchmarks.random_instances import RANDOM_INSTANCE
 
 SETTINGS = [Settings("vns"), Settings("cpsat", iterations=5_000)]

@@ -9,12 +9,12 @@ import sys
 import time
 from statistics import mean, stdev
 
+from pipeline.planning.registry import ready_solver
+from pipeline.planning.run import Case
 from pipeline.problems.tbap.generator import generate
 from pipeline.problems.tbap.solvers.vns import VnsSearch
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.runs.registry import ready_solver
-from pipeline.runs.run import Case
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 from tests.problems.tbap.weeks import small_week
 
 SECONDS_A_VESSEL = 0.001

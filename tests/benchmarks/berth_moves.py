@@ -7,12 +7,12 @@ import resource
 import sys
 import time
 
+from pipeline.planning.registry import ready_solver
+from pipeline.planning.run import Case
 from pipeline.problems.tbap.generator import generate
 from pipeline.problems.tbap.solvers.vns import VnsSearch
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.runs.registry import ready_solver
-from pipeline.runs.run import Case
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 
 ITERATIONS = 100_000
 

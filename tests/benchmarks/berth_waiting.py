@@ -10,14 +10,14 @@ from random import Random
 
 from ortools.sat.python import cp_model
 
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.problems.tbap.formats.profiles import profile_shapes, profile_value
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.prices import Prices
 from pipeline.problems.tbap.solvers.cpsat.models import AllocationModel
 from pipeline.problems.tbap.solvers.legal_stays import LegalStays
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
-from pipeline.solving.exact.sat import MOST_UNITS
+from pipeline.toolkit.solving.exact.sat import MOST_UNITS
 
 STEP_HOURS, MOST_WAIT, LONGEST_STAY = 2, 12, 20
 PROOF_EFFORT = 2  # In CP-SAT's deterministic seconds.

@@ -7,8 +7,8 @@ import resource
 import time
 
 from pipeline.catalogue.generators import generate
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 
 SIZES = [(100, 24, 8), (1_000, 240, 12)]
 SEEDS = range(1, 4)

@@ -11,7 +11,7 @@ from functools import partial
 from statistics import mean
 
 from pipeline.problems.qcsp.solvers.vns import SOLVER, solve
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 from tests.problems.qcsp.vessels import port_vessel
 
 _FIRST_SEED = 1000  # Tuning saw none from here to 1999.

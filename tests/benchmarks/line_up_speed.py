@@ -11,8 +11,8 @@ from itertools import product
 from pathlib import Path
 from statistics import median
 
-from pipeline.formats.spreadsheets.book import write_tables
 from pipeline.problems.bap.generator import generate
+from pipeline.toolkit.spreadsheets.book import write_tables
 from tests.support.commands import pipeline
 
 MONDAY, REPEATS = datetime(2027, 1, 18), 5

@@ -9,10 +9,10 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import product
 from statistics import mean, stdev
 
+from pipeline.planning.registry import ready_solver
+from pipeline.planning.run import Case
 from pipeline.problems.bap.generator import generate
-from pipeline.runs.registry import ready_solver
-from pipeline.runs.run import Case
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 
 SECONDS_A_VESSEL = 0.01
 FOR_ANY_QUAY = [

@@ -7,12 +7,12 @@ import resource
 import sys
 import time
 
+from pipeline.planning.registry import ready_solver
+from pipeline.planning.run import Case
 from pipeline.problems.bap.checker import check
 from pipeline.problems.bap.generator import generate
 from pipeline.problems.bap.solvers.vns import new_search
-from pipeline.runs.registry import ready_solver
-from pipeline.runs.run import Case
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 
 ITERATIONS_A_VESSEL = 60
 KINDS = {

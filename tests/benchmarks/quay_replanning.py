@@ -9,8 +9,8 @@ import warnings
 from statistics import fmean
 
 from pipeline import api
+from pipeline.planning.replanning.changes import changes
 from pipeline.problems import BAP
-from pipeline.runs.replanning.changes import changes
 
 HOURS_LATE, SECONDS = 6, 1
 

@@ -7,10 +7,10 @@ import time
 
 from pipeline.catalogue.generators import generate
 from pipeline.model.fuzzy.scenarios import SCENARIOS
-from pipeline.risk.stress import stress_plan
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
-from pipeline.solving.sampling import Sampling
+from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
+from pipeline.toolkit.solving.sampling import Sampling
 
 SUBJECTS = (
     ("qcsp", "tasks", 50, "S-V", 500_000),

@@ -11,15 +11,15 @@ from pathlib import Path
 
 import numpy as np
 
+from pipeline.analysis.risk.outcomes import outcomes_of
+from pipeline.analysis.risk.reading import by_columns, read_replays
 from pipeline.analysis.study import Study
+from pipeline.experiments.clusters import ClusterChoice
+from pipeline.experiments.dispatch.workers import WorkerPool
+from pipeline.experiments.replaying import replay_stored
+from pipeline.experiments.sweeping import sweep
 from pipeline.results.reader import Results
-from pipeline.risk.outcomes import outcomes_of
-from pipeline.risk.reading import by_columns, read_replays
-from pipeline.risk.replaying import replay_stored
-from pipeline.solving.sampling import Sampling
-from pipeline.sweep.clusters import ClusterChoice
-from pipeline.sweep.dispatch.workers import WorkerPool
-from pipeline.sweep.sweeping import sweep
+from pipeline.toolkit.solving.sampling import Sampling
 
 SOLVERS = ("vns", "vns-robust")
 LEVEL_PERCENT = 0.1  # A smaller change counts as none.

@@ -12,11 +12,11 @@ from statistics import fmean
 from pipeline import api
 from pipeline.model.fuzzy.scenarios import Scenario, Spread
 from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.problems.bap.generator import generate
-from pipeline.risk.stress import stress_plan
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
-from pipeline.solving.sampling import Sampling
+from pipeline.toolkit.solving.sampling import Sampling
 
 VAGUE = Scenario("vague", Spread(-2, 8), Spread(-10, 50, percent=True))
 WEEKS, BUFFERS = (20, 25, 35, 45, 60), (1, 2, 4, 6)

@@ -9,15 +9,15 @@ from pathlib import Path
 from unittest.mock import patch
 
 from pipeline.catalogue.generators import generate
+from pipeline.experiments.clusters import ClusterChoice
+from pipeline.experiments.configurations import Configuration
+from pipeline.experiments.dispatch import backlog
+from pipeline.experiments.dispatch.workers import WorkerPool
+from pipeline.experiments.running import run_configurations
+from pipeline.planning.run import Case
+from pipeline.planning.settings import Settings
 from pipeline.results.parts import list_parts, open_part
 from pipeline.results.writer import Writer
-from pipeline.runs.run import Case
-from pipeline.runs.settings import Settings
-from pipeline.sweep.clusters import ClusterChoice
-from pipeline.sweep.configurations import Configuration
-from pipeline.sweep.dispatch import backlog
-from pipeline.sweep.dispatch.workers import WorkerPool
-from pipeline.sweep.running import run_configurations
 
 BATCHES, COMMITS = 1000, 20
 
@@ -32,7 +32,7 @@ def milliseconds_per_batch(folder):
         for seeds in (20, 20 + BATCHES):
             began = time.process_time()
             run_configurations(
-                [Configuration(case, settings, range(seeds))], folder, workers, sweep="", quiet=True
+                [Configuration(case, settings, range(seeds))], folder, workers, sweep=""
             )
         return 1000 * (time.process_time() - began) / BATCHES
 

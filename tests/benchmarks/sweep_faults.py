@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.sweep.fault_injection import FaultInjector
+from tests.experiments.fault_injection import FaultInjector
 
 
 def main(kills=50, seed=1):

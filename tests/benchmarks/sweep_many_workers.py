@@ -20,10 +20,10 @@ from pathlib import Path
 
 import psutil
 
+from tests.experiments.clusters import stand_ins
+from tests.experiments.clusters.support import queue_choice, running, sweep_arguments
+from tests.experiments.support import stored
 from tests.support.commands import PIPELINE, environment
-from tests.sweep.clusters import stand_ins
-from tests.sweep.clusters.support import queue_choice, running, sweep_arguments
-from tests.sweep.support import stored
 
 JOBS, RUN_SECONDS, RUNS_A_WORKER, USUAL_LIMIT = 4, 60, 2, 1024
 ONE_SOLVER_AT_A_TIME = threading.Lock()
@@ -37,7 +37,12 @@ exec "{python}" -c "from tests.benchmarks.sweep_many_workers import job; job()" 
 def waiting_supervisor(batch, schema):
     from distributed import get_worker
 
-    from pipeline.sweep.dispatch.messages import BatchResult, json_lines, table_from, unpack_work
+    from pipeline.experiments.dispatch.messages import (
+        BatchResult,
+        json_lines,
+        table_from,
+        unpack_work,
+    )
 
     rows = []
     for chunk in batch.chunks:
@@ -53,8 +58,8 @@ def job():
     import dask.config
     from distributed import Security, Worker
 
-    from pipeline.sweep.clusters import probe
-    from pipeline.sweep.dispatch import supervisor
+    from pipeline.experiments.clusters import probe
+    from pipeline.experiments.dispatch import supervisor
 
     parser = argparse.ArgumentParser()
     for option in ("--name", "--nworkers", "--tls-key"):

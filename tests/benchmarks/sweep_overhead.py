@@ -18,14 +18,14 @@ WEEK = {"vessels": 40}  # Too hard for a run to end early.
 @cache
 def case():
     from pipeline.catalogue.generators import generate
-    from pipeline.runs.run import Case
+    from pipeline.planning.run import Case
 
     return Case(generate("tbap", WEEK))
 
 
 def one_run(seed):
-    from pipeline.runs.run import run
-    from pipeline.runs.settings import Settings
+    from pipeline.planning.run import run
+    from pipeline.planning.settings import Settings
 
     return run(case(), Settings(time_limit=SECONDS), seed).objective
 
@@ -43,8 +43,8 @@ def timed(action, *arguments, **options):
 
 def main(runs=300):
     from pipeline.results.reader import Results
+    from tests.experiments.support import workflow_file
     from tests.support.commands import pipeline
-    from tests.sweep.support import workflow_file
 
     one_run(1)  # Compiles, if that is still to do.
     program = f"from tests.benchmarks.sweep_overhead import bare_pool; bare_pool({runs})"

@@ -13,8 +13,8 @@ import psutil
 
 from pipeline.results.reader import Results
 from tests.benchmarks.sweep_overhead import timed
+from tests.experiments.support import started, workflow_file
 from tests.support.commands import pipeline
-from tests.sweep.support import started, workflow_file
 
 INSTANCES = 10
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import psutil
 
 from tests.benchmarks.sweep_overhead import timed
+from tests.experiments.support import started
 from tests.support.commands import pipeline
-from tests.sweep.support import started
 
 
 def demo(out):

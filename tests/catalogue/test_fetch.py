@@ -15,10 +15,10 @@ from pipeline.catalogue.find import find_instance
 from pipeline.cli import cli
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.fuzzy.treatment import Treatment
-from pipeline.parts.published_folder import PublishedFolder
 from pipeline.problems.bap import published_folders
 from pipeline.problems.qcsp import published
 from pipeline.problems.qcsp.published import PublishedVessel
+from pipeline.toolkit.parts.published_folder import PublishedFolder
 
 VESSELS = [
     PublishedVessel("kim-park", "k1", "test/a.txt", pairs_from=0, time_step=3),

@@ -8,8 +8,8 @@ from click.testing import CliRunner
 
 from pipeline.catalogue.generators import generate
 from pipeline.cli import cli
-from pipeline.formats.documents import read_document
 from pipeline.model.errors import InputError
+from pipeline.toolkit.documents.json_or_yaml import read_document
 from tests.support.commands import ROOT
 
 

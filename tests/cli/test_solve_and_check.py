@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from pipeline.io.instances import write_instance
+from pipeline.files.instances import write_instance
 from tests.support.commands import pipeline
 from tests.support.examples import berth_plan, call, crane_plan, vessel, week
 

@@ -2,8 +2,8 @@
 
 import pytest
 
+from pipeline.planning.run import Result
 from pipeline.problems import PROBLEMS
-from pipeline.runs.run import Result
 from tests.benchmarks.against_cpsat import false_claims, verdict
 from tests.benchmarks.random_instances import RANDOM_INSTANCE
 

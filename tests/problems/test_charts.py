@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.analysis.plan_charts import InvalidPlanError, plan_scene
-from pipeline.drawing.time_format import TimeFormat
 from pipeline.problems.qcsp.crane_paths import crane_moves
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
+from pipeline.toolkit.drawing.time_format import TimeFormat
 from tests.support.strategies import qcsp_instances
 
 

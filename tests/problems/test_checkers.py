@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipeline.io.instances import read_instance
+from pipeline.files.instances import read_instance
 from pipeline.problems import QCSP, TBAP
 from pipeline.problems.qcsp import checker as crane_checker
 from pipeline.problems.qcsp.plan import QcspPlan

@@ -8,10 +8,10 @@ from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.scenarios import SCENARIOS
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.generating import RandomStream
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.problems import TBAP
 from pipeline.problems.tbap.generator import hidden_stays
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
 from tests.support.commands import pipeline
 
 

@@ -11,8 +11,8 @@ import pytest
 from pipeline.cli import COMMANDS
 from pipeline.cli.instances import SUBCOMMANDS
 from pipeline.problems import PROBLEMS
+from tests.experiments.clusters.support import copy_of_package
 from tests.support.commands import ROOT, pipeline
-from tests.sweep.clusters.support import copy_of_package
 
 TRUCKS = [{"name": "slow", "duration": 5}, {"name": "quick", "duration": 2}]
 SOLVE = "solve morning.json --solver greedy"

@@ -11,8 +11,8 @@ import pytest
 
 from pipeline import api
 from pipeline.problems import PROBLEMS
+from tests.experiments.clusters.support import copy_of_package
 from tests.support.commands import ROOT, pipeline
-from tests.sweep.clusters.support import copy_of_package
 
 RELEASED = Path(__file__).with_name("d035fdd")
 SWEEP = ("sweep", "study.yaml", "--out", "results", "--workers=1")
@@ -27,7 +27,7 @@ ADDITIONS = [
     ("problems/tbap/solvers/vns_paper.py", "Params", "restarts: int = 3"),
     ("model/fuzzy/scenarios.py", "Spread", "in_hours: bool = False"),
     ("model/fuzzy/scenarios.py", "Scenario", "correlation: float = 0.5"),
-    ("solving/sampling.py", "Sampling", "antithetic: bool = False"),
+    ("toolkit/solving/sampling.py", "Sampling", "antithetic: bool = False"),
 ]
 
 

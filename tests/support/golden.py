@@ -16,8 +16,8 @@ from pathlib import Path
 
 from pipeline import api
 from pipeline.model.hashing import digest, whole_numbers
+from pipeline.planning.settings import Settings
 from pipeline.problems import PROBLEMS
-from pipeline.runs.settings import Settings
 
 # Which of several optimal plans an exact solver returns may change with its library.
 LIBRARIES = {"milp": "highspy", "cpsat": "ortools"}

@@ -2,7 +2,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from pipeline import api
-from pipeline.runs.run import Case
+from pipeline.planning.run import Case
 from pipeline.terminal.continuing import continued
 from tests.support.strategies import qcsp_instances
 

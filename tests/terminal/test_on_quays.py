@@ -5,13 +5,13 @@ import openpyxl
 import pytest
 
 from pipeline import api
-from pipeline.formats.options import ReadOptions
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.terminal.quay.checker import check
 from pipeline.terminal.quay.plan import QuayTerminalPlan
 from pipeline.terminal.quay.visits import team_makespans
 from pipeline.terminal.reading import read_earlier, read_terminal, terminal_from
+from pipeline.toolkit.documents.read_options import ReadOptions
 from tests.support.commands import pipeline
 
 QUICKLY = ("--iterations", 300, "--seeds", 1, "--workers", 1)

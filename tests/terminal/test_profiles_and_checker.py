@@ -7,9 +7,9 @@ from pydantic import ValidationError
 
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.treatment import Treatments
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.problems.tbap.plan import Berthing
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
 from pipeline.terminal.checker import check
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan

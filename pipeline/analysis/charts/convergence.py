@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, LineStyles, Panel, subject
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import Traces, read_traces
-from pipeline.drawing.palette import FAINT_INK
-from pipeline.drawing.style import label, log_x_axis, plain_numbers
+from pipeline.toolkit.drawing.palette import FAINT_INK
+from pipeline.toolkit.drawing.style import label, log_x_axis, plain_numbers
 
 _POINTS = 400  # Of a curve. More show finer steps, in a larger file.
 _EARLIEST = 1e-4  # Seconds. Below this, clocks tell little.

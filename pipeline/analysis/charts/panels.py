@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pipeline.analysis.study import Study
-from pipeline.drawing.style import Painter, heading, label, legend_below, series_look
 from pipeline.model.wording import counted
-from pipeline.runs.registry import DEFAULT_SOLVER
+from pipeline.planning.registry import DEFAULT_SOLVER
+from pipeline.toolkit.drawing.style import Painter, heading, label, legend_below, series_look
 
 LineStyles = dict[str, dict[str, Any]]  # By solver.
 

@@ -10,7 +10,7 @@ from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, LineStyles, Panel, subject
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import SHORTEST_SECONDS, read_traces
-from pipeline.drawing.style import log_x_axis, plain_numbers
+from pipeline.toolkit.drawing.style import log_x_axis, plain_numbers
 
 # By solver: a figure for each case, infinite where it failed.
 PerformanceProfile = dict[str, np.ndarray]

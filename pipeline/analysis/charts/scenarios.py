@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from pipeline.analysis.cells import Cell, by_label, grouped
 from pipeline.analysis.charts.panels import LineStyles, Panel, subject
 from pipeline.analysis.study import Study
-from pipeline.drawing.palette import FAINT_INK, tint
-from pipeline.drawing.style import label, plain_numbers
+from pipeline.toolkit.drawing.palette import FAINT_INK, tint
+from pipeline.toolkit.drawing.style import label, plain_numbers
 
 _FEW_INSTANCES = 2  # Up to so many get a panel each.
 _LETTERS_ACROSS = 60  # Labels that need more room are slanted.

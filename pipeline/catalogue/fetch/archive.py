@@ -9,7 +9,7 @@ from pipeline.catalogue.fetch.install import install
 from pipeline.catalogue.fetch.local_copy import LocalCopy
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.wording import listed
-from pipeline.parts import PublishedPart
+from pipeline.toolkit.parts import PublishedPart
 
 _FILE = "test.zip"
 

@@ -8,11 +8,11 @@ from pipeline.catalogue.best_known import bundled_rows
 from pipeline.catalogue.fetch.download import download, scratch_folder
 from pipeline.catalogue.fetch.install import install
 from pipeline.catalogue.fetch.local_copy import LocalCopy
-from pipeline.io.instances import read_instance
+from pipeline.files.instances import read_instance
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.wording import listed
-from pipeline.parts.published_folder import PublishedFolder
+from pipeline.toolkit.parts.published_folder import PublishedFolder
 
 
 class FolderSource:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path, PurePath
 
 from pipeline.catalogue.fetch.download import scratch_folder
-from pipeline.formats.files import read_bytes
-from pipeline.formats.limits import MAX_FILE_BYTES
 from pipeline.model.errors import InputError
+from pipeline.toolkit.documents.disk import read_bytes
+from pipeline.toolkit.documents.limits import MAX_FILE_BYTES
 
 _BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError)
 

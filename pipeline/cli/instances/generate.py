@@ -11,7 +11,7 @@ from pipeline.cli import options
 
 
 def _kinds() -> list[str]:
-    from pipeline.io.kinds import kinds
+    from pipeline.files.kinds import kinds
 
     return list(kinds())
 
@@ -19,9 +19,9 @@ def _kinds() -> list[str]:
 @cache
 def _generators_options() -> list[click.Option]:
     """One option for each keyword of any generator. Its help says which ones take it."""
-    from pipeline import parts
-    from pipeline.formats.options import flag
-    from pipeline.io.kinds import kinds
+    from pipeline.files.kinds import kinds
+    from pipeline.toolkit import parts
+    from pipeline.toolkit.documents.read_options import flag
 
     types: dict[str, Any] = {}
     kinds_by_help: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
@@ -60,8 +60,8 @@ class _WithGeneratorsOptions(click.Command):
 def command(kind: str, out: Path | None, **given: Any) -> None:
     """Make a synthetic instance of a problem, or a whole terminal."""
     from pipeline.catalogue.generators import generate
-    from pipeline.formats.json_text import json_text
-    from pipeline.io.instances import write_instance
+    from pipeline.files.instances import write_instance
+    from pipeline.toolkit.documents.json_text import json_text
 
     made = generate(kind, {option: value for option, value in given.items() if value is not None})
     if out is None:

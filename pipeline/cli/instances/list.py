@@ -19,7 +19,7 @@ def command(instances: tuple[str, ...], table_format: str, read_options: Any) ->
     """
     from pipeline.catalogue.find import find_instances
     from pipeline.catalogue.listing import instance_rows, set_rows
-    from pipeline.formats.tables import Table, columns_of, print_table
+    from pipeline.toolkit.tables import Table, columns_of, print_table
 
     rows = instance_rows(find_instances(instances, read_options)) if instances else set_rows()
     keys = [key for key in rows[0] if key == "best_known" or any(row[key] for row in rows)]

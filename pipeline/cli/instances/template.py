@@ -10,7 +10,7 @@ from pipeline.model.errors import InputError
 
 
 def _names() -> list[str]:
-    from pipeline.io.templates import templates
+    from pipeline.files.templates import templates
 
     return list(templates())
 
@@ -26,7 +26,7 @@ def _names() -> list[str]:
 @click.option("--force", is_flag=True, help="Replace files that exist.")
 def command(kind: str | None, out: Path, force: bool) -> None:
     """Write a filled-in spreadsheet to start from, or one of each kind."""
-    from pipeline.io.templates import templates, write_template
+    from pipeline.files.templates import templates, write_template
 
     known = templates()
     if out.suffix and not out.is_dir():

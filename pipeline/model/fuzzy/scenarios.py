@@ -1,5 +1,6 @@
 """Scenarios: how crisp arrivals and durations are made fuzzy."""
 
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from typing import Literal
 
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.numbers import Triangle, exact
+from pipeline.model.hashing import hashed_fields, json_cell
 from pipeline.model.wording import unknown
 
 Quantity = Literal["arrivals", "durations"]
@@ -85,3 +87,20 @@ def find_scenario(name: str, defined: Mapping[str, Scenario] | None = None) -> S
     if name not in known:
         raise InputError(unknown("scenario", name, known))
     return known[name]
+
+
+def scenario_definition(scenario: Scenario) -> str:
+    """Write all but the name as JSON, so that a stored row can outlive its workflow."""
+    parts = {
+        key: hashed_fields(part, ("low", "high", "percent")) if isinstance(part, Spread) else part
+        for key, part in hashed_fields(scenario).items()
+        if key != "name"
+    }
+    return json_cell(parts)
+
+
+def scenario_from(name: str, definition: str) -> Scenario:
+    """Read what ``scenario_definition`` wrote."""
+    parts = json.loads(definition)
+    spreads = {key: Spread(**part) for key, part in parts.items() if isinstance(part, dict)}
+    return Scenario(name, **(parts | spreads))

@@ -9,13 +9,13 @@ from pipeline.model.dates import moment
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import quoted, unknown
-from pipeline.parts.past import Evidence, Hull, PastStay, past_stays
 from pipeline.problems.bap.call import ActualCall, VesselCall
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.legal_places import working_steps
 from pipeline.problems.bap.plan import BapPlan, Mooring
 from pipeline.problems.bap.quay import Quay
 from pipeline.problems.bap.remainder import QuayRemainder, handling_at, hull_of, within, work_left
+from pipeline.toolkit.parts.past import Evidence, Hull, PastStay, past_stays
 
 remainder = QuayRemainder
 _HOURS_A_MOVE = 4

@@ -1,6 +1,6 @@
 """Where the public berth benchmarks lie. None states a licence, so users fetch them."""
 
-from pipeline.parts.published_folder import PublishedFolder
+from pipeline.toolkit.parts.published_folder import PublishedFolder
 
 _GITHUB = "https://raw.githubusercontent.com"
 _BARCELONA_WEEKS = {"24B": (15, 25, 35, 45), "36A": (5, 8, 13, 15, 18, 25, 33, 45)}

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pipeline.model.fields import mode_of
-from pipeline.parts.past import Hull, Remainder
 from pipeline.problems.bap.call import VesselCall
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.legal_places import MOVES_TOLERANCE
 from pipeline.problems.bap.plan import BapPlan, Gang, Mooring
 from pipeline.problems.bap.quay import Closure, Period, Quay
+from pipeline.toolkit.parts.past import Hull, Remainder
 
 
 class QuayRemainder(Remainder):

@@ -3,15 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from pipeline.drawing.palette import FAINT_INK, INK, colour
-from pipeline.drawing.scene import Axis, Bar, LegendEntry, Scene, Strokes, Tick
-from pipeline.drawing.time_format import TimeFormat, round_numbers
 from pipeline.model.dates import date_of
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import counted
 from pipeline.problems.qcsp.crane_paths import Move, crane_moves
 from pipeline.problems.qcsp.instance import Crane, QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
+from pipeline.toolkit.drawing.palette import FAINT_INK, INK, colour
+from pipeline.toolkit.drawing.scene import Axis, Bar, LegendEntry, Scene, Strokes, Tick
+from pipeline.toolkit.drawing.time_format import TimeFormat, round_numbers
 
 
 def scene(

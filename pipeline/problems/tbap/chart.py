@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from pipeline.drawing.palette import FAINT_INK, INK, colour
-from pipeline.drawing.scene import Axis, Bar, LegendEntry, Load, Scene, Strokes, Tick
-from pipeline.drawing.time_format import TimeFormat, short_number
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import counted
 from pipeline.problems.tbap.formats.crane_text import cranes_text
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import TbapPlan
+from pipeline.toolkit.drawing.palette import FAINT_INK, INK, colour
+from pipeline.toolkit.drawing.scene import Axis, Bar, LegendEntry, Load, Scene, Strokes, Tick
+from pipeline.toolkit.drawing.time_format import TimeFormat, short_number
 
 _PROMPT, _WAITING, _LOAD = colour(0), colour(1), colour(2)
 # Berth b is the band b ± 0.5, counted downwards: stays on top, their windows in lanes below.

@@ -11,10 +11,10 @@ from pipeline.model.errors import InputError, notify
 from pipeline.model.fields import mode_of
 from pipeline.model.limits import MAX_HORIZON
 from pipeline.model.wording import unknown
-from pipeline.parts.past import Evidence, Hull, PastStay, Remainder, past_stays
 from pipeline.problems.tbap.instance import ActualStay, Profile, TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.problems.tbap.replanning import hold
+from pipeline.toolkit.parts.past import Evidence, Hull, PastStay, Remainder, past_stays
 
 Cranes = tuple[int, ...]
 

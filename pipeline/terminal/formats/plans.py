@@ -4,11 +4,11 @@ from typing import Any
 
 from pipeline.model.fields import mode_of
 from pipeline.model.hashing import whole_numbers
-from pipeline.parts.plan_dates import add_dates, waiting_columns, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.tbap.formats.crane_text import cranes_text
 from pipeline.terminal.instance import Terminal
 from pipeline.terminal.plan import TerminalPlan
+from pipeline.toolkit.parts.plan_dates import add_dates, waiting_columns, with_dates_for_steps
+from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
 
 
 class TerminalPlanFormat(PlanFormat):

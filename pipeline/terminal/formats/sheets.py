@@ -4,17 +4,6 @@ import math
 from collections import defaultdict
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList, holds_calls
-from pipeline.formats.call_lists.layout import CALL_LIST
-from pipeline.formats.call_lists.unread import refuse_lone_times
-from pipeline.formats.call_lists.work import CallWork
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.headers import SECONDS_IN
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow, places
-from pipeline.formats.spreadsheets.settings import SheetSettings
-from pipeline.formats.spreadsheets.table import SheetTable
-from pipeline.formats.validation import validated
 from pipeline.model.limits import MAX_HORIZON
 from pipeline.problems.qcsp.formats.layouts import WORK_LIST
 from pipeline.problems.qcsp.formats.tasks import TaskRows, crane_rules, refuse_unread_work
@@ -26,6 +15,17 @@ from pipeline.problems.tbap.formats.calls import (
 )
 from pipeline.problems.tbap.formats.quay import QuaySheets
 from pipeline.terminal.instance import Call, Terminal
+from pipeline.toolkit.call_lists.call_list import CallList, holds_calls
+from pipeline.toolkit.call_lists.layout import CALL_LIST
+from pipeline.toolkit.call_lists.unread import refuse_lone_times
+from pipeline.toolkit.call_lists.work import CallWork
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.headers import SECONDS_IN
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow, places
+from pipeline.toolkit.spreadsheets.settings import SheetSettings
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 LAYOUT = CALL_LIST
 _MOST_TASK_ROWS = 100_000

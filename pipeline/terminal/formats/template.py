@@ -1,8 +1,8 @@
 """An example terminal. Its vessels and figures are synthetic."""
 
-from pipeline.parts.template import Template
 from pipeline.problems.qcsp.formats.template import AURORA, WORK_HEADER, work_rows
 from pipeline.problems.tbap.formats.template import BERTHS, CALLS, FLOWS
+from pipeline.toolkit.parts.template import Template
 
 _BOREALIS = {2: (70, 120), 5: (90, 60), 8: (110, 140)}
 _CORMORANT = {1: (60, 100), 4: (130, 80), 6: (40, 90), 10: (120, 120)}

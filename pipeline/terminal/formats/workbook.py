@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from pipeline.formats.spreadsheets.names import name_list
-from pipeline.formats.spreadsheets.sheets import Grid, grid_of
 from pipeline.model.clock import Clock
 from pipeline.model.fields import Fuzzy
 from pipeline.problems.tbap.instance import ActualStay
 from pipeline.terminal.instance import Call, Terminal
+from pipeline.toolkit.spreadsheets.names import name_list
+from pipeline.toolkit.spreadsheets.sheets import Grid, grid_of
 
 
 def sheets_of(terminal: Terminal) -> dict[str, Grid]:

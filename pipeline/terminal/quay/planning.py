@@ -3,11 +3,11 @@
 from typing import cast
 
 from pipeline.model.fuzzy.treatment import Treatments
+from pipeline.planning.run import Case
+from pipeline.planning.settings import Settings
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.runs.run import Case
-from pipeline.runs.settings import Settings
 from pipeline.terminal.quay.checker import check
 from pipeline.terminal.quay.instance import QuayTerminal
 from pipeline.terminal.quay.plan import QuayTerminalPlan

@@ -3,9 +3,7 @@
 from typing import Any, cast
 
 from pipeline.analysis.one_run import table_for_people
-from pipeline.drawing.time_format import TimeFormat
-from pipeline.formats.tables import Column, Table, columns_of
-from pipeline.io.plan_sheets import plan_rows
+from pipeline.files.plan_sheets import plan_rows
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.qcsp.instance import QcspInstance
@@ -14,6 +12,8 @@ from pipeline.results.reader import StoredRun
 from pipeline.terminal.quay.crane_lists import crane_lists
 from pipeline.terminal.quay.visits import on_named_cranes, visit_of
 from pipeline.terminal.stored import StoredTerminal
+from pipeline.toolkit.drawing.time_format import TimeFormat
+from pipeline.toolkit.tables import Column, Table, columns_of
 
 _TITLES = {"arrival": "ETA as typed", "planned_arrival": "arrival planned for"}
 

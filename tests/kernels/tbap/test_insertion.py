@@ -5,7 +5,7 @@ from kernels.tbap.insertion import cheapest_stay
 from kernels.tbap.week import is_open
 from kernels.tbap.working_plan import count_stay, place
 from pipeline.problems.tbap.solvers.vns import VnsSearch
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 from tests.kernels.tbap.support import clash_and_penalty
 
 

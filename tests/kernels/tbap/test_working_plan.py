@@ -3,7 +3,7 @@ import pytest
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.solvers.vns import VnsSearch
 from pipeline.problems.tbap.solvers.vns_paper import PaperSearch
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 from tests.kernels.tbap.support import clash_and_penalty
 
 

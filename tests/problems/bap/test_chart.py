@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 
 from pipeline import api
 from pipeline.analysis.plan_charts import plan_scene
-from pipeline.drawing.paint import paint_plan
-from pipeline.drawing.style import affordable_dpi, render
 from pipeline.problems.bap.chart.colours import LATE, SHALLOW, TIDE
 from pipeline.problems.bap.generator import generate
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
+from pipeline.toolkit.drawing.paint import paint_plan
+from pipeline.toolkit.drawing.style import affordable_dpi, render
 from tests.analysis.stores import AWKWARD_NAMES
 from tests.problems.bap.strategies import bap_instances
 

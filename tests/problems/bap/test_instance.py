@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 
 from pipeline import api
-from pipeline.formats.schemas import json_schema
 from pipeline.model.fuzzy.scenarios import Scenario, Spread
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.problems.bap import BAP, limits
+from pipeline.toolkit.documents.schemas import json_schema
 from tests.problems.bap.examples import BERTHS, CRANES, call, periods, port
 from tests.problems.bap.strategies import bap_instances
 

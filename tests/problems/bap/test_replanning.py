@@ -1,14 +1,14 @@
 import pytest
 
-from pipeline.io.plan_sheets import plan_format
+from pipeline.files.plan_sheets import plan_format
 from pipeline.model.errors import InputError
+from pipeline.planning.replan import replan
+from pipeline.planning.replanning.changes import changes
+from pipeline.planning.run import Case
+from pipeline.planning.settings import Settings
 from pipeline.problems.bap import BAP
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
-from pipeline.runs.replan import replan
-from pipeline.runs.replanning.changes import changes
-from pipeline.runs.run import Case
-from pipeline.runs.settings import Settings
 
 SEARCH = Settings("vns", iterations=500)
 CRANES = [{"name": "QC1"}, {"name": "QC2"}]

@@ -7,17 +7,17 @@ from hypothesis import strategies as st
 
 from kernels.bap.replay.simulation import TOGETHER
 from pipeline import api
+from pipeline.analysis.risk.tables import risk_tables
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, Spread
 from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.problems.bap.generator import generate
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.replay.simulation import PlanReplay, in_steps
-from pipeline.risk.stress import stress_plan
-from pipeline.risk.tables import risk_tables
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
-from pipeline.solving.sampling import Sampler, Sampling
+from pipeline.toolkit.solving.sampling import Sampler, Sampling
 from tests.problems.bap.strategies import bap_instances
 from tests.support.commands import pipeline
 from tests.support.naive_quay_replay import naive_replay

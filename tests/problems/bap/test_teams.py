@@ -10,7 +10,7 @@ from pipeline.problems.bap.checker import check
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers import greedy, vns
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 
 
 def week(seed, vessels):

@@ -1,6 +1,6 @@
-from pipeline.drawing.palette import colour
-from pipeline.drawing.scene import Axis, Bar, LegendEntry, Scene, Tick
-from pipeline.drawing.time_format import TimeFormat
+from pipeline.toolkit.drawing.palette import colour
+from pipeline.toolkit.drawing.scene import Axis, Bar, LegendEntry, Scene, Tick
+from pipeline.toolkit.drawing.time_format import TimeFormat
 
 
 def scene(ranked, plan, objective, times):

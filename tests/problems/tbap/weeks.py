@@ -1,10 +1,10 @@
 """Weeks for the tests of the berth solvers."""
 
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.problems.tbap.generator import generate
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
 
 
 def solved(instance, solver="vns", iterations=2_000, seed=1, start=None, **params):

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from pipeline.drawing.scene import Axis, Scene
-from pipeline.drawing.time_format import TimeFormat, short_number
 from pipeline.model.dates import date_of
 from pipeline.model.errors import PipelineError
 from pipeline.model.fields import mode_of
@@ -20,6 +18,8 @@ from pipeline.problems.bap.chart.vessels import draw_vessels
 from pipeline.problems.bap.checker.stay import Stay, read_stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
+from pipeline.toolkit.drawing.scene import Axis, Scene
+from pipeline.toolkit.drawing.time_format import TimeFormat, short_number
 
 _POINTS_A_TICK = 54  # Room for a date.
 _MARGIN = 4  # Points at each end of the time shown, so that nothing lies on the frame.

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from pipeline.drawing.palette import COLOURS, FAINT_INK, YELLOW, tint
-from pipeline.drawing.scene import Style
 from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.checker.stay import Stay
+from pipeline.toolkit.drawing.palette import COLOURS, FAINT_INK, YELLOW, tint
+from pipeline.toolkit.drawing.scene import Style
 
 PROMPT, WAITING = COLOURS[:2]
 NO_GANGS = "#b4b9c0"

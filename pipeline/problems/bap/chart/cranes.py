@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
-from pipeline.drawing.scene import Bar, Tick
 from pipeline.problems.bap.chart.colours import CLOSED
 from pipeline.problems.bap.chart.details import Details
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.checker.stay import Stay
 from pipeline.problems.bap.quay import Quay
+from pipeline.toolkit.drawing.scene import Bar, Tick
 
 _LANE, _GANG = 11, 9  # Heights in points.
 OUT = "out"

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pipeline.drawing.time_format import TimeFormat, short_number
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import listed
 from pipeline.problems.bap.checker.stay import Stay
 from pipeline.problems.bap.instance import BapInstance
+from pipeline.toolkit.drawing.time_format import TimeFormat, short_number
 
 FIELDS = (
     *("Crane", "Quay", "Berth", "Position", "Length", "Draught", "Arrival", "Start", "Finish"),

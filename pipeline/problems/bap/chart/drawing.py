@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from pipeline.drawing.palette import GRID
-from pipeline.drawing.scene import Area, Bar, Panel, Strokes, Style, Tick
+from pipeline.toolkit.drawing.palette import GRID
+from pipeline.toolkit.drawing.scene import Area, Bar, Panel, Strokes, Style, Tick
 
 # In points: for a quay's name, for the times below its last panel, and between its panels.
 _TITLE, _TIMES, _BETWEEN = 22, 26, 7

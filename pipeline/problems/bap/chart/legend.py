@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from pipeline.drawing.palette import INK
-from pipeline.drawing.scene import LegendEntry, Style
 from pipeline.problems.bap.chart import colours
 from pipeline.problems.bap.chart.cranes import OUT
 from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.checker.stay import Stay
+from pipeline.toolkit.drawing.palette import INK
+from pipeline.toolkit.drawing.scene import LegendEntry, Style
 
 
 def legend(drawing: Drawing, stays: Sequence[Stay]) -> list[LegendEntry]:

@@ -5,13 +5,13 @@ from itertools import groupby, pairwise
 from math import inf
 from typing import NamedTuple
 
-from pipeline.drawing.scene import Tick
-from pipeline.drawing.time_format import round_numbers
 from pipeline.problems.bap.chart.colours import CLOSED, SHALLOW
 from pipeline.problems.bap.chart.drawing import Drawing, legible
 from pipeline.problems.bap.chart.scales import metres_of
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.quay import Quay
+from pipeline.toolkit.drawing.scene import Tick
+from pipeline.toolkit.drawing.time_format import round_numbers
 
 # Points for a berth without metres, and for one whose vessels may have stripes and more notes.
 _LANE, _TALL_LANE = 32, 42

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from pipeline.drawing.scene import Tick
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import listed, shortened
 from pipeline.problems.bap.chart.colours import TIDE
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.checker.stay import Stay
+from pipeline.toolkit.drawing.scene import Tick
 
 _LANE, _STRIPE, _NARROWEST = 10, 4, 2.5  # In points.
 _MOST_LANES = 4  # More would crowd out the quay. Each vessel still bears its own tides.

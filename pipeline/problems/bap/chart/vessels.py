@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from pipeline.drawing.palette import INK
-from pipeline.drawing.scene import Bar, Note
 from pipeline.problems.bap.chart.colours import LATE
 from pipeline.problems.bap.chart.details import Details, lateness, wait
 from pipeline.problems.bap.chart.drawing import Drawing
@@ -11,6 +9,8 @@ from pipeline.problems.bap.chart.quay import QuayRows
 from pipeline.problems.bap.chart.tides import mark_tides
 from pipeline.problems.bap.chart.waits import draw_waits
 from pipeline.problems.bap.checker.stay import Stay
+from pipeline.toolkit.drawing.palette import INK
+from pipeline.toolkit.drawing.scene import Bar, Note
 
 # In points.
 _STRIPE = 3

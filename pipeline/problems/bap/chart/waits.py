@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from pipeline.drawing.palette import INK
-from pipeline.drawing.scene import Area, Bar, Strokes
 from pipeline.model.fields import mode_of
 from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.chart.quay import QuayRows
 from pipeline.problems.bap.checker.stay import Stay
+from pipeline.toolkit.drawing.palette import INK
+from pipeline.toolkit.drawing.scene import Area, Bar, Strokes
 
 # In points.
 _APART = 2.5

@@ -7,9 +7,9 @@ from typing import Any
 
 from pipeline.model.dates import date_of
 from pipeline.model.hashing import whole_numbers
-from pipeline.parts.plan_format import TableRows
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Mooring
+from pipeline.toolkit.parts.plan_format import TableRows
 
 _LONGEST_SPLIT = timedelta(days=60)
 

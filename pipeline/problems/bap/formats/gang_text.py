@@ -11,15 +11,15 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.tables.model import figure
-from pipeline.formats.validation import shown
 from pipeline.model.clock import Clock, date_text
 from pipeline.model.dates import date_of
 from pipeline.problems.bap.formats.times import step_in
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import Mooring
+from pipeline.toolkit.documents.validation import shown
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.tables.model import figure
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _WEEK = timedelta(days=7)

@@ -4,20 +4,20 @@ from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.headers import Layout
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.spreadsheets.synonyms import FINISH, START, VESSEL
-from pipeline.formats.spreadsheets.table import read_each
 from pipeline.model.clock import Clock
 from pipeline.model.dates import date_of
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
-from pipeline.parts.plan_table import RowReader, StaleCells
 from pipeline.problems.bap.formats.gang_text import gangs_in
 from pipeline.problems.bap.formats.times import step_in
 from pipeline.problems.bap.instance import BapInstance
+from pipeline.toolkit.parts.plan_table import RowReader, StaleCells
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.synonyms import FINISH, START, VESSEL
+from pipeline.toolkit.spreadsheets.table import read_each
 
 LAYOUT = Layout(
     "quay plan",

@@ -6,15 +6,11 @@ from typing import Any, TypeVar
 
 from pydantic import NaiveDatetime
 
-from pipeline.formats.validation import validated
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import PlanRow
 from pipeline.model.wording import quoted
-from pipeline.parts.past import state_of
-from pipeline.parts.plan_dates import StatedClock, add_dates, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.bap.call import VesselCall
 from pipeline.problems.bap.checker import check
 from pipeline.problems.bap.formats.changes import change_text
@@ -23,6 +19,10 @@ from pipeline.problems.bap.formats.gang_text import gangs_text
 from pipeline.problems.bap.formats.reasons import reasons
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Gang, Mooring
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.parts.past import state_of
+from pipeline.toolkit.parts.plan_dates import StatedClock, add_dates, with_dates_for_steps
+from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
 
 Timed = TypeVar("Timed", Mooring, Gang)
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from pipeline.parts.template import Template
+from pipeline.toolkit.parts.template import Template
 
 
 def _january(day: int, hour: int, minute: int = 0) -> datetime:

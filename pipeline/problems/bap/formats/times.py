@@ -1,7 +1,7 @@
 """A time in a plan's table."""
 
-from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.model.clock import Clock
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 
 def step_in(row: SheetRow, column: str, clock: Clock) -> float:

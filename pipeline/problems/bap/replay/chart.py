@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch, Rectangle
 
-from pipeline.drawing.palette import FAINT_INK, INK
-from pipeline.drawing.style import label
-from pipeline.drawing.time_format import TimeFormat
-from pipeline.parts.risk import Replay
 from pipeline.problems.bap.replay.risk import chance_of_a_miss
+from pipeline.toolkit.drawing.palette import FAINT_INK, INK
+from pipeline.toolkit.drawing.style import label
+from pipeline.toolkit.drawing.time_format import TimeFormat
+from pipeline.toolkit.parts.risk import Replay
 
 INCHES = 6.5
 # From which chance of a miss each colour holds. They differ in lightness too, for grey print.

@@ -15,7 +15,7 @@ from pipeline.problems.bap.checker.stay import Stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.replay.simulation import PlanReplay, in_steps
-from pipeline.solving.sampling import Sampler, Sampling
+from pipeline.toolkit.solving.sampling import Sampler, Sampling
 
 _BLOCKS_KEPT = 80  # For each vessel's percentile. To keep all could fill the memory.
 # The chance of each kind of miss, and its sum over the vessels.

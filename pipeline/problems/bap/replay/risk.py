@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from pipeline.formats.tables.model import Column, columns_of
 from pipeline.model.clock import Clock
 from pipeline.model.wording import listed
-from pipeline.parts.risk import ComparedFigure, Detail, Replay, Risk
+from pipeline.toolkit.parts.risk import ComparedFigure, Detail, Replay, Risk
+from pipeline.toolkit.tables.model import Column, columns_of
 
 _NUMBER = pa.float64()
 _CHANCES = ("late_chance", "tide_chance", "limit_chance")

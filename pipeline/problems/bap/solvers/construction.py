@@ -16,8 +16,8 @@ from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers.plan_rows import legal_stays, write_stay
 from pipeline.problems.bap.solvers.port_arrays import charge_moves, port_of
-from pipeline.solving.contract import MovePrices, Outcome, Request
-from pipeline.solving.slices import compile_once
+from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request
+from pipeline.toolkit.solving.slices import compile_once
 
 # From its setup to its last crane, a vessel gets so many times the slowest work, and some steps
 # more. More would allow longer pauses, and take more memory.

@@ -5,7 +5,7 @@ import math
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.solvers.construction import Construction, warm_up
 from pipeline.problems.bap.solvers.plan_rows import plan_of
-from pipeline.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 
 
 def solve(instance: BapInstance, request: Request) -> Outcome:

@@ -15,7 +15,7 @@ from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.legal_places import moves_to_do
 from pipeline.problems.bap.quay import Quay
 from pipeline.problems.bap.solvers.places import merged, place_rows
-from pipeline.solving.contract import MovePrices
+from pipeline.toolkit.solving.contract import MovePrices
 
 Rows = list[tuple[Any, ...]]
 

@@ -18,8 +18,8 @@ from pipeline.problems.bap.solvers.construction import Construction
 from pipeline.problems.bap.solvers.cost_scales import finest_price, penalty_for_no_stay
 from pipeline.problems.bap.solvers.params import Params
 from pipeline.problems.bap.solvers.plan_rows import plan_of
-from pipeline.solving.contract import MovePrices
-from pipeline.solving.slices import Progress
+from pipeline.toolkit.solving.contract import MovePrices
+from pipeline.toolkit.solving.slices import Progress
 
 _MOVES_AN_ITERATION = 4
 # Cycles grow, since long ones search deeper. Faster growth wastes more of a budget's last cycle.

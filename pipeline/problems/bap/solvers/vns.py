@@ -10,8 +10,8 @@ from pipeline.problems.bap.solvers.at_berths import SearchAtBerths
 from pipeline.problems.bap.solvers.params import Params
 from pipeline.problems.bap.solvers.ruin_and_recreate import RuinAndRecreate
 from pipeline.problems.bap.solvers.side_by_side import with_cranes_side_by_side
-from pipeline.solving.contract import Outcome, Request, Solver
-from pipeline.solving.slices import run_in_slices
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.slices import run_in_slices
 
 
 def new_search(instance: BapInstance, request: Request) -> RuinAndRecreate | SearchAtBerths:

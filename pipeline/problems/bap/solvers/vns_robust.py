@@ -22,9 +22,9 @@ from pipeline.problems.bap.solvers.construction import Construction, toy_quay
 from pipeline.problems.bap.solvers.cost_scales import finest_price
 from pipeline.problems.bap.solvers.plan_rows import plan_of
 from pipeline.problems.bap.solvers.ruin_and_recreate import new_state
-from pipeline.solving.contract import Request
-from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
-from pipeline.solving.sampling import Sampler
+from pipeline.toolkit.solving.contract import Request
+from pipeline.toolkit.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
+from pipeline.toolkit.solving.sampling import Sampler
 
 # Temperatures and the next two are in what a vessel costs in replays above its least cost.
 _COOLING = CoolingCycle(moves=60, hot=0.2, cold=0.01)

@@ -1,7 +1,7 @@
 """The columns of the crane tables that we read, with their synonyms."""
 
-from pipeline.formats.spreadsheets.headers import Layout
-from pipeline.formats.spreadsheets.synonyms import (
+from pipeline.toolkit.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.synonyms import (
     DISCHARGE,
     FINISH,
     LIKELY,

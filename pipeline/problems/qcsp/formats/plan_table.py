@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.model.clock import Clock
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
-from pipeline.parts.plan_table import RowReader, StaleCells
 from pipeline.problems.qcsp.formats import layouts
 from pipeline.problems.qcsp.instance import QcspInstance, Task
+from pipeline.toolkit.parts.plan_table import RowReader, StaleCells
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 LAYOUT = layouts.CRANE_PLAN
 

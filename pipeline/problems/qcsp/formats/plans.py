@@ -3,10 +3,10 @@
 from typing import Any
 
 from pipeline.model.dates import date_of
-from pipeline.parts.plan_dates import add_dates
-from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
+from pipeline.toolkit.parts.plan_dates import add_dates
+from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
 
 
 class CranePlanFormat(PlanFormat):

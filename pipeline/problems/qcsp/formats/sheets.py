@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.headers import SECONDS_IN
-from pipeline.formats.spreadsheets.names import Names, distinct_names
-from pipeline.formats.spreadsheets.rows import SheetRow, places
-from pipeline.formats.spreadsheets.settings import SheetSettings, read_settings
-from pipeline.formats.spreadsheets.table import SheetTable
-from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError, notify
 from pipeline.model.limits import MAX_CRANES, MAX_TASKS
 from pipeline.model.wording import quoted
 from pipeline.problems.qcsp.formats import layouts
 from pipeline.problems.qcsp.formats.tasks import TaskRows, crane_rules, refuse_unread_work
 from pipeline.problems.qcsp.instance import QcspInstance
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.headers import SECONDS_IN
+from pipeline.toolkit.spreadsheets.names import Names, distinct_names
+from pipeline.toolkit.spreadsheets.rows import SheetRow, places
+from pipeline.toolkit.spreadsheets.settings import SheetSettings, read_settings
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 LAYOUT = layouts.WORK_LIST
 MORE_LAYOUTS = (layouts.CRANES,)

@@ -4,17 +4,17 @@ from collections import Counter
 from itertools import pairwise
 from typing import Any
 
-from pipeline.formats.call_lists.unread import refuse_more_moves
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.faults import Faults
-from pipeline.formats.spreadsheets.headers import SECONDS_IN
-from pipeline.formats.spreadsheets.names import Names, distinct_names
-from pipeline.formats.spreadsheets.rows import SheetRow, has_both_ends, likely_column
-from pipeline.formats.spreadsheets.settings import SheetSettings
-from pipeline.formats.spreadsheets.table import SheetTable
 from pipeline.model.errors import notify
 from pipeline.model.limits import MAX_PAIRS
 from pipeline.problems.qcsp.formats.ship_bays import ShipBays, look_like_ship_bays
+from pipeline.toolkit.call_lists.unread import refuse_more_moves
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.faults import Faults
+from pipeline.toolkit.spreadsheets.headers import SECONDS_IN
+from pipeline.toolkit.spreadsheets.names import Names, distinct_names
+from pipeline.toolkit.spreadsheets.rows import SheetRow, has_both_ends, likely_column
+from pipeline.toolkit.spreadsheets.settings import SheetSettings
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 _DURATIONS = ("duration", "low", "mode", "high")
 _PARTS = ("discharge", "load", "restow")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.parts.template import Template
+from pipeline.toolkit.parts.template import Template
 
 
 def work_rows(vessel: str | None, bays: dict[int, tuple[int, int]]) -> list[list[Any]]:

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import SubFigure
 
-from pipeline.drawing.palette import INK
-from pipeline.drawing.style import series_look
-from pipeline.parts.risk import Replay
+from pipeline.toolkit.drawing.palette import INK
+from pipeline.toolkit.drawing.style import series_look
+from pipeline.toolkit.parts.risk import Replay
 
 INCHES = 4.2
 

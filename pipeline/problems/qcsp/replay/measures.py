@@ -8,7 +8,7 @@ from kernels.common.lanes import LANES
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
-from pipeline.solving.sampling import Sampler, Sampling
+from pipeline.toolkit.solving.sampling import Sampler, Sampling
 
 _ALPHAS = np.arange(11) / 10
 # Sums of decimal durations may land a hair beyond a deadline that they meet.

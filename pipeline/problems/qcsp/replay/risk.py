@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from pipeline.formats.tables.model import Column
-from pipeline.parts.risk import ComparedFigure, Detail, Replay, Risk
+from pipeline.toolkit.parts.risk import ComparedFigure, Detail, Replay, Risk
+from pipeline.toolkit.tables.model import Column
 
 _NUMBER = pa.float64()
 _CUT = pa.struct({"alpha": _NUMBER, "low": _NUMBER, "high": _NUMBER})

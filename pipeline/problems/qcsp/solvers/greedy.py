@@ -9,7 +9,7 @@ from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.numbering import respecting_precedence
 from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.warm_up import warm_up_with
-from pipeline.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 
 
 def nearest_cranes(vessel: VesselArrays) -> Ints:

@@ -15,8 +15,8 @@ from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.solvers.converter import VesselConverter
 from pipeline.problems.qcsp.solvers.incumbent import Incumbent
 from pipeline.problems.qcsp.solvers.warm_up import warm_up_with
-from pipeline.solving.contract import Outcome, Request, Solver
-from pipeline.solving.slices import Progress, run_in_slices
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.slices import Progress, run_in_slices
 
 # An iteration times about this many tasks. More save Python calls, but look at the clock less.
 _TASKS_AN_ITERATION = 10_000

@@ -22,8 +22,8 @@ from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
 from pipeline.problems.qcsp.solvers import vns
 from pipeline.problems.qcsp.solvers.warm_up import toy_vessel
-from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
-from pipeline.solving.sampling import Sampler
+from pipeline.toolkit.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
+from pipeline.toolkit.solving.sampling import Sampler
 
 # Temperatures and noise are in standard deviations of the first plan's makespan. One-way cycles
 # are long and hot, to find new assignments. The others are short and cool, to refine the best.

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from pipeline.problems.qcsp.instance import Crane, QcspInstance, Task
-from pipeline.solving.contract import Request
-from pipeline.solving.slices import compile_once
+from pipeline.toolkit.solving.contract import Request
+from pipeline.toolkit.solving.slices import compile_once
 
 
 def toy_vessel() -> QcspInstance:

@@ -11,7 +11,7 @@ from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.numbering import Adjacency, adjacency, plan_of, respecting_precedence
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.solving.exact.scaling import Scaling, scaling_of
+from pipeline.toolkit.solving.exact.scaling import Scaling, scaling_of
 
 _LEAST_LOAD = 1e-9  # Of a bay, so that a vessel without work can be divided too.
 _AFTER_ALL = 1e15  # A priority later than any start.

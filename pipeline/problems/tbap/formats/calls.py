@@ -5,16 +5,16 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.call_lists.unread import possible_limits, sounds_like_limit
-from pipeline.formats.call_lists.work import CallWork
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.spreadsheets.table import SheetTable
 from pipeline.model.errors import notify
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_HORIZON
 from pipeline.model.wording import listed
 from pipeline.problems.tbap.formats.layouts import BERTHS
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.call_lists.unread import possible_limits, sounds_like_limit
+from pipeline.toolkit.call_lists.work import CallWork
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 _COLUMNS_OF_REAL_QUAYS = (
     "length draught beam air_draught deadweight due deadline tidal handling preferred importance "

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.model.limits import MAX_HORIZON
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 _PERIOD = re.compile(r"(\d{1,5})(?: cranes?)? for (\d{1,6}(?:\.\d+)?) ?(?:h|hours?)", re.IGNORECASE)
 

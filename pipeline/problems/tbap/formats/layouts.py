@@ -1,7 +1,7 @@
 """The columns of the berth tables that we read, with their synonyms."""
 
-from pipeline.formats.spreadsheets.headers import Layout
-from pipeline.formats.spreadsheets.synonyms import FINISH, START, VESSEL
+from pipeline.toolkit.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.synonyms import FINISH, START, VESSEL
 
 _BERTH = "berth name,quay,berth id"
 

@@ -2,17 +2,17 @@
 
 from datetime import timedelta
 
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.validation import validated
 from pipeline.model.clock import Clock
 from pipeline.model.errors import InputError
-from pipeline.parts.plan_table import RowReader, StaleCells
 from pipeline.problems.tbap.formats import layouts
 from pipeline.problems.tbap.formats.crane_text import cranes_per_step
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.parts.plan_table import RowReader, StaleCells
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 LAYOUT = layouts.BERTH_PLAN
 

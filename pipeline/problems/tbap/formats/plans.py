@@ -4,18 +4,23 @@ from typing import Any
 
 from pydantic import NaiveDatetime
 
-from pipeline.formats.validation import validated
 from pipeline.model.dates import moment
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
 from pipeline.model.limits import MAX_CRANE_CAPACITY
 from pipeline.model.plan import PlanRow
-from pipeline.parts.past import state_of
-from pipeline.parts.plan_dates import StatedClock, add_dates, waiting_columns, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.problems.tbap.formats.crane_text import cranes_text
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.parts.past import state_of
+from pipeline.toolkit.parts.plan_dates import (
+    StatedClock,
+    add_dates,
+    waiting_columns,
+    with_dates_for_steps,
+)
+from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
 
 
 class _DatedRow(PlanRow):

@@ -3,15 +3,15 @@
 import math
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.call_lists.layout import CAPACITY
-from pipeline.formats.spreadsheets.names import Names, distinct_names
-from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.model import limits
 from pipeline.model.errors import InputError
 from pipeline.problems.tbap.formats import layouts
 from pipeline.problems.tbap.generator import housekeeping
 from pipeline.problems.tbap.prices import Prices
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.call_lists.layout import CAPACITY
+from pipeline.toolkit.spreadsheets.names import Names, distinct_names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 
 class QuaySheets:

@@ -4,15 +4,6 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList, holds_calls
-from pipeline.formats.call_lists.layout import CALL_LIST, CAPACITY
-from pipeline.formats.call_lists.unread import refuse_lone_times, refuse_more_moves
-from pipeline.formats.call_lists.work import CallWork
-from pipeline.formats.limits import MAX_PROFILE_STEPS
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.rows import SheetRow, places
-from pipeline.formats.spreadsheets.table import SheetTable, read_each
-from pipeline.formats.validation import validated
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_HORIZON, MAX_PROFILES
 from pipeline.problems.tbap.formats import layouts
@@ -26,6 +17,15 @@ from pipeline.problems.tbap.formats.crane_text import cranes_per_step
 from pipeline.problems.tbap.formats.profiles import Shape, profile_shapes, profile_value
 from pipeline.problems.tbap.formats.quay import QuaySheets
 from pipeline.problems.tbap.instance import TbapInstance
+from pipeline.toolkit.call_lists.call_list import CallList, holds_calls
+from pipeline.toolkit.call_lists.layout import CALL_LIST, CAPACITY
+from pipeline.toolkit.call_lists.unread import refuse_lone_times, refuse_more_moves
+from pipeline.toolkit.call_lists.work import CallWork
+from pipeline.toolkit.documents.limits import MAX_PROFILE_STEPS
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.rows import SheetRow, places
+from pipeline.toolkit.spreadsheets.table import SheetTable, read_each
 
 LAYOUT = CALL_LIST
 MORE_LAYOUTS = (layouts.BERTHS, CAPACITY, layouts.FLOWS, layouts.HOUSEKEEPING, layouts.PROFILES)

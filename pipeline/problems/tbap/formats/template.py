@@ -3,8 +3,8 @@
 from datetime import datetime
 from typing import Any
 
-from pipeline.formats.spreadsheets.sheets import Grid
-from pipeline.parts.template import Template
+from pipeline.toolkit.parts.template import Template
+from pipeline.toolkit.spreadsheets.sheets import Grid
 
 
 def _january(day: int, hour: int) -> datetime:

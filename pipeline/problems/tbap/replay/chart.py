@@ -8,10 +8,10 @@ from matplotlib.figure import SubFigure
 from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
-from pipeline.drawing.palette import colour
-from pipeline.drawing.style import label
-from pipeline.parts.risk import Replay
 from pipeline.problems.tbap.replay.risk import most_at_risk
+from pipeline.toolkit.drawing.palette import colour
+from pipeline.toolkit.drawing.style import label
+from pipeline.toolkit.parts.risk import Replay
 
 INCHES = 4.5
 _VESSELS_SHOWN = 15

@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps, overrun_steps
-from pipeline.solving.sampling import Sampler, Sampling
+from pipeline.toolkit.solving.sampling import Sampler, Sampling
 
 
 def measure(

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
-from pipeline.formats.tables.model import Column, columns_of
 from pipeline.model.clock import Clock
-from pipeline.parts.risk import ComparedFigure, Detail, Replay, Risk
+from pipeline.toolkit.parts.risk import ComparedFigure, Detail, Replay, Risk
+from pipeline.toolkit.tables.model import Column, columns_of
 
 _NUMBER = pa.float64()
 _VESSEL_RISK = pa.struct(

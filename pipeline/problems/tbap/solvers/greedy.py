@@ -2,7 +2,7 @@
 
 from pipeline.problems.tbap.solvers.searching import warm_up, with_arrays
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 
 
 @with_arrays

@@ -10,8 +10,8 @@ from typing import NamedTuple, Self, TypeVar
 from pipeline.model.fields import mode_of
 from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-from pipeline.solving.exact.attempt import TooLarge
-from pipeline.solving.exact.scaling import Scaling, scaling_of
+from pipeline.toolkit.solving.exact.attempt import TooLarge
+from pipeline.toolkit.solving.exact.scaling import Scaling, scaling_of
 
 # The lengths of all legal stays together. Each step is a coefficient in either model.
 _MOST_STEPS = 3_000_000

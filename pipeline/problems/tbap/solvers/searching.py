@@ -7,8 +7,8 @@ from kernels.tbap.working_plan import WorkingPlan, keep_if_best, no_best_plan
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.week_arrays import NoStayError, WeekArrays
-from pipeline.solving.contract import Outcome, Request
-from pipeline.solving.slices import Progress, ResumableSearch, compile_once, run_in_slices
+from pipeline.toolkit.solving.contract import Outcome, Request
+from pipeline.toolkit.solving.slices import Progress, ResumableSearch, compile_once, run_in_slices
 
 Solve = Callable[[TbapInstance, Request], Outcome]
 _WARM_UP_ITERATIONS = 2_000  # Enough for the bound to reach its last kernel.

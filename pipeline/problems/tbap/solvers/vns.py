@@ -18,8 +18,8 @@ from pipeline.problems.tbap.solvers.bound import UpperBound
 from pipeline.problems.tbap.solvers.searching import BerthSearch, warm_up, with_arrays
 from pipeline.problems.tbap.solvers.ties import earliest_starts, nearest_of_equal_value
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.solving.contract import Outcome, Request, Solver
-from pipeline.solving.slices import Progress
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.slices import Progress
 
 _ITERATIONS_A_TURN = 250  # Between the bound's turns. Fewer would give it more of the time.
 _MANY_VESSELS = 60  # With more, a round reaches few of them, so the weights must rise more slowly.

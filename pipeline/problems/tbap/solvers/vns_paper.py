@@ -12,8 +12,8 @@ from pipeline.model.limits import MAX_VESSELS
 from pipeline.problems.tbap.solvers import greedy
 from pipeline.problems.tbap.solvers.searching import BerthSearch, warm_up, with_arrays
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.solving.contract import Outcome, Request, Solver
-from pipeline.solving.slices import Progress
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.slices import Progress
 
 
 class Params(Record):

@@ -20,8 +20,8 @@ from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps
 from pipeline.problems.tbap.solvers import vns
 from pipeline.problems.tbap.solvers.searching import toy_week
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
-from pipeline.solving.sampling import Sampler
+from pipeline.toolkit.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
+from pipeline.toolkit.solving.sampling import Sampler
 
 _MISS_PRICE, _DELAY_PRICE = 0.1, 0.001  # Of the mean profile value. Higher ones buy more safety.
 _MOST_LOSS_PERCENT = 0.4  # With no stated price to go by, no more of the value is given up.

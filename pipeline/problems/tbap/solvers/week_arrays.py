@@ -14,7 +14,7 @@ from pipeline.model.plan import Plan
 from pipeline.problems.tbap.arrays import InstanceArrays, range_starts
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-from pipeline.solving.contract import MovePrices
+from pipeline.toolkit.solving.contract import MovePrices
 
 
 class NoStayError(Exception):

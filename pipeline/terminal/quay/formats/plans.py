@@ -3,11 +3,11 @@
 from typing import Any
 
 from pipeline.model.hashing import whole_numbers
-from pipeline.parts.plan_dates import add_dates, with_dates_for_steps
-from pipeline.parts.plan_format import PlanFormat, TableRows
 from pipeline.terminal.quay.crane_lists import crane_lists
 from pipeline.terminal.quay.instance import QuayTerminal
 from pipeline.terminal.quay.plan import QuayTerminalPlan
+from pipeline.toolkit.parts.plan_dates import add_dates, with_dates_for_steps
+from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
 
 
 class QuayTerminalPlanFormat(PlanFormat):

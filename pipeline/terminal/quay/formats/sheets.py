@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.rows import SheetRow, places
-from pipeline.formats.spreadsheets.table import SheetTable
-from pipeline.formats.validation import validated
 from pipeline.model.errors import notify
 from pipeline.problems.bap.formats import sheets as line_up
 from pipeline.problems.qcsp.formats.tasks import crane_rules
 from pipeline.terminal.formats import sheets as tactical
 from pipeline.terminal.quay.instance import QuayCall, QuayTerminal
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.rows import SheetRow, places
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 LAYOUT = line_up.LAYOUT
 

@@ -3,8 +3,8 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from pipeline.parts.template import Template
 from pipeline.problems.qcsp.formats.template import AURORA, WORK_HEADER, work_rows
+from pipeline.toolkit.parts.template import Template
 
 _MONDAY = datetime(2027, 1, 18)
 _WORK_LISTS = {

@@ -10,8 +10,8 @@ from openpyxl.styles import Font
 
 from pipeline.cli import cli
 from pipeline.model.errors import InputError, InputWarning, NotAnInstance
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from tests.support.samples import workbook
 
 QUAY = {"berths": 2, "crane_capacity": 6, "moves_per_hour": 25}

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipeline.formats.options import ReadOptions
 from pipeline.model.errors import InputError, NotAnInstance
 from pipeline.problems.bap.formats import literature
+from pipeline.toolkit.documents.read_options import ReadOptions
 
 LALLA_RUIZ = "4\n2\n0 3 5 9\n1 2\n6 8\n99999 4\n7 7\n5 99999\n50 60\n90 90 90 90\n"
 CORDEAU = "4 2\n6 0 7 5\n8 4 7 0\n1 50 49\n2 60 58\n0 3 5 9\n90 90 90 90\n"

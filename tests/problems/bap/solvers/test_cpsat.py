@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 
 from pipeline import api
-from pipeline.runs.registry import find_solver
-from pipeline.solving.contract import Request
+from pipeline.planning.registry import find_solver
+from pipeline.toolkit.solving.contract import Request
 from tests.problems.bap.brute_force import least_cost
 from tests.problems.bap.examples import BERTHS, CRANES, call, mooring, periods, plan, port
 from tests.problems.bap.strategies import bap_instances

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 
 from pipeline import api
+from pipeline.planning.registry import ready_solver
+from pipeline.planning.run import Case
 from pipeline.problems.bap.checker import check
 from pipeline.problems.bap.generator import generate
 from pipeline.problems.bap.solvers.vns import new_search
-from pipeline.runs.registry import ready_solver
-from pipeline.runs.run import Case
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 from tests.problems.bap.brute_force import least_cost
 from tests.problems.bap.examples import BERTHS, CRANES, call, mooring, periods, plan, port
 from tests.problems.bap.strategies import bap_instances

@@ -1,4 +1,4 @@
-from pipeline.formats.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.headers import Layout
 
 LAYOUT = Layout(
     "gate plan", {"truck": "", "start": ""}, needs=("truck", "start"), example="truck,start"

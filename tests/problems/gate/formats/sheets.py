@@ -1,4 +1,4 @@
-from pipeline.formats.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.headers import Layout
 
 from .. import GateInstance, Truck
 

@@ -1,7 +1,7 @@
 import pyarrow as pa
 
-from pipeline.formats.tables import Column
-from pipeline.parts.risk import ComparedFigure, Risk
+from pipeline.toolkit.parts.risk import ComparedFigure, Risk
+from pipeline.toolkit.tables import Column
 
 _WAITING = [Column("mean_queueing", "mean waiting", ".1f")]
 

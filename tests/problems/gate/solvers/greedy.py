@@ -1,4 +1,4 @@
-from pipeline.solving.contract import Outcome, Solver
+from pipeline.toolkit.solving.contract import Outcome, Solver
 
 from .. import GatePlan, Passage
 

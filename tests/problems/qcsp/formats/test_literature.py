@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.formats.options import ReadOptions
-from pipeline.io.instances import instance_from_data, read_instance
+from pipeline.files.instances import instance_from_data, read_instance
 from pipeline.model.errors import InputError, InputWarning, NotAnInstance
 from pipeline.problems.qcsp.formats import literature
+from pipeline.toolkit.documents.read_options import ReadOptions
 
 BRACKETS = (
     "[5, 8, 2, 0, 2, 3, 1]\n[12, 9, 30, 4, 17]\n[1, 1, 4, 7, 7]\n[0, 5] [1, 6]\n[1, 2] [4, 5]\n"

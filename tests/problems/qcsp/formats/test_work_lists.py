@@ -2,7 +2,7 @@ from datetime import time
 
 import pytest
 
-from pipeline.io.plans import read_plan, write_plan
+from pipeline.files.plans import read_plan, write_plan
 from pipeline.model.errors import InputError, InputWarning
 from pipeline.problems.qcsp.plan import QcspPlan
 from tests.support.samples import WORK, workbook

@@ -10,7 +10,7 @@ from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.numbering import respecting_precedence
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
-from tests.risk.support import some_plan, with_times
+from tests.analysis.risk.support import some_plan, with_times
 from tests.support.naive_replays import crane_finishes
 from tests.support.strategies import qcsp_instances
 

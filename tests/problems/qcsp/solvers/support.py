@@ -1,7 +1,7 @@
 """Runs a crane solver as a user does."""
 
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 
 
 def solved(instance, solver="vns", iterations=50, seed=1, start=None, **params):

@@ -8,7 +8,7 @@ from hypothesis import given
 
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
-from pipeline.solving import slices
+from pipeline.toolkit.solving import slices
 from tests.problems.qcsp.solvers.support import solved
 from tests.problems.qcsp.vessels import awkward_vessel
 from tests.support.brute_force import optimum

@@ -8,7 +8,7 @@ from pipeline.model.errors import InputError
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.generator import generate
 from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps
-from tests.risk.support import some_plan, with_times
+from tests.analysis.risk.support import some_plan, with_times
 from tests.support.naive_replays import berth_starts
 from tests.support.strategies import tbap_instances
 

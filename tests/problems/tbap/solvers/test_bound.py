@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 
 from kernels.tbap.working_plan import no_best_plan
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 from pipeline.problems.tbap.generator import generate
 from pipeline.problems.tbap.solvers import bound as bounds
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
 from tests.problems.tbap.weeks import changed, small_week, solved
 from tests.support.brute_force import optimum
 from tests.support.strategies import tbap_instances

@@ -1,6 +1,6 @@
 from pipeline.catalogue.find import find_instance
-from pipeline.runs.run import Case, run
-from pipeline.runs.settings import Settings
+from pipeline.planning.run import Case, run
+from pipeline.planning.settings import Settings
 
 
 def test_cpsat_proves_a_week_that_it_replans_in_groups():

@@ -4,10 +4,10 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
+from pipeline.planning.run import Case
 from pipeline.problems.tbap.generator import generate
 from pipeline.problems.tbap.solvers.groups import VesselGroup
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.runs.run import Case
 
 
 def can_share(week, vessels):

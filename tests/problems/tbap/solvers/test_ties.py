@@ -3,12 +3,12 @@
 import pytest
 
 from kernels.tbap.working_plan import keep_if_best, no_best_plan
+from pipeline.planning.run import Case
 from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.solvers.ties import earliest_starts, nearest_of_equal_value
 from pipeline.problems.tbap.solvers.vns import VnsSearch
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
-from pipeline.runs.run import Case
-from pipeline.solving.contract import Request
+from pipeline.toolkit.solving.contract import Request
 from tests.benchmarks.random_instances import tactical_week
 from tests.problems.tbap.weeks import places, plan_of, small_week, solved, tied
 

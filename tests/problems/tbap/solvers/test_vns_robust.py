@@ -1,13 +1,13 @@
 import pytest
 from hypothesis import given
 
+from pipeline.planning.run import run
+from pipeline.planning.settings import Settings
 from pipeline.problems.tbap.generator import generate as generate_week
 from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.runs.run import run
-from pipeline.runs.settings import Settings
-from tests.risk.support import case_of, some_plan
-from tests.solving.robust_cases import CASES, risk, robust, robust_search
+from tests.analysis.risk.support import case_of, some_plan
 from tests.support.strategies import tbap_instances
+from tests.toolkit.solving.robust_cases import CASES, risk, robust, robust_search
 
 
 @pytest.fixture(scope="module")

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pipeline.formats.options import ReadOptions
 from pipeline.problems.bap.formats.literature import barcelona, cordeau, kramer
 from pipeline.problems.bap.formats.literature.numbers import NumberFile, recognises
+from pipeline.toolkit.documents.read_options import ReadOptions
 
 
 def read(content: object, place: str, options: ReadOptions) -> dict[str, Any] | None:

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from pipeline.formats.validation import validated
 from pipeline.model.fields import Amount, Count, Record
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.quay import Metres, Step
+from pipeline.toolkit.documents.validation import validated
 
 _Length = Annotated[Metres, Field(ge=1)]
 _PER_VESSEL = (

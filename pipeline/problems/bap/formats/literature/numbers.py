@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from pipeline.formats.validation import shown
 from pipeline.model.errors import InputError, NotAnInstance
 from pipeline.model.wording import counted
 from pipeline.problems.bap import limits
+from pipeline.toolkit.documents.validation import shown
 
 _COMMENT = re.compile(r"(?:#|//).*")
 _OPENING = re.compile(r"\s*+[0-9]{1,9}\s++[0-9]{1,9}\s++[-0-9]")

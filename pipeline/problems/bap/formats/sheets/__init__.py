@@ -3,14 +3,6 @@
 from collections.abc import Collection
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList, gives_latest_starts, holds_calls
-from pipeline.formats.call_lists.layout import CALL_LIST
-from pipeline.formats.call_lists.unread import refuse_limits, refuse_lone_times, refuse_more_moves
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.rows import places
-from pipeline.formats.spreadsheets.settings import read_settings
-from pipeline.formats.spreadsheets.table import SheetTable
-from pipeline.formats.validation import validated
 from pipeline.problems.bap.formats.sheets import layouts
 from pipeline.problems.bap.formats.sheets.cranes import listed_cranes
 from pipeline.problems.bap.formats.sheets.idle_limits import (
@@ -24,6 +16,14 @@ from pipeline.problems.bap.formats.sheets.rules import week_rules
 from pipeline.problems.bap.formats.sheets.tides import add_tides
 from pipeline.problems.bap.formats.sheets.vessels import VesselRows
 from pipeline.problems.bap.instance import BapInstance
+from pipeline.toolkit.call_lists.call_list import CallList, gives_latest_starts, holds_calls
+from pipeline.toolkit.call_lists.layout import CALL_LIST
+from pipeline.toolkit.call_lists.unread import refuse_limits, refuse_lone_times, refuse_more_moves
+from pipeline.toolkit.documents.validation import validated
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.rows import places
+from pipeline.toolkit.spreadsheets.settings import read_settings
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 LAYOUT = CALL_LIST
 MORE_LAYOUTS = (

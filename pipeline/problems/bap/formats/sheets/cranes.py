@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, count, pairwise
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.model.errors import notify
 from pipeline.model.wording import clauses, counted
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.formats.sheets import layouts
 from pipeline.problems.bap.formats.sheets.other_sheets import rows_of
 from pipeline.problems.bap.formats.sheets.quays import ListedCrane, ListedQuay
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 _USUAL_CRANES = 8  # Only for the example in a message.
 

@@ -1,10 +1,10 @@
 """Says which columns look like limits, but keep no vessel from any place."""
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.call_lists.unread import refuse_possible_size
 from pipeline.model.errors import notify
 from pipeline.problems.bap.formats.sheets.layouts import PLACES
 from pipeline.problems.bap.formats.sheets.quays import SIZES, ListedQuay
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.call_lists.unread import refuse_possible_size
 
 _USUAL_METRES = {"length": (60, 460), "draught": (4, 20)}  # Of container vessels and their berths.
 

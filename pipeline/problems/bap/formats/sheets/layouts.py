@@ -1,8 +1,8 @@
 """The sheets that describe a real quay, with the synonyms of their columns."""
 
-from pipeline.formats.call_lists.layout import BERTH, CRANES, DRAUGHT
-from pipeline.formats.spreadsheets.headers import Layout
-from pipeline.formats.spreadsheets.synonyms import VESSEL, either_order
+from pipeline.toolkit.call_lists.layout import BERTH, CRANES, DRAUGHT
+from pipeline.toolkit.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.synonyms import VESSEL, either_order
 
 _MAX = "max,maximum"
 _QUAY = "quay id,wharf,pier"

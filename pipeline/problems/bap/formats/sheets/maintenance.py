@@ -4,15 +4,15 @@ import math
 import re
 from itertools import pairwise
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.call_lists.layout import CAPACITY
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.model.errors import notify
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.formats.sheets import layouts
 from pipeline.problems.bap.formats.sheets.other_sheets import rows_of, tables_named_for
 from pipeline.problems.bap.formats.sheets.quays import ListedCrane, ListedQuay
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.call_lists.layout import CAPACITY
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 _CRANE_NUMBER = re.compile(r"(?:crane|qc|sts|gantry|gc)?[ #-]*0*(\d+)", re.IGNORECASE)
 

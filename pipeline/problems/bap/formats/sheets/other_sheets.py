@@ -1,13 +1,13 @@
 """Finds the sheets beside a call list, and refuses to pass over one that may hold a limit."""
 
-from pipeline.formats.call_lists.layout import CALL_LIST
-from pipeline.formats.call_lists.unread import refuse_limits, sounds_like_limit
-from pipeline.formats.spreadsheets.book import Book
-from pipeline.formats.spreadsheets.headers import Layout
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.spreadsheets.table import SheetTable
 from pipeline.model.errors import notify
 from pipeline.problems.bap.formats.sheets import layouts
+from pipeline.toolkit.call_lists.layout import CALL_LIST
+from pipeline.toolkit.call_lists.unread import refuse_limits, sounds_like_limit
+from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.headers import Layout
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 _MOST_ROWS = 50_000
 _LAYOUTS = (layouts.PLACES, layouts.MAINTENANCE, layouts.TIDE_WINDOWS, layouts.TIDE_HEIGHTS)

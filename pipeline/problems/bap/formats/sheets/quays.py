@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
 from pipeline.model.errors import InputError
 from pipeline.model.wording import quoted
 from pipeline.problems.bap.formats.sheets.other_sheets import rows_of, table_of_places
 from pipeline.problems.bap.limits import MAX_STEP
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 # What a berth may limit besides length and draught. Each is also a column of the call list.
 SIZES = ("beam", "air_draught", "deadweight")

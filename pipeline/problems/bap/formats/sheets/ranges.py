@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.options import ends_of_range
-from pipeline.formats.spreadsheets.rows import SheetRow
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.documents.read_options import ends_of_range
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 
 _Vague = float | dict[str, float]
 

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.spreadsheets.settings import SheetSettings
 from pipeline.model.errors import notify
 from pipeline.model.wording import clauses
 from pipeline.problems.bap.formats.sheets.quays import ListedQuay
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.spreadsheets.settings import SheetSettings
 
 if TYPE_CHECKING:
     from pipeline.problems.bap.formats.sheets.vessels import VesselRows

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.spreadsheets.table import SheetTable
 from pipeline.model.errors import notify
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.formats.sheets import layouts
 from pipeline.problems.bap.formats.sheets.other_sheets import rows_of
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.table import SheetTable
 
 Vessel = dict[str, Any]
 

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from pipeline.formats.call_lists.call_list import CallList
-from pipeline.formats.call_lists.work import CallWork
-from pipeline.formats.spreadsheets.names import Names
-from pipeline.formats.spreadsheets.rows import SheetRow
-from pipeline.formats.spreadsheets.settings import SheetSettings
 from pipeline.model.errors import notify
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.formats.sheets.quays import SIZES, ListedQuay, size_of
 from pipeline.problems.bap.formats.sheets.ranges import vague_handling, vague_moves
 from pipeline.problems.bap.formats.sheets.rules import PREFERRED_METRES, hourly_prices
+from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.call_lists.work import CallWork
+from pipeline.toolkit.spreadsheets.names import Names
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.settings import SheetSettings
 
 _LONGEST, _DEEPEST = 470, 26  # Metres. No ship has had more.
 _MONTH = 31 * 24  # Hours.

@@ -14,7 +14,7 @@ from ortools.sat.python import cp_model
 
 from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Berthings, Calls, CraneWork
 from pipeline.problems.bap.solvers.cpsat.stays import Charge, StayVariables
-from pipeline.solving.exact.sat import Value
+from pipeline.toolkit.solving.exact.sat import Value
 
 # A vessel's moves count as about 2 to this power. More would be finer, and strain CP-SAT's LP.
 _BITS_OF_MOVES = 30

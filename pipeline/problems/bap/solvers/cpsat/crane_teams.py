@@ -12,7 +12,7 @@ from ortools.sat.python import cp_model
 from pipeline.problems.bap.legal_places import Place, shared, working_steps
 from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Berthings, Calls, CraneWork
 from pipeline.problems.bap.solvers.cpsat.stays import Charge, StayVariables, one_of
-from pipeline.solving.exact.sat import Value
+from pipeline.toolkit.solving.exact.sat import Value
 
 
 class _Choice(NamedTuple):

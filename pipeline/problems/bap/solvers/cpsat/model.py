@@ -11,8 +11,8 @@ from pipeline.problems.bap.solvers.cpsat.collisions import forbid_collisions
 from pipeline.problems.bap.solvers.cpsat.crane_steps import CraneSteps
 from pipeline.problems.bap.solvers.cpsat.crane_teams import CraneTeams
 from pipeline.problems.bap.solvers.cpsat.stays import Freedom, StayVariables
-from pipeline.solving.exact import sat
-from pipeline.solving.exact.scaling import scaling_of
+from pipeline.toolkit.solving.exact import sat
+from pipeline.toolkit.solving.exact.scaling import scaling_of
 
 # None leaves the cranes out, and gives each vessel its shortest stay: a relaxation.
 CraneModel = type[CraneSteps] | type[CraneTeams] | None

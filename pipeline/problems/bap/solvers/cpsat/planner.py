@@ -7,8 +7,8 @@ from typing import Any
 from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Call, Calls, cost_of
 from pipeline.problems.bap.solvers.cpsat.model import CraneModel, QuayModel, choices_in
 from pipeline.problems.bap.solvers.cpsat.stays import Freedom
-from pipeline.solving.exact import sat
-from pipeline.solving.exact.attempt import Attempt
+from pipeline.toolkit.solving.exact import sat
+from pipeline.toolkit.solving.exact.attempt import Attempt
 
 MOST_CHOICES = 100_000  # In one model. More would take gigabytes, and prove nothing in time.
 

@@ -11,7 +11,7 @@ from pipeline.problems.bap.solvers.cpsat.first_plan import add_vessels
 from pipeline.problems.bap.solvers.cpsat.model import CraneModel, choices_in
 from pipeline.problems.bap.solvers.cpsat.planner import MOST_CHOICES, Planner
 from pipeline.problems.bap.solvers.cpsat.stays import Freedom
-from pipeline.solving.exact.attempt import Attempt, TooLarge
+from pipeline.toolkit.solving.exact.attempt import Attempt, TooLarge
 
 _BOUND_GROUP = 12  # Larger groups give a tighter bound, if they are solved in time.
 _BOUND_SHARE = 0.1  # Of the budget that is left, for all those groups.

@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from pipeline.problems.bap.legal_places import Place
 from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Call, Calls
-from pipeline.solving.exact.sat import Value
+from pipeline.toolkit.solving.exact.sat import Value
 
 
 class Freedom(NamedTuple):

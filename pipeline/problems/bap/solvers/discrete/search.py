@@ -13,7 +13,7 @@ from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
 from pipeline.problems.bap.solvers.discrete.estimates import last_starts
 from pipeline.problems.bap.solvers.discrete.relaxation import BerthRelaxation
 from pipeline.problems.bap.solvers.discrete.subproblems import SubproblemSearch
-from pipeline.solving.slices import Progress
+from pipeline.toolkit.solving.slices import Progress
 
 # A longer first cycle gives the relaxation better first prices, but later.
 _FIRST_CYCLE, _GROWTH, _LAST_GROWING_CYCLE = 500, 1.5, 20  # Moves a vessel.

@@ -12,7 +12,7 @@ from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.solvers.discrete.annealer import SequenceAnnealer
 from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
 from pipeline.problems.bap.solvers.discrete.relaxation import BerthRelaxation
-from pipeline.solving.slices import compile_once
+from pipeline.toolkit.solving.slices import compile_once
 
 
 def warm_up() -> None:

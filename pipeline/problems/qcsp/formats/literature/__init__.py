@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from pipeline.formats.options import ReadOptions
 from pipeline.problems.qcsp.formats.literature import bay_times, brackets, field_lines, qcspgen
 from pipeline.problems.qcsp.formats.literature.lists import Source
+from pipeline.toolkit.documents.read_options import ReadOptions
 
 
 def read(content: object, place: str, options: ReadOptions) -> dict[str, Any] | None:

@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
-from pipeline.formats.validation import validated
 from pipeline.model.errors import InputError
 from pipeline.model.fields import Count, Record, Time, Whole
 from pipeline.model.limits import MAX_CRANES, MAX_PAIRS, MAX_TASKS
 from pipeline.problems.qcsp.formats.literature.vessel import ListedVessel
+from pipeline.toolkit.documents.validation import validated
 
 _PER_TASK = Field(min_length=1, max_length=MAX_TASKS)
 _PER_CRANE = Field(min_length=1, max_length=MAX_CRANES)

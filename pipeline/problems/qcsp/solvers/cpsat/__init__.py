@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pipeline.problems.qcsp import QCSP
-from pipeline.solving.exact.attempt import Attempt, sat_solver
+from pipeline.toolkit.solving.exact.attempt import Attempt, sat_solver
 
 
 def _load() -> Callable[[Any, Attempt], None]:

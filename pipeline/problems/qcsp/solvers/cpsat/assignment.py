@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from pipeline.problems.qcsp.solvers.workload import Timetable, Workload
-from pipeline.solving.exact.sat import Value
+from pipeline.toolkit.solving.exact.sat import Value
 
 
 class AssignmentModel:

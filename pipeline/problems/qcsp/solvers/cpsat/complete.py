@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 
 from pipeline.problems.qcsp.solvers.cpsat.assignment import AssignmentModel
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact.sat import Value
+from pipeline.toolkit.solving.exact.sat import Value
 
 
 class CompleteModel(AssignmentModel):

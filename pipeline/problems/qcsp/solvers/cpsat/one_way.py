@@ -5,7 +5,7 @@ from typing import Any
 
 from pipeline.problems.qcsp.solvers.cpsat.assignment import AssignmentModel
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact.sat import Value
+from pipeline.toolkit.solving.exact.sat import Value
 
 
 class OneWayModel(AssignmentModel):

@@ -10,8 +10,8 @@ from pipeline.problems.qcsp.solvers.cpsat.assignment import AssignmentModel
 from pipeline.problems.qcsp.solvers.cpsat.complete import CompleteModel
 from pipeline.problems.qcsp.solvers.cpsat.one_way import OneWayModel
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact import sat
-from pipeline.solving.exact.attempt import Attempt, TooLarge
+from pipeline.toolkit.solving.exact import sat
+from pipeline.toolkit.solving.exact.attempt import Attempt, TooLarge
 
 # Larger models are too slow to build: any by its tasks × cranes, the complete one by its tasks.
 _MOST_CHOICES, _MOST_TASKS_COMPLETE = 20_000, 200

@@ -10,8 +10,8 @@ from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.solvers.milp.constraints import CUTS, FAMILIES
 from pipeline.problems.qcsp.solvers.milp.variables import END, START, Variables
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact import highs
-from pipeline.solving.exact.linear import Formulation, LinearModel, Variable
+from pipeline.toolkit.solving.exact import highs
+from pipeline.toolkit.solving.exact.linear import Formulation, LinearModel, Variable
 
 # Big-M rows lose their meaning far from the scale that tolerances are made for. So a horizon below
 # 1 or beyond the first number is scaled to about 2 to the power of the second.

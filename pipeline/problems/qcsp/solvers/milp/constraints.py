@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 from pipeline.problems.qcsp.solvers.milp.variables import END, START, Variables
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact.linear import Constraint, Variable, total
+from pipeline.toolkit.solving.exact.linear import Constraint, Variable, total
 
 Rows = Iterator[Constraint]
 _INSTANT = 1e-5  # A task below this share of the horizon may vanish in the solver's tolerance.

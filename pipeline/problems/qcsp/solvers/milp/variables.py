@@ -3,7 +3,7 @@
 from itertools import permutations
 
 from pipeline.problems.qcsp.solvers.workload import Workload
-from pipeline.solving.exact.linear import LinearModel, Variable
+from pipeline.toolkit.solving.exact.linear import LinearModel, Variable
 
 # The paper's dummy tasks 0 and T.
 START, END = -1, -2

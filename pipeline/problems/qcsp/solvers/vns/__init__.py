@@ -18,8 +18,8 @@ from pipeline.problems.qcsp.solvers.vns.neighbourhoods import Beams, task_moves
 from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
 from pipeline.problems.qcsp.solvers.vns.proof import branch_and_bound
 from pipeline.problems.qcsp.solvers.warm_up import warm_up_with
-from pipeline.solving.contract import Outcome, Request, Solver
-from pipeline.solving.slices import Progress, run_in_slices
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.slices import Progress, run_in_slices
 
 # Turning beams need a table of visits × visits, and beyond this size take more than they give.
 _MOST_TASKS_FOR_TURNS = 250

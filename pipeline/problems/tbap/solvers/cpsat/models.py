@@ -8,8 +8,8 @@ from ortools.sat.python import cp_model
 
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.legal_stays import LegalStays, Placement, Stay
-from pipeline.solving.exact.sat import Value
-from pipeline.solving.exact.scaling import Scaling
+from pipeline.toolkit.solving.exact.sat import Value
+from pipeline.toolkit.solving.exact.scaling import Scaling
 
 weighted_sum = cp_model.LinearExpr.weighted_sum
 

@@ -7,8 +7,8 @@ from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.cpsat.models import AllocationModel, ScheduleModel
 from pipeline.problems.tbap.solvers.legal_stays import LegalStays, Placement, Stay
-from pipeline.solving.exact import sat
-from pipeline.solving.exact.attempt import Attempt
+from pipeline.toolkit.solving.exact import sat
+from pipeline.toolkit.solving.exact.attempt import Attempt
 
 _MOST_BERTH_PAIRS = 200_000  # Each is a Boolean of the complete model, which must fit in memory.
 _SMALLEST_GROUP = 6  # Smaller groups are solved sooner, but gain less.

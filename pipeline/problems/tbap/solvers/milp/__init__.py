@@ -9,8 +9,8 @@ from pipeline.problems.tbap.solvers.legal_stays import LegalStays, Stay
 from pipeline.problems.tbap.solvers.milp.constraints import FAMILIES, net_value
 from pipeline.problems.tbap.solvers.milp.cuts import CUTS
 from pipeline.problems.tbap.solvers.milp.variables import Variables
-from pipeline.solving.exact import highs
-from pipeline.solving.exact.linear import Formulation, LinearModel, Variable
+from pipeline.toolkit.solving.exact import highs
+from pipeline.toolkit.solving.exact.linear import Formulation, LinearModel, Variable
 
 
 def formulate(instance: TbapInstance, model: LinearModel, strengthen: bool) -> Formulation | None:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pipeline.problems.tbap.solvers.legal_stays import LegalStays
 from pipeline.problems.tbap.solvers.milp.variables import CLOSE, OPEN, Variables
-from pipeline.solving.exact.linear import Constraint, Terms, total
+from pipeline.toolkit.solving.exact.linear import Constraint, Terms, total
 
 Constraints = Iterator[Constraint]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pipeline.problems.tbap.solvers.legal_stays import LegalStays
 from pipeline.problems.tbap.solvers.milp.variables import Variables
-from pipeline.solving.exact.linear import Constraint, Variable, total
+from pipeline.toolkit.solving.exact.linear import Constraint, Variable, total
 
 
 def stays_sum_to_choices(stays: LegalStays, v: Variables) -> Iterator[Constraint]:

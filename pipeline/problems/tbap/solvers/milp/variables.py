@@ -1,7 +1,7 @@
 """The variables of the berth formulation, under the paper's letters."""
 
 from pipeline.problems.tbap.solvers.legal_stays import LegalStays
-from pipeline.solving.exact.linear import LinearModel, Variable
+from pipeline.toolkit.solving.exact.linear import LinearModel, Variable
 
 # The paper's vertices o(k) and d(k).
 OPEN, CLOSE = -1, -2

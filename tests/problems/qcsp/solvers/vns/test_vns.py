@@ -12,8 +12,8 @@ from pipeline.catalogue.find import find_instances
 from pipeline.catalogue.generators import generate
 from pipeline.model.fuzzy.scenarios import SCENARIOS
 from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.planning.run import Case
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.runs.run import Case
 from tests.problems.qcsp.solvers.support import solved
 from tests.problems.qcsp.vessels import awkward_vessel, port_vessel
 from tests.support.brute_force import optimum

@@ -1,0 +1,109 @@
+"""What the runs of one problem show, in sentences."""
+
+from collections.abc import Iterator
+
+from pipeline.analysis.caveats import failure_note
+from pipeline.analysis.cells import Cell, by_label, grouped
+from pipeline.analysis.measures import MEASURES, measured
+from pipeline.analysis.significance import LEVEL
+from pipeline.analysis.study import Study
+from pipeline.analysis.verdicts import BETTER
+from pipeline.model.wording import counted, listed
+from pipeline.toolkit.tables import Table, TableRow
+from pipeline.toolkit.tables.model import figure
+
+_MOST_VERDICTS = 4
+
+
+def findings(study: Study, significance: Table | None) -> list[str]:
+    solver = _leading_solver(study)
+    cells = by_label(study.cells, "solver")[solver]
+    tests = significance.rows if significance else ()
+    own_tests = [row for row in tests if solver in (row["solver"], row["against"])]
+    return [
+        *_quality(study, solver, cells),
+        *map(_verdict, own_tests[:_MOST_VERDICTS]),
+        *_scenarios(study, solver, cells),
+        *_records(study),
+        *failure_note(study),
+    ]
+
+
+def _leading_solver(study: Study) -> str:
+    """Fewest failures, then nearest to the best plans; on the cases that all ran, if any."""
+    cells = study.on_shared_cases().cells or study.cells
+    rows = {s: measured(c) for s, c in by_label(cells, "solver").items()}
+    return min(
+        rows, key=lambda s: (rows[s]["failed"] / rows[s]["runs"], rows[s]["behind_percent"] or 0)
+    )
+
+
+def _quality(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
+    row, name = measured(cells), study.problem.objective_name
+    if len(cells) == 1 and cells[0].best is not None:
+        yield f"The best {name} that {solver} finds is {figure(round(cells[0].best, 3))}."
+    if row["gap_percent"] is not None:
+        runs = sum(cell.runs for cell in cells if cell.best_known is not None)
+        yield (
+            f"{solver} reaches the best known {name} in {row['hits']:,} of the "
+            f"{counted(runs, 'run')} that have one. Its mean gap is {row['gap_percent']:.2f}%."
+        )
+    elif row["behind_percent"] is not None and sum(cell.runs for cell in study.cells) > len(cells):
+        yield (
+            f"The average run of {solver} ends {row['behind_percent']:.2f}% behind the best of "
+            f"all runs, and finds its final plan after {row['seconds_to_best'] or 0:.3f} s."
+        )
+    cases = grouped(study.cells, lambda cell: cell.case).values()
+    planned = sum(any(cell.plans for cell in case) for case in cases)
+    proved = sum(any(cell.optimal for cell in case) for case in cases)
+    if planned < len(cases):
+        yield f"Of the pairs of instance and scenario, {planned:,} of {len(cases):,} have a plan."
+    elif len(cases) > 1:
+        yield "Every instance has a valid plan under every scenario that was run."
+    if proved:
+        yield f"Proved optimal: {proved:,} of {counted(planned, 'best plan')}."
+
+
+def _verdict(row: TableRow) -> str:
+    score = f"wins {row['wins']}, ties {row['ties']} and loses {row['losses']}"
+    instances = counted(row["instances"], "instance")
+    if row["instances_needed"]:
+        return (
+            f"Against {row['against']}, {row['solver']} {score} of {instances}. "
+            "Too few differ for any outcome to be significant: that takes at least "
+            f"{row['instances_needed']} instances on which the two differ."
+        )
+    p_value = row["p_holm"] or row["p_value"]
+    evidence = f"p = {p_value:.2g}"
+    if row["verdict"] == BETTER:
+        claim = f"{row['solver']} is better than {row['against']}: it"
+    else:
+        claim = f"{row['solver']} and {row['against']} do not differ significantly: the first"
+        if p_value < LEVEL:
+            evidence += f", but Friedman's test of all solvers gives p = {row['friedman_p']:.2g}"
+    return f"{claim} {score} of {instances} ({evidence})."
+
+
+def _scenarios(study: Study, solver: str, cells: list[Cell]) -> Iterator[str]:
+    axes = study.scenario_axes()
+    changed = (cell for cell in cells if cell.change_percent is not None)
+    groups = grouped(changed, lambda cell: " with ".join(cell.labels_on(axes)))
+    change = MEASURES["change"]
+    changes = [
+        f"{change.show(measured(c)[change.key])}% under {name}" for name, c in groups.items()
+    ]
+    if changes:
+        yield (
+            f"Against crisp data, the best {study.problem.objective_name} of {solver} changes on "
+            f"average by {listed(changes, 8)}."
+        )
+
+
+def _records(study: Study) -> Iterator[str]:
+    beaten = dict.fromkeys(
+        f"{cell.labels['instance']} under {cell.labels['scenario']}"
+        for cell in study.cells
+        if (cell.gap(cell.best, cell.best_known) or 0) < 0
+    )
+    if beaten:
+        yield f"The best known value is beaten for {listed(beaten)}."

@@ -1,0 +1,1 @@
+"""Each job once, for every front end."""

@@ -1,0 +1,98 @@
+"""What the user asked for, and the cluster that it comes to."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pipeline.experiments.clusters.dask_object import DaskObject, dask_object
+from pipeline.experiments.clusters.file import FILE_NAME, find_cluster_file, read_clusters
+from pipeline.experiments.clusters.settings import Cluster, ExistingScheduler, Local, Queue, Ssh
+from pipeline.model.errors import InputError, notify
+from pipeline.model.wording import unknown
+from pipeline.toolkit.documents.validation import validated
+
+
+@dataclass(frozen=True)
+class ClusterChoice:
+    """The options ``--cluster``, ``--scheduler``, ``--workers`` and ``--cluster-file``."""
+
+    name: str | None = None
+    scheduler: Any = None  # An address, or from Python a Dask client or cluster.
+    workers: int | None = None
+    file: Path | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scheduler, str | None):
+            dask_object(self.scheduler)
+            if self.name is not None:
+                raise InputError(
+                    f'scheduler is given, but cluster is "{self.name}". Give only one.'
+                )
+
+    def cluster(self) -> Cluster | DaskObject:
+        """The file's entry, overridden by the options. Nothing is started or contacted."""
+        cluster = self._named() if self.scheduler is None else self._running()
+        if self.workers is None:
+            return cluster
+        if isinstance(cluster, ExistingScheduler | DaskObject):
+            notify("--workers is ignored: a running scheduler brings its own workers.")
+            return cluster
+        changes = {"workers": self.workers}
+        if isinstance(cluster, Queue):
+            jobs = math.ceil(self.workers / cluster.cores)
+            changes = {"max_jobs": jobs, "min_jobs": min(jobs, cluster.min_jobs)}
+        return validated(type(cluster), cluster.model_dump() | changes, "--workers")
+
+    def planned_workers(self) -> int | None:
+        return planned_workers(self.cluster())
+
+    def require_time_for(self, time_limit: float) -> None:
+        cluster = self._named() if self.scheduler is None else None
+        if isinstance(cluster, Queue) and time_limit >= cluster.walltime_seconds:
+            raise InputError(
+                f'a run may take {time_limit:g} s, but the jobs of cluster "{self.name}" end after '
+                f"{cluster.walltime}. Raise walltime in {FILE_NAME}, or lower the time limit."
+            )
+
+    def _named(self) -> Cluster:
+        path = Path(self.file) if self.file else find_cluster_file()
+        clusters = {"local": Local(), **(read_clusters(path) if path else {})}
+        name = "local" if self.name is None else self.name
+        if name in clusters:
+            return clusters[name]
+        if path is None:
+            raise InputError(
+                f'unknown cluster "{name}": there is no {FILE_NAME} in {Path.cwd()}. Write one, '
+                'name one with --cluster-file, or choose "local".'
+            )
+        raise InputError(f"{path}: {unknown('cluster', name, clusters)}")
+
+    def _running(self) -> ExistingScheduler | DaskObject:
+        """With ``--cluster`` too, the address is replaced and the certificates are kept."""
+        if not isinstance(self.scheduler, str):
+            return dask_object(self.scheduler)
+        named = {}
+        if self.name is not None:
+            cluster = self._named()
+            if not isinstance(cluster, ExistingScheduler):
+                raise InputError(
+                    f'--cluster "{self.name}" starts its own scheduler, but --scheduler names '
+                    "a running one. Give only one of them."
+                )
+            named = cluster.model_dump()
+        return validated(ExistingScheduler, named | {"address": self.scheduler}, "--scheduler")
+
+
+def planned_workers(cluster: Cluster | DaskObject) -> int | None:
+    """How many workers there will be at most, if that is known without connecting."""
+    from dask.system import CPU_COUNT
+
+    match cluster:
+        case Local():
+            return cluster.workers or CPU_COUNT
+        case Ssh() if cluster.workers:
+            return cluster.workers * len(cluster.hosts)
+        case Queue():
+            return cluster.cores * cluster.max_jobs
+    return None

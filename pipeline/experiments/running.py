@@ -1,0 +1,83 @@
+"""Runs configurations into a results folder, leaving out the runs that it already holds."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import count
+from pathlib import Path
+
+from kernels.common.compile_lock import check_cache
+from pipeline import __version__
+from pipeline.catalogue.best_known import BestKnown
+from pipeline.experiments.configurations import (
+    Configuration,
+    PendingRuns,
+    RunInventory,
+    cache_by_identity,
+)
+from pipeline.experiments.dispatch.dispatcher import dispatch
+from pipeline.experiments.dispatch.work import DEFAULT_TIMEOUT, WorkItems
+from pipeline.experiments.dispatch.workers import WorkerPool
+from pipeline.experiments.solve_work import SolveWork
+from pipeline.model.wording import counted
+from pipeline.planning.run import Case
+from pipeline.results.keys import Keys
+from pipeline.results.schema import FORMAT_VERSION
+from pipeline.results.writer import Writer
+
+# A run counts as hung after FACTOR × its time limit + MARGIN seconds. Less would kill sound runs
+# on a busy machine, and more would leave a worker stuck for longer.
+_TIMEOUT_FACTOR, _TIMEOUT_MARGIN = 3, 15
+
+
+def run_configurations(
+    configurations: Sequence[Configuration],
+    out: Path | str,
+    workers: WorkerPool,
+    *,
+    sweep: str,
+    workflow_text: str | None = None,
+    best_known: BestKnown | None = None,
+    timeout: float | None = None,
+) -> Keys:
+    """Gives the id of every run, by configuration and then by seed (see ``results.keys``)."""
+    writer = Writer(out)
+    inventory = RunInventory(configurations, writer.index.done())
+    # With an iteration budget as well, a run may end long before its time limit.
+    timed = (each.settings for each in inventory.pending if each.settings.iterations is None)
+    if longest := max((each.time_limit or 0 for each in timed), default=0):
+        workers.choice.require_time_for(longest)
+    with writer.folder.writing():
+        for instance in inventory.instances.values():
+            writer.folder.keep_instance(instance)
+        if workflow_text:
+            writer.folder.keep_workflow(sweep, workflow_text)
+    total, to_do = inventory.total, inventory.to_do
+    workers.progress.say(f"{counted(total, 'run')}: {total - to_do:,} done, {to_do:,} to do")
+    table = best_known or BestKnown.load()
+    best_known_of = cache_by_identity(lambda c: table.value(c.instance.ranked(c.treatment)))
+    provenance = {"sweep": sweep, "version": __version__, "format_version": FORMAT_VERSION}
+
+    def work_of(pending: PendingRuns) -> SolveWork:
+        columns = {**pending.columns, **provenance, "best_known": best_known_of(pending.case)}
+        # A new Case, since the given one may carry its ranked instance too.
+        case = Case(pending.case.instance, pending.case.treatment)
+        return SolveWork(case, pending.settings, pending.configuration_id, columns)
+
+    def items_of(pending: PendingRuns) -> WorkItems:
+        limit = pending.settings.time_limit
+        usual = DEFAULT_TIMEOUT if limit is None else _TIMEOUT_FACTOR * limit + _TIMEOUT_MARGIN
+        make_work = partial(work_of, pending)
+        return WorkItems(make_work, pending.seeds, pending.kind, timeout or usual, limit)
+
+    work = [items_of(pending) for pending in _problems_in_turn(inventory.pending)]
+    if work:
+        check_cache()
+    dispatch(work, writer, workers)
+    return inventory.keys
+
+
+def _problems_in_turn(all_pending: list[PendingRuns]) -> list[PendingRuns]:
+    """Each problem compiles under its own lock, so alternating them compiles both at once."""
+    turns: dict[str, Iterator[int]] = defaultdict(count)
+    return sorted(all_pending, key=lambda pending: next(turns[pending.case.problem.name]))

@@ -1,0 +1,162 @@
+"""Reads an instance from any format that we know, and writes it in ours."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, cast
+
+from pipeline.files.kinds import kinds
+from pipeline.files.sources import (
+    DOCUMENT_SUFFIXES,
+    TABLE_SUFFIXES,
+    is_document,
+    open_source,
+    with_further_tables,
+)
+from pipeline.model.errors import InputError, NotAnInstance, notify
+from pipeline.model.instance import Document, Instance
+from pipeline.model.limits import MAX_NAME_LENGTH
+from pipeline.model.problem import Kind
+from pipeline.model.wording import unknown
+from pipeline.problems import PROBLEMS
+from pipeline.toolkit import parts
+from pipeline.toolkit.documents.dated_documents import with_steps_for_dates
+from pipeline.toolkit.documents.json_or_yaml import parse_document, write_document
+from pipeline.toolkit.documents.read_options import LIST_OPTIONS, ReadOptions, flag
+from pipeline.toolkit.documents.validation import validated
+
+# Such files may quote an instance or be of any size, so their content is no guide.
+_NEVER_AN_INSTANCE = re.compile(
+    r"(readme|licen[cs]e|copying)(\.txt)?|~\$.*"
+    r"|.*\.(md|rst|html|pdf|tex|bib|py|sh|ipynb|log|lp|mps|png|svg|parquet|zip|gz|tar)",
+    re.IGNORECASE,
+)
+
+
+def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
+    found = read_any(path, options)
+    if not isinstance(found, Instance):
+        raise NotAnInstance(f"{path}: is a whole terminal. Plan it with: pipeline plan {path}")
+    return found
+
+
+def read_any(path: Path, options: ReadOptions | None = None) -> Document:
+    """The instance or the terminal in a file, whose format is recognised by its content."""
+    options, place, name = options or ReadOptions(), str(path), _name_of(path)
+    if _NEVER_AN_INSTANCE.fullmatch(path.name) and path.exists():
+        raise NotAnInstance(f"{path}: is not an instance, by its name.")
+    source = open_source(path, options)
+    if not isinstance(source, str):
+        from pipeline.files.books import read_book
+
+        return read_book(with_further_tables(source), name)
+    found = _from_data(_data(source, path, options), place, name, kinds(), options)
+    if unused := [
+        flag(field)
+        for field in LIST_OPTIONS
+        if getattr(options, field) not in (None, found.problem)
+    ]:
+        # The same words for every file, so that a sweep says them once.
+        notify(f"only spreadsheets take {', '.join(unused)}. Other files keep their own values.")
+    return found
+
+
+def _name_of(path: Path) -> str:
+    stem = re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "_", path.stem)[:MAX_NAME_LENGTH]
+    return stem if stem.strip() else "instance"
+
+
+def _data(text: str, path: Path, options: ReadOptions) -> Any:
+    place = str(path)
+    if not is_document(text):
+        if data := _from_literature(text, place, options):
+            return data
+        if path.suffix.lower() not in DOCUMENT_SUFFIXES:
+            from pipeline.files.other_formats import not_read
+
+            raise not_read(text, place)
+    data = parse_document(text, place)
+    if isinstance(data, dict) and "problem" not in data:
+        return _from_literature(data, place, options) or data
+    return data
+
+
+def _from_literature(content: object, place: str, options: ReadOptions) -> dict[str, Any] | None:
+    readers = parts.LITERATURE.of_all(PROBLEMS.values()).values()
+    return next(filter(None, (reader.read(content, place, options) for reader in readers)), None)
+
+
+def instance_from_data(data: Any, place: str, name: str) -> Instance:
+    """Validate the data of our own format. ``name`` holds unless the data has one."""
+    return cast(Instance, _from_data(data, place, name, PROBLEMS, ReadOptions()))
+
+
+def _from_data(
+    data: Any, place: str, name: str, known: Mapping[str, Kind], options: ReadOptions
+) -> Document:
+    if not isinstance(data, dict):
+        raise NotAnInstance(f'{place}: is not an instance, which has keys such as "problem".')
+    rows = next((data[kind.rows_key] for kind in known.values() if kind.rows_key in data), None)
+    first = rows[0] if isinstance(rows, list) and rows else None
+    has_resources = any(kind.resources_key in data for kind in known.values())
+    if not has_resources and (
+        "objective" in data or (isinstance(first, dict) and "start" in first)
+    ):
+        raise NotAnInstance(f"{place}: is a plan, not an instance.")
+    for kind in known.values():
+        if (
+            kind.variant_of
+            and kind.variant_of == data.get("problem")
+            and kind.resources_key in data
+        ):
+            data = data | {"problem": kind.name}
+    _require_fitting_problem(data, place, known)
+    if "problem" not in data:
+        meant = isinstance(rows, list) or "problem" in map(str.lower, data)
+        cure = " or ".join(f'"problem": "{problem}"' for problem in PROBLEMS)
+        raise (InputError if meant else NotAnInstance)(
+            f"{place}: problem: is missing. An instance says {cure}."
+        )
+    problem = str(data["problem"])[:60]
+    if problem not in known:
+        raise InputError(f"{place}: problem: {unknown('problem', problem, PROBLEMS)}")
+    data = with_steps_for_dates(_named(data, name), known[problem].times, place, options)
+    return validated(known[problem].instance_type, data, place)
+
+
+def _require_fitting_problem(data: dict[str, Any], place: str, known: Mapping[str, Kind]) -> None:
+    """Two problems plan vessels, and the wrong one would find a fault in nearly every key."""
+    stated = known.get(str(data.get("problem")))
+    if stated is None and "problem" in data:
+        return
+    fitting = [k for k in PROBLEMS.values() if k.resources_key in data and k.rows_key in data]
+    if len(fitting) == 1 and not (stated and _has_field(stated, fitting[0].resources_key)):
+        key, name = fitting[0].resources_key, fitting[0].name
+        cause = f'is "{stated.name}"' if stated else "is missing"
+        raise InputError(
+            f'{place}: problem: {cause}. The file has {key}, so it needs "problem": "{name}".'
+        )
+
+
+def _has_field(kind: Kind, key: str) -> bool:
+    return key in kind.instance_type.model_fields
+
+
+def _named(data: dict[str, Any], name: str) -> dict[str, Any]:
+    """A key left empty counts as left out. Under $schema, editors look for the JSON Schema."""
+    given = {key: value for key, value in data.items() if value is not None and key != "$schema"}
+    return {"name": name} | given
+
+
+def write_instance(instance: Document, path: Path) -> None:
+    """Write YAML or a workbook if the name asks for it, and else JSON."""
+    suffix = path.suffix.lower()
+    if suffix not in (*TABLE_SUFFIXES, ".xls", ".ods"):
+        return write_document(instance.to_data(), path)
+    workbook = parts.WORKBOOK.of(kinds()[instance.problem])
+    if not workbook or suffix != ".xlsx":
+        others = ".json, .yaml or .xlsx" if workbook else ".json or .yaml"
+        raise InputError(f"{path}: such a file cannot hold it all. Use {others}.")
+    from pipeline.toolkit.spreadsheets.book import write_tables
+
+    return write_tables(path, workbook.sheets_of(instance))

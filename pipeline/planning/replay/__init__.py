@@ -1,0 +1,1 @@
+"""Replays one plan while times vary."""

@@ -1,0 +1,75 @@
+"""pipeline sweep, as a user runs it."""
+
+import json
+
+from pipeline.problems import PROBLEMS
+from pipeline.results.parts import list_parts
+from pipeline.results.reader import Results
+from tests.experiments.support import VESSEL, outcomes, stored, workflow_file
+from tests.support.commands import pipeline
+
+MOODY = """
+import os, pathlib
+def solve(instance, seed):
+    if seed == 2 and not pathlib.Path(os.environ["MENDED"]).exists():
+        raise RuntimeError("bad mood")
+"""
+
+
+def test_it_stores_checked_plans_and_prints_only_the_comparison(first_sweep):
+    folder, done = first_sweep
+    assert len(json.loads(done.stdout)) == 3
+    assert "6/6 runs" in done.stderr
+    assert "\x1b" not in done.stderr
+    results = Results(folder / "results")
+    runs = list(results.runs(row["run_id"] for row in results.rows()))
+    assert len(runs) == 6
+    for run in runs:
+        verdict = PROBLEMS[run.row["problem"]].check(run.instance.ranked(run.treatment), run.plan)
+        assert verdict.valid
+        assert verdict.objective == run.row["objective"]
+        assert all(run.row[name] for name in ("host", "cpu", "started_at", "code_hash", "version"))
+        assert run.row["sweep"] in results.workflows()
+
+
+def test_the_stored_workflow_names_the_same_runs_wherever_the_folder_goes(study, tmp_path):
+    moved = (study / "results").rename(tmp_path / "moved")
+    [workflow] = (moved / "workflows").iterdir()
+    done = pipeline(
+        "sweep", workflow, "--out", moved, "--seeds", 5, "--dry-run", "--format", "json"
+    )
+    [forecast] = json.loads(done.stdout)
+    assert (forecast["runs"], forecast["done"], forecast["to_do"]) == (15, 6, 9)
+    assert len(stored(moved)) == 6
+
+
+def test_damaged_runs_are_done_again_alike_on_another_number_of_workers(study):
+    before = outcomes(study / "results")
+    [part] = list_parts(study / "results/runs")
+    part.write_bytes(part.read_bytes()[:100])
+    assert part.name in pipeline("sweep", "workflow.yaml", "--workers", 1, cwd=study).stderr
+    assert outcomes(study / "results") == before
+
+
+def test_a_failed_run_is_one_row_until_a_later_sweep_mends_it(tmp_path):
+    (tmp_path / "moody.py").write_text(MOODY)
+    workflow = workflow_file(tmp_path, instances=VESSEL, solvers="moody.py:solve", seeds=3)
+    out, mended = tmp_path / "results", tmp_path / "mended"
+    command = ["sweep", workflow, "--workers", 1, "--out", out]
+    assert "bad mood" in pipeline(*command, status=1, MENDED=str(mended)).stderr
+    before = {row["seed"]: row for row in stored(out)}
+    assert before[2]["status"] == "error"
+    mended.touch()
+    assert "2 done, 2 to do" in pipeline(*command, "--seeds", 4, MENDED=str(mended)).stderr
+    after = sorted(stored(out), key=lambda row: row["seed"])
+    assert [row["status"] for row in after] == ["no_plan"] * 4
+    assert [after[0], after[2]] == [before[1], before[3]]
+
+
+def test_every_bad_file_is_named_before_anything_starts(tmp_path):
+    for name in ("a.json", "b.json"):
+        (tmp_path / name).write_text('{"problem": "qcsp"}')
+    said = pipeline("sweep", "--instances", "*.json", cwd=tmp_path, status=2).stderr
+    assert "a.json" in said
+    assert "b.json" in said
+    assert not (tmp_path / "results").exists()
