@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from pipeline.cli import options
+from pipeline.cli.flags import flag
 
 # A field of ReadOptions each, which validates them: its metavar or choices, and its help.
 _OPTIONS: dict[str, tuple[str | list[str], str]] = {
@@ -44,7 +45,7 @@ _OPTIONS: dict[str, tuple[str | list[str], str]] = {
 
 
 def _read_options(**given: Any) -> Any:
-    from pipeline.toolkit.documents.read_options import ReadOptions, flag
+    from pipeline.toolkit.documents.read_options import ReadOptions
     from pipeline.toolkit.documents.validation import validated
 
     given = {field: value for field, value in given.items() if value not in (None, ())}

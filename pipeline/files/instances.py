@@ -16,13 +16,14 @@ from pipeline.files.sources import (
 from pipeline.model.errors import InputError, NotAnInstance, notify
 from pipeline.model.instance import Document, Instance
 from pipeline.model.limits import MAX_NAME_LENGTH
+from pipeline.model.options import option
 from pipeline.model.problem import Kind
 from pipeline.model.wording import unknown
 from pipeline.problems import PROBLEMS
 from pipeline.toolkit import parts
 from pipeline.toolkit.documents.dated_documents import with_steps_for_dates
 from pipeline.toolkit.documents.json_or_yaml import parse_document, write_document
-from pipeline.toolkit.documents.read_options import LIST_OPTIONS, ReadOptions, flag
+from pipeline.toolkit.documents.read_options import LIST_OPTIONS, ReadOptions
 from pipeline.toolkit.documents.validation import validated
 
 # Such files may quote an instance or be of any size, so their content is no guide.
@@ -52,7 +53,7 @@ def read_any(path: Path, options: ReadOptions | None = None) -> Document:
         return read_book(with_further_tables(source), name)
     found = _from_data(_data(source, path, options), place, name, kinds(), options)
     if unused := [
-        flag(field)
+        option(field)
         for field in LIST_OPTIONS
         if getattr(options, field) not in (None, found.problem)
     ]:

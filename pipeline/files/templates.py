@@ -6,9 +6,10 @@ from pipeline.files.books import read_book
 from pipeline.files.kinds import kinds
 from pipeline.files.sources import DOCUMENT_SUFFIXES
 from pipeline.model.errors import InputError
+from pipeline.model.options import option
 from pipeline.toolkit import parts
 from pipeline.toolkit.documents.json_or_yaml import write_document
-from pipeline.toolkit.documents.read_options import ReadOptions, flag
+from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.parts.template import Template
 from pipeline.toolkit.spreadsheets.book import Book, write_tables
 from pipeline.toolkit.spreadsheets.sheets import Grid, Sheet
@@ -34,7 +35,7 @@ def write_template(template: Template, path: Path) -> list[str]:
         suffixes = ", ".join(template.suffixes)
         raise InputError(f"{path}: this template is written as {suffixes}, .json or .yaml.")
     options = {**(template.csv_options or {}), **template.settings} if suffix == ".csv" else {}
-    flags = [word for field, value in options.items() for word in (flag(field), str(value))]
+    flags = [word for field, value in options.items() for word in (option(field), str(value))]
     return ["pipeline", *(word.format(file=path) for word in template.command), *flags]
 
 

@@ -8,6 +8,7 @@ from typing import Any, get_args, get_type_hints
 import click
 
 from pipeline.cli import options
+from pipeline.cli.flags import flag
 
 
 def _kinds() -> list[str]:
@@ -21,7 +22,6 @@ def _generators_options() -> list[click.Option]:
     """One option for each keyword of any generator. Its help says which ones take it."""
     from pipeline.files.kinds import kinds
     from pipeline.toolkit import parts
-    from pipeline.toolkit.documents.read_options import flag
 
     types: dict[str, Any] = {}
     kinds_by_help: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))

@@ -9,9 +9,10 @@ from pipeline.catalogue.bundled import bundled_folder
 from pipeline.experiments.workflow.model import SolverEntry, Workflow
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
+from pipeline.model.options import option
 from pipeline.model.wording import unknown
 from pipeline.toolkit.documents.json_or_yaml import YAML_SUFFIXES, read_document
-from pipeline.toolkit.documents.read_options import ReadOptions, flag
+from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.validation import validated
 
 WorkflowSpec = str | Path | Mapping[str, Any] | None
@@ -105,7 +106,7 @@ def _plain(value: Any) -> Any:
 
 
 def _flag(key: str) -> str:
-    return _FLAGS.get(key, flag(key))
+    return _FLAGS.get(key, option(key))
 
 
 def _chosen(wanted: Sequence[Any], offered: Sequence[Any]) -> tuple[Any, ...]:

@@ -55,7 +55,7 @@ def refuse_lone_times(table: SheetTable, faults: Faults) -> None:
         faults.add(
             f'{table.place}: "{date}" has no time of day, and "{time}" holds such times. If they '
             f'belong together, name both with --column. If not, give --ignore "{time}".',
-            *("--column", f"{column}={date}", "--column", f"{column}={time}"),
+            column=[f"{column}={date}", f"{column}={time}"],
         )
 
 
@@ -73,8 +73,8 @@ def refuse_more_moves(table: SheetTable, faults: Faults) -> bool:
         f"{table.place}: {quoted(table.header[at] for at in doubtful)} may hold moves that no "
         "other column counts. Name all the columns that add up to the moves with --column "
         "moves=HEADER, and the others with --ignore HEADER.",
-        *(word for text in named for word in ("--column", text)),
-        *(word for text in ignored for word in ("--ignore", text)),
+        column=named,
+        ignore=ignored,
     )
     return True
 
@@ -94,10 +94,12 @@ def sounds_like_limit(text: str) -> bool:
 
 def refuse_limits(table: SheetTable, faults: Faults) -> None:
     if headers := possible_limits(table):
+        ours = {header: _likely_column(table, header) for header in headers}
         faults.add(
             f"{table.place}: {quoted(headers)} may set a limit that the plan would not keep. Say "
             "which of our columns it is with --column OURS=THEIRS, or plan without it by --ignore.",
-            *(word for header in headers for word in _likely_cure(table, header)),
+            column=[f"{ours[header]}={header}" for header in headers if ours[header]],
+            ignore=[header for header in headers if not ours[header]],
         )
 
 
@@ -115,17 +117,17 @@ def refuse_possible_size(
         faults.add(
             f"{table.place}: has no column {column}, but {quoted(headers)} may hold it. Name it "
             f"with --column {column}=HEADER, or plan without it by --ignore.",
-            *(word for header in headers for word in ("--ignore", header)),
+            ignore=headers,
         )
 
 
-def _likely_cure(table: SheetTable, header: str) -> tuple[str, str]:
+def _likely_column(table: SheetTable, header: str) -> str | None:
     for column, own in _WORDS_FOR.items():
         is_wanted = column in table.layout.columns and column not in table
         is_further = column in table and column in table.layout.several.split()
         if own.intersection(words(header)) and (is_wanted or is_further):
-            return "--column", f"{column}={header}"
-    return "--ignore", header
+            return column
+    return None
 
 
 def _counts_moves(table: SheetTable, position: int) -> bool:

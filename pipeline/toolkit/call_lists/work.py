@@ -127,5 +127,5 @@ class CallWork:
             self._asked_for_teu = True
             cause = f"{column} is given in TEU, but a crane's work is counted in lifts"
             fault = row.fault(f"{cause}. Say how many TEU make one move, with --teu-per-move.")
-            self._calls.faults.add(str(fault), "--teu-per-move", "1.6", example=True)
+            self._calls.faults.add(str(fault), teu_per_move=1.6, example=True)
         return math.ceil(count / (per_move or 1))

@@ -6,7 +6,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, NaiveDatetime, Tag, ValidationInfo, field_validator
 
 from pipeline.model import limits
-from pipeline.model.clock import date_text
 from pipeline.model.fields import Amount, Count, Name, Number, Record, Time, Whole
 
 _COUNT_OR_LIST = Discriminator(lambda value: "<list>" if isinstance(value, list | tuple) else "<n>")
@@ -28,6 +27,7 @@ _Rate = Annotated[Amount, Field(ge=0.01)]
 _Offset = Annotated[Number, Field(ge=-24 * 31, le=24 * 31)]
 _NUMBER = r"([-+]?\d+(?:\.\d+)?) ?h?"
 _RANGE = re.compile(rf"{_NUMBER} ?(?:to|\.\.\.?|…|[-:,/]) ?{_NUMBER}")
+_REPEATABLE = ("quay", "column", "table", "ignore")
 _Texts = Annotated[tuple[str, ...], Field(max_length=1000)]
 
 
@@ -120,18 +120,10 @@ class ReadOptions(_ListOptions):
         """These options, with every one that the other gives in its place."""
         return self.model_copy(update={key: value for key, value in other if value is not None})
 
-    def as_arguments(self) -> list[str]:
-        """The words of a command line that gives these options."""
-        words = []
-        for field, value in self.model_dump(exclude_none=True).items():
-            if field in REPEATABLE:
-                words += [word for each in value for word in (flag(field), each)]
-            elif isinstance(value, tuple):
-                words += [flag(field), ",".join(map(str, value)) + "," * (len(value) == 1)]
-            else:
-                text = date_text(value) if field == "starts_at" else str(value).removesuffix(".0")
-                words += [flag(field), text]
-        return words
+    def as_keywords(self) -> dict[str, object]:
+        """Return the options that are given, as ``command`` takes them."""
+        given = self.model_dump(exclude_none=True)
+        return {field: list(v) if field in _REPEATABLE else v for field, v in given.items()}
 
     @field_validator("column", "table", "ignore", mode="before")
     @classmethod
@@ -159,9 +151,3 @@ class ReadOptions(_ListOptions):
 
 
 LIST_OPTIONS = tuple(_ListOptions.model_fields)
-REPEATABLE = ("quay", "column", "table", "ignore")
-
-
-def flag(field: str) -> str:
-    """The command-line option for a field."""
-    return "--" + field.replace("_", "-")

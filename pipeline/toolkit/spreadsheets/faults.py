@@ -1,11 +1,11 @@
 """Gathers all that is wrong with one file, to tell it at once with a command that would work."""
 
-import shlex
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from pipeline.model.errors import InputError
+from pipeline.model.options import command
 from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.spreadsheets.rows import AmbiguousCell, SheetRow
 
@@ -23,20 +23,22 @@ class Faults:
     def __init__(self, place: str, options: ReadOptions) -> None:
         self._place, self._options = place, options
         self._messages: dict[str, None] = {}
-        self._arguments: list[str] = []
-        self._settled_by: set[str] = set()
+        self._cures: dict[str, object] = {}
         self._has_examples = self._needs_edits = self._has_fewer_options = False
         self.command = "solve"
 
     def __bool__(self) -> bool:
         return bool(self._messages)
 
-    def add(self, message: str, *arguments: str, example: bool = False) -> None:
-        """The arguments cure the fault. An example stands for a figure that only the user knows."""
+    def add(self, message: str, *, example: bool = False, **cures: object) -> None:
+        """Record a fault, with the reading options that cure it.
+
+        A repeatable option takes a list. An example stands for a figure that only the user knows.
+        """
         self._messages.update(dict.fromkeys(message.splitlines()))
-        self._arguments += arguments
+        self._cures = _joined(self._cures, cures)
         self._has_examples |= example
-        self._needs_edits |= not arguments
+        self._needs_edits |= not cures
 
     def add_needless(self, message: str, *fields: str) -> None:
         """A fault that is cured by leaving some options out."""
@@ -49,10 +51,8 @@ class Faults:
         try:
             yield
         except AmbiguousCell as error:
-            cure = ("--decimal", "point") if "--decimal" in str(error) else ("--date-order", "dmy")
-            if cure[0] not in self._settled_by:
-                self._settled_by.add(cure[0])
-                self.add(str(error), *cure, example=True)
+            if error.cure.keys().isdisjoint(self._cures):
+                self.add(str(error), example=True, **error.cure)
         except InputError as error:
             self.add(str(error))
 
@@ -93,13 +93,25 @@ class Faults:
         if len(lines) > _MOST_SHOWN:
             many = "at least " * (len(lines) >= _ENOUGH)
             lines[_MOST_SHOWN:] = [f"{self._place}: and {many}{len(lines) - _MOST_SHOWN} more."]
-        if self._arguments or self._has_fewer_options:
-            words = ["pipeline", self.command, self._place, *self._options.as_arguments()]
+        if self._cures or self._has_fewer_options:
             when = "Once the rest is corrected, this" if self._needs_edits else "This"
             own = ". Put your own values in place of the examples" * self._has_examples
-            lost = ", but keeps nothing that it ignores" * ("--ignore" in self._arguments)
+            lost = ", but keeps nothing that it ignores" * ("ignore" in self._cures)
+            options = _joined(self._options.as_keywords(), self._cures)
             lines += [
                 f"{when} command reads it{lost}{own}:",
-                shlex.join([*words, *self._arguments]),
+                command(self.command, self._place, **options),
             ]
         raise _AllFaults("\n".join(lines))
+
+
+def _joined(options: dict[str, object], more: dict[str, object]) -> dict[str, object]:
+    """Return both sets of options. Lists add up, and any other later value replaces the earlier."""
+    joined = dict(options)
+    for field, value in more.items():
+        earlier = joined.get(field)
+        if isinstance(earlier, list) and isinstance(value, list):
+            joined[field] = earlier + value
+        elif value != []:
+            joined[field] = value
+    return joined

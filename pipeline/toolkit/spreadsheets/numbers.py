@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
+from pipeline.model.options import option
 from pipeline.toolkit.spreadsheets.headers import UNITS
 
 _PLAIN = re.compile(r"[-+]?\d{1,30}")
@@ -21,7 +22,11 @@ _COUNTED = {"", "move", "moves", "mv", "crane", "cranes", "container", "containe
 
 
 class Ambiguous(ValueError):
-    """A cell has two readings. The message names the option that settles it."""
+    """A text has two readings. ``cure`` is the option that settles it, with an example value."""
+
+    def __init__(self, message: str, **cure: str) -> None:
+        super().__init__(message)
+        self.cure = cure
 
 
 def _split(text: str) -> tuple[str, str | None] | None:
@@ -73,6 +78,7 @@ def parse_number(text: str, decimal_mark: Callable[[], str | None]) -> tuple[flo
     if mark := decimal_mark():
         return readings[mark], unit
     raise Ambiguous(
-        f"which is ambiguous: it is {readings['.']:.10g} with --decimal point and "
-        f"{readings[',']:.10g} with --decimal comma. Give one of these options."
+        f"which is ambiguous: it is {readings['.']:.10g} with {option('decimal', 'point')} and "
+        f"{readings[',']:.10g} with {option('decimal', 'comma')}. Give one of these options.",
+        decimal="point",
     )

@@ -32,6 +32,10 @@ Moment = datetime | NumberWithUnit
 class AmbiguousCell(InputError):
     """One option settles all such cells, so only the first is reported."""
 
+    def __init__(self, message: str, **cure: str) -> None:
+        super().__init__(message)
+        self.cure = cure
+
 
 @dataclass(frozen=True, slots=True)
 class SheetRow:
@@ -181,8 +185,10 @@ class SheetRow:
         return self.spelling.decimal_mark() or ("." if plain_csv else None)
 
     def _unreadable(self, column: str, error: ValueError) -> InputError:
-        kind = AmbiguousCell if isinstance(error, Ambiguous) else InputError
-        return kind(f"{self.place}: {column} is {shown(self.shows(column))}, {error}")
+        message = f"{self.place}: {column} is {shown(self.shows(column))}, {error}"
+        if isinstance(error, Ambiguous):
+            return AmbiguousCell(message, **error.cure)
+        return InputError(message)
 
 
 def places(rows: Mapping[str, Sequence[SheetRow]]) -> Callable[[KeyPath], str | None]:

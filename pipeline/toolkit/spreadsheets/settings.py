@@ -8,8 +8,9 @@ from pydantic import Field
 
 from pipeline.model.fields import Amount, Count, Name, Time
 from pipeline.model.limits import MAX_HORIZON
+from pipeline.model.options import option
 from pipeline.model.wording import unknown
-from pipeline.toolkit.documents.read_options import ReadOptions, flag
+from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.validation import validated
 from pipeline.toolkit.spreadsheets.book import Book
 from pipeline.toolkit.spreadsheets.headers import Layout, key
@@ -47,10 +48,10 @@ class SheetSettings(ReadOptions):
 
     def require(self, book: Book, what: str, needs: dict[str, tuple[str, object]]) -> None:
         """A fault for the options that are needed and not given, each with hint and example."""
-        if lacking := {flag(f): need for f, need in needs.items() if getattr(self, f) is None}:
-            hints = ", ".join(f"{option} ({hint})" for option, (hint, _) in lacking.items())
-            words = [word for option, need in lacking.items() for word in (option, str(need[1]))]
-            book.faults.add(f"{book.place}: a {what} also needs {hints}.", *words, example=True)
+        if lacking := {f: need for f, need in needs.items() if getattr(self, f) is None}:
+            hints = ", ".join(f"{option(field)} ({hint})" for field, (hint, _) in lacking.items())
+            cures = {field: example for field, (_, example) in lacking.items()}
+            book.faults.add(f"{book.place}: a {what} also needs {hints}.", example=True, **cures)
 
 
 def read_settings(book: Book) -> SheetSettings:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from pipeline.model.errors import InputError, notify
+from pipeline.model.options import option
 from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.spreadsheets.dates import (
     date_readings,
@@ -61,7 +62,8 @@ class Spelling:
         if len(self._orders_shown) > 1:
             raise Ambiguous(
                 "but some dates here have the day first and others the month. "
-                "Give --date-order dmy or mdy to see which need correcting."
+                f"Give {option('date_order', 'dmy')} or mdy to see which need correcting.",
+                date_order="dmy",
             )
         if len(readings) == 1:
             return readings[min(readings)]
@@ -70,8 +72,10 @@ class Spelling:
             return readings[min(orders)]
         dmy, mdy = readings["dmy"], readings["mdy"]
         raise Ambiguous(
-            f"which is ambiguous: it is {dmy.day} {dmy:%B} with --date-order dmy and "
-            f"{mdy.day} {mdy:%B} with --date-order mdy. Give one of these options."
+            f"which is ambiguous: it is {dmy.day} {dmy:%B} with {option('date_order', 'dmy')} "
+            f"and {mdy.day} {mdy:%B} with {option('date_order', 'mdy')}. "
+            "Give one of these options.",
+            date_order="dmy",
         )
 
     def _readings(self, text: str) -> Readings:

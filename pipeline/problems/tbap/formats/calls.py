@@ -31,7 +31,7 @@ def require_latest_starts(calls: CallList) -> bool:
     calls.faults.add(
         f'{calls.table.place}: the call list has no column "latest_start". Add it, or allow every '
         "vessel the same wait with --max-wait.",
-        *("--max-wait", "24"),
+        max_wait=24,
         example=True,
     )
     return False

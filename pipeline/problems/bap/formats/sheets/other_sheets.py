@@ -60,7 +60,8 @@ def refuse_unread_limits(book: Book) -> None:
             f"{sheet.place}: is not read, but may set a limit that the plan would not keep. If it "
             f'lists berths, cranes, tides or maintenance, say so with --table "{ours}={sheet.name}"'
             ". Or plan without it by --ignore.",
-            *(("--table", f"{ours}={sheet.name}") if fitting else ("--ignore", sheet.name)),
+            table=[f"{ours}={sheet.name}"] if fitting else [],
+            ignore=[] if fitting else [sheet.name],
             example=bool(fitting),
         )
 

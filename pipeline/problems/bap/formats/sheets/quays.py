@@ -233,15 +233,15 @@ def _chosen_by_option(calls: CallList, quays: list[ListedQuay]) -> list[ListedQu
 
 def _ask_for_quay(calls: CallList) -> None:
     used = list(dict.fromkeys(row.shows("berth") for row in calls.rows if row.has("berth")))
-    example = ["--berths", ",".join(sorted(used)) if len(used) > 1 else "3"]
+    cure: dict[str, object] = {"berths": tuple(sorted(used)) if len(used) > 1 else 3}
     if "length" in calls.table and not used:
-        example = ["--quay", "1200"]
+        cure = {"quay": 1200}
     calls.faults.add(
         f"{calls.book.place}: a call list also needs --berths (a count, or names such as "
         "North,South, or with lengths as North:400,South:250) or --quay (the metres of a "
         "continuous quay).",
-        *example,
         example=True,
+        **cure,
     )
 
 
