@@ -86,7 +86,7 @@ def sweep(
         iterations=iterations,
     )
     named = workflow if workflow is None or isinstance(workflow, Mapping) else str(workflow)
-    on = pool(ClusterChoice(cluster, scheduler, workers), quiet)
+    on = pool(ClusterChoice(cluster, scheduler, workers, closes_on_signals=True), quiet)
     done = sweeping.run_design(design(named, overrides), Path(out), on)
     for notice in done.notices:
         on.progress.say(notice)
@@ -149,7 +149,7 @@ def plan_terminal(
         require_not_overwritten(Path(terminal), folder)
     treatments = Treatments.named(tuple(scenarios), ranking, rounding)
     settings = Settings(locate_solver(solver), time_limit=time_limit, iterations=iterations)
-    choice = ClusterChoice(cluster, scheduler, workers)
+    choice = ClusterChoice(cluster, scheduler, workers, closes_on_signals=True)
     start = None if start_from is None else Path(start_from)
     earlier = read_earlier(found, options, start, now, tuple(pins), move_price)
     planned = planning.plan_terminal(

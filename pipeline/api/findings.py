@@ -112,7 +112,7 @@ def stress(
     else:
         folder, run_ids = _stored("stress", source, _ANY_PLANS)
         selection = _selection("stress", only, scenario_key="planned_for")
-        choice = ClusterChoice(cluster, scheduler, workers)
+        choice = ClusterChoice(cluster, scheduler, workers, closes_on_signals=True)
         replays = replays_of_folder(
             folder,
             selection,

@@ -10,7 +10,7 @@ from pipeline.cli import options
 def _choice(cluster: Any, scheduler: Any, workers: Any, cluster_file: Any) -> Any:
     from pipeline.experiments.clusters import ClusterChoice
 
-    return ClusterChoice(cluster, scheduler, workers, cluster_file)
+    return ClusterChoice(cluster, scheduler, workers, cluster_file, closes_on_signals=True)
 
 
 uses_cluster = options.group(

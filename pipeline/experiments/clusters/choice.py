@@ -15,12 +15,13 @@ from pipeline.toolkit.documents.validation import validated
 
 @dataclass(frozen=True)
 class ClusterChoice:
-    """The options ``--cluster``, ``--scheduler``, ``--workers`` and ``--cluster-file``."""
+    """The options ``cluster``, ``scheduler``, ``workers`` and ``cluster_file``."""
 
     name: str | None = None
     scheduler: Any = None  # An address, or from Python a Dask client or cluster.
     workers: int | None = None
     file: Path | None = None
+    closes_on_signals: bool = False  # On SIGTERM and SIGHUP, through handlers set while it is open.
 
     def __post_init__(self) -> None:
         if not isinstance(self.scheduler, str | None):

@@ -46,7 +46,7 @@ def open_cluster(choice: ClusterChoice) -> Iterator[OpenCluster]:
     cluster = choice.cluster()
     package_hash()  # Taken now, before anything can edit the files.
     raise_open_file_limit(planned_workers(cluster))
-    with exit_stack_for_signals() as stack:
+    with exit_stack_for_signals() if choice.closes_on_signals else ExitStack() as stack:
         yield _open(cluster, stack)
 
 
