@@ -1,16 +1,53 @@
 """The best stored plan of each case, and how a chart of a stored run is headed."""
 
 from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.plan_charts import InvalidPlanError, plan_scene
+from pipeline.analysis.study import Study
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.wording import printable
 from pipeline.results.reader import StoredRun
 from pipeline.toolkit import parts
 from pipeline.toolkit.drawing.scene import Scene
 from pipeline.toolkit.drawing.time_format import TimeFormat
+
+
+@dataclass
+class BestPlans:
+    entries: list[dict[str, str]] = field(default_factory=list)  # instance, scenario, scene.
+    number_of: dict[tuple[Any, ...], int] = field(default_factory=dict)  # By case.
+    faults: list[str] = field(default_factory=list)
+    not_drawn: list[str] = field(default_factory=list)  # Why some problems have no entries.
+
+
+def best_plans(study: Study) -> BestPlans:
+    no_chart = without_charts(study.cells)
+    cells = best_cells(study.cells, no_chart)
+    plans = BestPlans(not_drawn=[f"Some plans are not drawn: {why}" for why in no_chart.values()])
+    scenes = {}
+    for run in study.results.runs(cells):
+        run_id = run.row["run_id"]
+        try:
+            scenes[run_id] = packed_scene(stored_scene(run), run, case_title(cells[run_id]))
+        except InvalidPlanError as error:
+            plans.faults.append(str(error))
+    for run_id, cell in cells.items():
+        if run_id in scenes:
+            plans.number_of[cell.case] = len(plans.entries)
+            plans.entries.append(
+                {
+                    "problem": cell.problem.title,
+                    "instance": printable(cell.labels["instance"]),
+                    "scenario": printable(treatment_name(cell.labels)),
+                    "scene": scenes[run_id],
+                }
+            )
+    return plans
 
 
 def best_cells(cells: Sequence[Cell], left_out: Container[str]) -> dict[str, Cell]:
@@ -31,10 +68,10 @@ def without_charts(cells: Sequence[Cell]) -> dict[str, str]:
 
 def treatment_name(row: dict[str, str]) -> str:
     """The scenario, with its ranking and rounding unless they are the usual ones."""
-    parts = [row["scenario"]]
-    parts += [row["ranking"]] * (row["ranking"] != DEFAULT_RANKING)
-    parts += [f"rounding {row['rounding']}"] * (row["rounding"] != DEFAULT_ROUNDING)
-    return ", ".join(parts)
+    words = [row["scenario"]]
+    words += [row["ranking"]] * (row["ranking"] != DEFAULT_RANKING)
+    words += [f"rounding {row['rounding']}"] * (row["rounding"] != DEFAULT_ROUNDING)
+    return ", ".join(words)
 
 
 def case_title(cell: Cell) -> str:

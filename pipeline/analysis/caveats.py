@@ -16,7 +16,7 @@ _MOST_CONTRADICTIONS = 5
 def caveats(study: Study) -> list[str]:
     """Warnings about runs that contradict each other, or are not alike."""
     found = [*_contradictions(study), *_overruns(study)]
-    found += [caveat for part in study.by_problem() for caveat in _of_problem(part)]
+    found += [caveat for substudy in study.by_problem() for caveat in _of_problem(substudy)]
     machines = sorted({machine for cell in study.cells for machine in cell.machines})
     if len(machines) > 1:
         found.append(
@@ -94,7 +94,7 @@ def _overruns(study: Study) -> Iterator[str]:
 
 def _of_problem(study: Study) -> Iterator[str]:
     for axis, columns, _, what in VERSIONS:
-        versions = {cell.part((axis, *columns)) for cell in study.cells}
+        versions = {cell.key_on((axis, *columns)) for cell in study.cells}
         changed = sorted(name for name, n in Counter(name for name, _ in versions).items() if n > 1)
         if changed:
             yield (
@@ -102,7 +102,7 @@ def _of_problem(study: Study) -> Iterator[str]:
                 "kept apart; --latest leaves out the older ones."
             )
     # A solver with no budget, such as greedy, stops by itself.
-    budgets = grouped(study.cells, lambda cell: cell.part(BUDGET))
+    budgets = grouped(study.cells, lambda cell: cell.key_on(BUDGET))
     budgets.pop((None, None), None)
     if len(budgets) > 1:
         uses = [

@@ -93,10 +93,10 @@ class Cell:
 
     def __post_init__(self) -> None:
         self.problem: Problem = PROBLEMS[self.key["problem"]]
-        self.case = self.part(CASE_COLUMNS)
-        self.variant = self.part(VARIANT)
+        self.case = self.key_on(CASE_COLUMNS)
+        self.variant = self.key_on(VARIANT)
 
-    def part(self, columns: Iterable[str]) -> tuple[Any, ...]:
+    def key_on(self, columns: Iterable[str]) -> tuple[Any, ...]:
         return tuple(map(self.key.__getitem__, columns))
 
     def labels_on(self, axes: Iterable[str]) -> tuple[Any, ...]:
@@ -158,9 +158,9 @@ class Qualifier(NamedTuple):
 
 
 def budget_text(time_limit: float | None, iterations: int | None) -> str:
-    parts = [f"{time_limit:.12g} s"] if time_limit is not None else []
-    parts += [f"{iterations} iterations"] if iterations is not None else []
-    return " or ".join(parts) or "no limit"
+    limits = [f"{time_limit:.12g} s"] if time_limit is not None else []
+    limits += [f"{iterations} iterations"] if iterations is not None else []
+    return " or ".join(limits) or "no limit"
 
 
 def params_text(params: str | None) -> str:
@@ -170,9 +170,9 @@ def params_text(params: str | None) -> str:
 
 def _definition_text(definition: str | None) -> str:
     spreads = [
-        f"{quantity} {part['low']:+.12g}…{part['high']:+.12g}{'%' * bool(part.get('percent'))}"
-        for quantity, part in json.loads(definition or "{}").items()
-        if isinstance(part, dict)
+        f"{quantity} {ends['low']:+.12g}…{ends['high']:+.12g}{'%' * bool(ends.get('percent'))}"
+        for quantity, ends in json.loads(definition or "{}").items()
+        if isinstance(ends, dict)
     ]
     return ", ".join(spreads) or "no spread"
 
@@ -197,11 +197,11 @@ def _label(cells: Sequence[Cell]) -> None:
     for cell in cells:
         cell.labels = dict(cell.key)
     for axis, qualifiers in grouped(QUALIFIERS, lambda qualifier: qualifier.axis).items():
-        namesakes = grouped(cells, lambda cell: cell.part(("problem", axis)))  # noqa: B023
+        namesakes = grouped(cells, lambda cell: cell.key_on(("problem", axis)))  # noqa: B023
         for (_, name), group in namesakes.items():
-            varying = [q for q in qualifiers if len({cell.part(q.columns) for cell in group}) > 1]
+            varying = [q for q in qualifiers if len({cell.key_on(q.columns) for cell in group}) > 1]
             for cell in group if varying else ():
-                details = ", ".join(q.text(*cell.part(q.columns)) for q in varying)
+                details = ", ".join(q.text(*cell.key_on(q.columns)) for q in varying)
                 cell.labels[axis] = f"{name} ({details})"
 
 
@@ -212,10 +212,10 @@ def _link_to_crisp(cells: Sequence[Cell], run_axes: Sequence[str]) -> None:
     # Other definitions under that name are other scenarios, and no baseline.
     baseline = (CRISP.name, scenario_definition(CRISP))
     crisp = sorted(
-        (cell for cell in cells if cell.part(("scenario", "scenario_definition")) == baseline),
+        (cell for cell in cells if cell.key_on(("scenario", "scenario_definition")) == baseline),
         key=lambda cell: cell.key["ranking"],
     )
-    best = {cell.part(columns): cell.best for cell in crisp for columns in (loosely, strictly)}
+    best = {cell.key_on(columns): cell.best for cell in crisp for columns in (loosely, strictly)}
     for cell in cells:
         if cell.key["scenario"] != "crisp":
-            cell.crisp_best = best.get(cell.part(strictly), best.get(cell.part(loosely)))
+            cell.crisp_best = best.get(cell.key_on(strictly), best.get(cell.key_on(loosely)))

@@ -1,225 +1,165 @@
-"""Comparison tables: one for each problem, grouped by any axes."""
+"""What a user can ask of ``compare``, and the tables that answer it or that end a sweep."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from pipeline.analysis.caveats import failure_note, synthetic_note
-from pipeline.analysis.cells import QUALIFIERS, grouped
-from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, measured
-from pipeline.analysis.study import CELL_AXES, DEFUZZIFICATION, DETAIL, RUN_AXES, Study, order
-from pipeline.model.errors import InputError
-from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
-from pipeline.model.problem import same_objective
-from pipeline.model.wording import counted, listed, unknown
-from pipeline.results.schema import CASE_COLUMNS
-from pipeline.toolkit.tables import Column, Table, TableRow, columns_of
-from pipeline.toolkit.tables.pivot import side_by_side
+from pipeline.analysis.caveats import print_caveats
+from pipeline.analysis.comparison import Comparison, Grouping, comparisons
+from pipeline.analysis.published import Published, published_table, read_published
+from pipeline.analysis.significance import significance_table
+from pipeline.analysis.sooner import sooner_table
+from pipeline.analysis.study import DETAIL, Study, matching
+from pipeline.model.errors import InputError, notify
+from pipeline.results.keys import Keys
+from pipeline.results.reader import Results
+from pipeline.toolkit.tables import DATA_WRITERS, Table, print_tables
 
-_AXES = (*CELL_AXES, *RUN_AXES)
-_USUAL = (DEFAULT_RANKING, DEFAULT_ROUNDING)
-_LEFT_OUT_AT_ZERO = ("failed", "optimal")
+_MOST_ROWS = 120  # Beyond this, a sweep ends with the rows that most need a look.
+_ROWS_TO_LOOK_AT = 15
 
 
 @dataclass(frozen=True)
-class Grouping:
-    by: Sequence[str] = DETAIL
-    across: str | None = None  # The axis whose values stand side by side.
-    show: Sequence[str] = ()  # Names of measures. By default, those that say something.
+class CompareOptions:
+    by: Sequence[str] = ()
+    across: str | None = None
+    show: Sequence[str] = ()
     bounds: bool = False
+    published: Path | None = None
+    test: bool = False
+    sooner_than: str | None = None
 
     def __post_init__(self) -> None:
-        for kind, names, known in (("axis", self.axes, _AXES), ("measure", self.show, MEASURES)):
-            for name in names:
-                if name not in known:
-                    raise InputError(unknown(kind, name, known))
-        if self.across == "problem":
-            raise InputError("problems cannot stand side by side: their objectives are unrelated.")
-
-    @property
-    def axes(self) -> list[str]:
-        return list(dict.fromkeys([*self.by, *filter(None, [self.across])]))
-
-    @property
-    def run_axes(self) -> list[str]:
-        return [axis for axis in self.axes if axis in RUN_AXES]
-
-
-class Comparison:
-    """The runs of one problem in groups, each with its measures."""
-
-    def __init__(self, study: Study, grouping: Grouping) -> None:
-        self.study, self.grouping = study, grouping
-        self.axes = _axes(study, grouping)
-        cells = sorted(study.cells, key=lambda cell: order(cell, self.axes))
-        self.groups = list(grouped(cells, lambda cell: cell.labels_on(self.axes)).values())
-        self.pooled = any(len(group) > 1 for group in self.groups)
-        self.rows = [
-            {axis: group[0].labels[axis] for axis in self.axes} | measured(group)
-            for group in self.groups
-        ]
-        if self.pooled and (raw := [name for name in grouping.show if name in OF_ONE_CASE]):
+        run_axes = self.grouping.run_axes
+        of_grouping = self.across or self.show or self.bounds or self.published
+        if self.test and (self.sooner_than or self.by or of_grouping):
+            raise InputError("--test prints a table of its own. Combine it only with filters.")
+        if self.sooner_than and (of_grouping or run_axes):
             raise InputError(
-                f'"{raw[0]}" is in the units of one instance, but these groups pool '
-                f"{listed(self._pooled_axes())}. Show gap or behind, or add to --by."
+                "--sooner-than takes only filters, and --by with instance or scenario."
             )
 
-    def for_people(self, more: Sequence[Column] = (), explained: Sequence[Column] = ()) -> Table:
-        """Labels tell variants apart, and axes that never vary move to the title."""
-        across = self.grouping.across
-        shown = [axis for axis in self.axes if axis not in self._in_title()]
-        names = self.grouping.show or self._informative_measures()
-        new = [name for name in names if name in EXPLANATIONS and MEASURES[name] not in explained]
-        key = [f"Key: {'; '.join(EXPLANATIONS[name] for name in new)}."] if new else []
-        best, best_means = self._best()
-        table = Table(
-            [*columns_of(shown), *(MEASURES[name] for name in names), *more],
-            self.rows,
-            self._title(),
-            [*self._notes(), *key],
-            best,
-            best_means,
-            labels=len(shown),
+    @property
+    def grouping(self) -> Grouping:
+        return Grouping(self.by or DETAIL, self.across, self.show, self.bounds)
+
+    def tables(self, study: Study, *, for_scripts: bool, hint: bool = False) -> list[Table]:
+        if self.test:
+            return [significance_table(p, for_scripts=for_scripts) for p in _with_rivals(study)]
+        if self.sooner_than:
+            return _sooner(study, self.sooner_than, self.by, for_scripts)
+        figures = read_published(self.published) if self.published else None
+        return comparison_tables(study, self.grouping, figures, for_scripts=for_scripts, hint=hint)
+
+
+def print_summary(
+    folder: Path | str,
+    run_ids: Iterable[str] | Keys | None = None,
+    table_format: str = "table",
+    published: Path | None = None,
+    bounds: bool = False,
+) -> None:
+    """Compare the runs of one sweep. Only the format "table" ever leaves rows out."""
+    with Results(folder, run_ids) as results:
+        if not results.rows("SELECT 1 FROM runs LIMIT 1"):
+            return
+        figures = read_published(published) if published else None
+        study, brief = Study.of(results), table_format == "table"
+        for_scripts = table_format in DATA_WRITERS
+        tables = comparison_tables(
+            study,
+            Grouping(bounds=bounds),
+            figures,
+            for_scripts=for_scripts,
+            brief=brief,
+            hint=brief,
         )
-        if across in shown:
-            return side_by_side(table, across, self.study.values(across), self._shared_keys())
-        return table
+        print_tables(tables, table_format)
+        print_caveats(study)
 
-    def for_scripts(self, more: Sequence[Column] = ()) -> Table:
-        """Stored names under the stored columns' keys, and every measure."""
-        if self.grouping.across:
-            wide = self.for_people(more)
-            fixed = {"problem": self.study.problem.name} | self._in_title()
-            rows = [fixed | dict(row) for row in wide.rows]
-            return Table([*columns_of(fixed), *wide.columns], rows, notes=self._notes())
-        qualifying = (c for a in self.axes for q in QUALIFIERS if q.axis == a for c in q.columns)
-        stored = ["problem", *self.axes]
-        stored += ["code_hash" if column == "revision" else column for column in qualifying]
-        names = [name for name in MEASURES if not (self.pooled and name in OF_ONE_CASE)]
-        keys = [MEASURES[name].key for name in self.grouping.show or names]
-        keys += [] if self.grouping.show else ["errors", "infeasible", "no_plan"]
-        added = ["revision"] * ("solver" in self.axes)  # Last, so the others keep their places.
-        rows = [
-            row | {column: group[0].key[column] for column in stored + added}
-            for row, group in zip(self.rows, self.groups, strict=True)
-        ]
-        flags = [] if self.grouping.show else ["refuted", "overran"]
-        columns = [*columns_of(stored + keys), *more, *columns_of(added + flags)]
-        return Table(columns, rows, notes=self._notes())
 
-    def _informative_measures(self) -> list[str]:
-        wide = self.grouping.across is not None
-        if self.pooled:
-            names = ["instances", "runs", "failed", "optimal", "hits", "gap", "behind"]
+def comparison_tables(
+    study: Study,
+    grouping: Grouping,
+    published: Published | None = None,
+    *,
+    for_scripts: bool = False,
+    brief: bool = False,
+    hint: bool = False,
+) -> list[Table]:
+    """``brief`` shortens a long table, and ``hint`` points a terminal's user to the test."""
+    if published and published.rows.keys().isdisjoint(
+        cell.key_on(("instance", "scenario")) for cell in study.cells
+    ):
+        notify("no published value matches the instance and scenario of any of these runs.")
+    tables: list[Table] = []
+    for comparison in comparisons(study, grouping):
+        if published and comparison.pooled:
+            raise InputError("published values belong to single instances. Leave out --by.")
+        if not for_scripts:
+            tables += _for_people(comparison, published, brief)
+        elif published:
+            published.add_to(comparison)
+            tables.append(comparison.for_scripts(published.columns))
         else:
-            names = ["runs", "failed", "optimal", "best", "mean", "std", "known", "hits", "gap"]
-        names += ["bound", "bound-gap"][self.pooled :] if self.grouping.bounds else []
-        names += ["change", "to-best", "seconds"]
-        left_out = {"runs", "optimal", "hits", "std", "seconds"} if wide else set()
-        if all(cell.best_known is not None for cell in self.study.cells):
-            left_out.add("behind")
-        if "scenarios" in self._pooled_axes():
-            left_out.add("change")  # Rises and falls would cancel.
-        if self._equal_runs():
-            left_out.add("runs")
-        return [name for name in names if name not in left_out and self._is_informative(name)]
-
-    def _is_informative(self, name: str) -> bool:
-        values = (row.get(MEASURES[name].key) for row in self.rows)
-        if name in _LEFT_OUT_AT_ZERO:
-            return any(values)
-        return name in ("best", "mean", "std") or any(value is not None for value in values)
-
-    def _shared_keys(self) -> list[str]:
-        return [] if self.grouping.across in CASE_COLUMNS else ["best_known", "bound"]
-
-    def _in_title(self) -> dict[str, str]:
-        """Axes with one value. A wide table, which is short of room, gives up more of them."""
-        across = self.grouping.across
-        axes = [axis for axis in (DETAIL[1:] if across else DEFUZZIFICATION) if axis != across]
-        return {axis: values[0] for axis in axes if len(values := self.study.values(axis)) == 1}
-
-    def _equal_runs(self) -> bool:
-        return not self.pooled and len({row["runs"] for row in self.rows}) == 1
-
-    def _title(self) -> str:
-        problem = self.study.problem
-        sense = "lower" if problem.minimise else "higher"
-        fixed = [
-            f", {axis} {value}" for axis, value in self._in_title().items() if value not in _USUAL
-        ]
-        if self._equal_runs():
-            fixed.append(f", {counted(self.rows[0]['runs'], 'run')} each")
-        if self.pooled:
-            instances = counted(len(self.study.values("instance")), "instance")
-            return f"{problem.title}: means over {instances}{''.join(fixed)}"
-        return f"{problem.title}: {problem.objective_name} ({sense} is better){''.join(fixed)}"
-
-    def _pooled_axes(self) -> list[str]:
-        return [
-            f"{axis}s"
-            for axis in DETAIL
-            if any(len({cell.labels[axis] for cell in group}) > 1 for group in self.groups)
-        ]
-
-    def _notes(self) -> list[str]:
-        notes = [*synthetic_note(self.study), *failure_note(self.study)]
-        if not self.pooled:
-            return notes
-        notes.append(f"Each row pools {listed(self._pooled_axes())}.")
-        known = {cell.case: cell.best_known is not None for cell in self.study.cells}
-        if 0 < sum(known.values()) < len(known):
-            share = f"{sum(known.values()):,} of {len(known):,}"
-            notes.append(f"Hits and gaps cover the {share} cases that have a best known value.")
-        if any(not self._same_cases(rivals) for rivals in self._rivals()):
-            notes.append("The solvers ran different cases, so their means do not compare.")
-        return notes
-
-    def _rivals(self) -> list[list[int]]:
-        """Sets of rows that differ in the solver alone."""
-        others = [axis for axis in self.axes if axis != "solver"]
-        rows = grouped(range(len(self.rows)), lambda n: tuple(self.rows[n][a] for a in others))
-        return [numbers for numbers in rows.values() if len(numbers) > 1]
-
-    def _same_cases(self, numbers: Sequence[int]) -> bool:
-        return len({frozenset(cell.case for cell in self.groups[n]) for n in numbers}) == 1
-
-    def _best(self) -> tuple[frozenset[tuple[int, str]], str]:
-        rivals = [numbers for numbers in self._rivals() if self._same_cases(numbers)]
-        if not rivals:
-            hit = (n for n, row in enumerate(self.rows) if row["hits"] and not self.pooled)
-            return frozenset((n, "best") for n in hit), "Bold: reaches the best known value."
-        sign = 1 if self.pooled or self.study.problem.minimise else -1  # Gaps are best when low.
-        judged = ("gap_percent", "behind_percent") if self.pooled else ("best", "mean")
-        marks = [
-            (number, key)
-            for key in judged
-            for numbers in rivals
-            for number in _leaders({n: self.rows[n] for n in numbers}, key, sign)
-        ]
-        return frozenset(marks), "Bold: the best of the solvers."
+            tables.append(comparison.for_scripts())
+    if hint and any(len(substudy.values("solver")) > 1 for substudy in study.by_problem()):
+        note = "pipeline compare --test tells whether the solvers really differ."
+        tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, note])
+    return tables
 
 
-def comparisons(study: Study, grouping: Grouping) -> list[Comparison]:
-    return [Comparison(part, grouping) for part in study.by_problem()]
+def _sooner(study: Study, baseline: str, by: Sequence[str], for_scripts: bool) -> list[Table]:
+    tables = [
+        sooner_table(substudy, substudy.only("solver", baseline), by, for_scripts=for_scripts)
+        for substudy in _with_rivals(study)
+        if matching(study.cells, "solver", baseline) & set(substudy.values("solver"))
+    ]
+    if not any(table.rows for table in tables):
+        raise InputError(f'no other solver ran a case and seed for which "{baseline}" has a plan.')
+    return tables
 
 
-def _axes(study: Study, grouping: Grouping) -> list[str]:
-    """Those asked for, and after the scenario whatever splits it."""
-    axes = [axis for axis in grouping.axes if axis != "problem"]
-    if "scenario" in axes:
-        after = axes.index("scenario") + 1
-        axes[after:after] = [axis for axis in study.scenario_axes() if axis not in axes]
-    return axes
+def _with_rivals(study: Study) -> list[Study]:
+    substudies = [substudy for substudy in study.by_problem() if len(substudy.values("solver")) > 1]
+    if not substudies:
+        raise InputError(
+            "these runs are of one solver, so there is nothing to set against it. "
+            "Sweep into the same folder with another --solver or other parameters."
+        )
+    return substudies
 
 
-def _leaders(rows: dict[int, TableRow], key: str, sign: int) -> list[int]:
-    """A mean over fewer plans flatters, so it competes only with means that failed as often."""
-    costs: dict[int, tuple[float, Any]] = {
-        number: (0 if key == "best" else row["failed"] / row["runs"], sign * row[key])
-        for number, row in rows.items()
-        if row[key] is not None
-    }
-    failures, lowest = min(costs.values(), default=(0, 0))
-    return [n for n, (f, cost) in costs.items() if f == failures and same_objective(cost, lowest)]
+def _for_people(
+    comparison: Comparison, published: Published | None, brief: bool
+) -> Iterator[Table]:
+    study, grouping = comparison.study, comparison.grouping
+    table = comparison.for_people()
+    shortened = brief and len(table.rows) > _MOST_ROWS
+    yield _furthest_behind(table) if shortened else table
+    plain = tuple(grouping.by) == DETAIL and not grouping.across and not grouping.show
+    if plain and len(study.values("instance")) > 1:
+        overview = Comparison(study, replace(grouping, by=DETAIL[1:])).for_people(
+            explained=table.columns
+        )
+        yield replace(overview, notes=[n for n in overview.notes if n not in table.notes])
+    if published and (beside := published_table(study, published)):
+        yield beside
+
+
+def _furthest_behind(table: Table) -> Table:
+    def urgency(number: int) -> tuple[bool, float]:
+        row = table.rows[number]
+        return not row["failed"], -max(row["gap_percent"] or 0, row["behind_percent"] or 0)
+
+    kept = sorted(sorted(range(len(table.rows)), key=urgency)[:_ROWS_TO_LOOK_AT])
+    note = (
+        f"These are the {len(kept)} of {len(table.rows):,} rows with failures or the largest gaps. "
+        "For all of them, run pipeline compare on the results folder."
+    )
+    return replace(
+        table,
+        rows=[table.rows[number] for number in kept],
+        notes=[note, *table.notes],
+        best=frozenset((kept.index(number), key) for number, key in table.best if number in kept),
+    )

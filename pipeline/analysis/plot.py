@@ -13,7 +13,7 @@ from pipeline.analysis.best_plans import (
     without_charts,
 )
 from pipeline.analysis.charts.convergence import convergence_panels
-from pipeline.analysis.charts.panels import Panel, panels_painter
+from pipeline.analysis.charts.panels import ChartPanel, panels_painter
 from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
 from pipeline.analysis.study import Study
@@ -26,7 +26,7 @@ from pipeline.toolkit.drawing.paint import paint_plan
 from pipeline.toolkit.drawing.style import Painter
 from pipeline.toolkit.parts import MissingPart
 
-_PANELS: dict[str, Callable[[Study], list[Panel]]] = {
+_PANELS: dict[str, Callable[[Study], list[ChartPanel]]] = {
     "convergence": convergence_panels,
     "profile": profile_panels,
     "scenarios": scenario_panels,

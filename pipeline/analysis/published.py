@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pipeline.analysis.compare import Comparison, Grouping
+from pipeline.analysis.comparison import Comparison, Grouping
 from pipeline.analysis.study import DETAIL, Study
 from pipeline.model.errors import InputError
 from pipeline.model.problem import same_objective

@@ -93,10 +93,10 @@ class Study:
         cases = grouped(chosen, lambda cell: cell.case).values()
         return replace(self, cells=[c for case in cases if len(case) == len(solvers) for c in case])
 
-    def comparable_parts(self) -> list[Self]:
+    def comparable_by_problem(self) -> list[Self]:
         """For each problem, the cases that every solver ran, unless none of them has a plan."""
-        parts = (part.on_shared_cases() for part in self.by_problem())
-        return [part for part in parts if any(cell.plans for cell in part.cells)]
+        substudies = (substudy.on_shared_cases() for substudy in self.by_problem())
+        return [substudy for substudy in substudies if any(cell.plans for cell in substudy.cells)]
 
     def over_runs(self, sql: str) -> pa.Table:
         """Query ``cell_runs``: the stored runs, with ``cell``, their place in ``cells``."""
@@ -117,8 +117,8 @@ def order(cell: Cell, axes: Iterable[str]) -> list[Any]:
 def _rank(axis: str, label: Any) -> tuple[Any, ...]:
     """Scenarios as the paper has them; anything else by name, with k13 before k102."""
     known = list(SCENARIOS) if axis == "scenario" else []
-    parts = re.split(r"([0-9]{1,18}(?:\.[0-9]{1,18})?)", str(label).casefold())
-    natural = [float(part) if place % 2 else part for place, part in enumerate(parts)]
+    pieces = re.split(r"([0-9]{1,18}(?:\.[0-9]{1,18})?)", str(label).casefold())
+    natural = [float(piece) if place % 2 else piece for place, piece in enumerate(pieces)]
     return known.index(label) if label in known else len(known), natural, str(label)
 
 
@@ -137,6 +137,8 @@ def _latest(cells: list[Cell]) -> list[Cell]:
     by_age = sorted(cells, key=lambda cell: cell.last_started or datetime.min)
     for version in VERSIONS:
         name = ("problem", version.axis)
-        newest = {cell.part(name): cell.part(version.columns) for cell in by_age}
-        cells = [cell for cell in cells if newest[cell.part(name)] == cell.part(version.columns)]
+        newest = {cell.key_on(name): cell.key_on(version.columns) for cell in by_age}
+        cells = [
+            cell for cell in cells if newest[cell.key_on(name)] == cell.key_on(version.columns)
+        ]
     return cells

@@ -54,7 +54,7 @@ def compare(
 ) -> Tables:
     """Do what ``pipeline compare`` does. ``only`` chooses runs, as in ``solver="vns*"``."""
     from pipeline.analysis.caveats import caveats
-    from pipeline.analysis.compare_options import CompareOptions
+    from pipeline.analysis.compare import CompareOptions
     from pipeline.analysis.study import Study
     from pipeline.results.reader import Results
 
@@ -93,7 +93,7 @@ def stress(
     from pipeline.app.pool import pool
     from pipeline.app.replays import replays_of_folder, replays_of_joined, replays_of_plan
     from pipeline.experiments.clusters import ClusterChoice
-    from pipeline.results.replay_schema import replay_table_names
+    from pipeline.results.schema import replay_table_names
     from pipeline.terminal.stored import joined_plan_in
     from pipeline.toolkit.solving.sampling import Sampling
 

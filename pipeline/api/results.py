@@ -7,9 +7,9 @@ import duckdb
 import pyarrow as pa
 
 from pipeline.analysis.caveats import caveats
-from pipeline.analysis.compare import Grouping
+from pipeline.analysis.compare import comparison_tables
+from pipeline.analysis.comparison import Grouping
 from pipeline.analysis.study import Study
-from pipeline.analysis.summary import comparison_tables
 from pipeline.api.arguments import checked, one_of
 from pipeline.api.tables import Tables
 from pipeline.model.errors import InputError

@@ -71,7 +71,7 @@ def command(
 ) -> None:
     """Compare solvers and scenarios in a results folder."""
     from pipeline.analysis.caveats import print_caveats
-    from pipeline.analysis.compare_options import CompareOptions
+    from pipeline.analysis.compare import CompareOptions
     from pipeline.analysis.study import Study
     from pipeline.results.reader import Results
     from pipeline.toolkit.tables import DATA_WRITERS, print_tables

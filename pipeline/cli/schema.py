@@ -36,8 +36,7 @@ def _model(kind: str) -> Any:
 
     from pydantic import create_model
 
-    from pipeline.experiments.clusters.file import ClusterFile
-    from pipeline.experiments.clusters.settings import Cluster
+    from pipeline.experiments.clusters.settings import Cluster, ClusterFile
     from pipeline.experiments.workflow.model import Workflow
     from pipeline.files.kinds import kinds
 

@@ -31,7 +31,7 @@ _FILTERS = {
 
 
 def _table_names() -> list[str]:
-    from pipeline.results.replay_schema import replay_table_names
+    from pipeline.results.schema import replay_table_names
 
     return replay_table_names()
 
@@ -90,7 +90,7 @@ def command(
 ) -> None:
     """Replay plans while times vary, and say what they risk."""
     from pipeline.analysis.risk.tables import risk_tables
-    from pipeline.results.replay_schema import replay_details
+    from pipeline.results.schema import replay_details
     from pipeline.toolkit.solving.sampling import Sampling
     from pipeline.toolkit.tables import DATA_WRITERS, print_tables
 
@@ -129,7 +129,7 @@ def command(
 def _defined_in(workflow: str | None) -> dict[str, "Scenario"]:
     if workflow is None:
         return {}
-    from pipeline.experiments.workflow.axes import defined_scenarios
+    from pipeline.experiments.workflow.design import defined_scenarios
     from pipeline.experiments.workflow.loading import load_workflow
 
     return defined_scenarios(load_workflow(workflow).workflow)

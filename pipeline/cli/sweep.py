@@ -77,7 +77,7 @@ def command(
             f"{len(workflows)} workflows are named ({workflows[0]}, {workflows[1]}), but a sweep "
             "takes one. If they are instances, repeat --instances or put the pattern in quotes."
         )
-    from pipeline.analysis.summary import print_summary, read_published
+    from pipeline.analysis.compare import print_summary, read_published
     from pipeline.app.pool import pool
     from pipeline.experiments.sweeping import run_design
     from pipeline.experiments.workflow.design import design

@@ -14,7 +14,7 @@ from pipeline.planning.registry import find_solver
 from pipeline.planning.run import Case
 from pipeline.planning.settings import Settings
 from pipeline.results.keys import Keys, among, keys_from
-from pipeline.results.treatments import treatment_columns
+from pipeline.results.schema import treatment_columns
 
 # Runs that agree in these should take about equally long.
 KIND_COLUMNS = ("problem", "solver", "params", "time_limit", "iteration_limit")

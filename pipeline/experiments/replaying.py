@@ -26,9 +26,7 @@ from pipeline.problems import PROBLEMS
 from pipeline.results.keys import among, keys_from
 from pipeline.results.plan_hashes import PLAN_COLUMNS, plan_hashes
 from pipeline.results.reader import Results
-from pipeline.results.replay_schema import REPLAYS, RISKS
-from pipeline.results.schema import CASE_COLUMNS
-from pipeline.results.treatments import treatment_from
+from pipeline.results.schema import CASE_COLUMNS, REPLAYS, RISKS, treatment_from
 from pipeline.results.writer import Writer
 from pipeline.toolkit import parts
 from pipeline.toolkit.solving.sampling import Sampling

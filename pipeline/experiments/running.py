@@ -1,10 +1,14 @@
-"""Runs configurations into a results folder, leaving out the runs that it already holds."""
+"""Fills a results folder with the runs that it lacks, or with a result found outside a sweep."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from functools import partial
 from itertools import count
 from pathlib import Path
+
+import numpy as np
 
 from kernels.common.compile_lock import check_cache
 from pipeline import __version__
@@ -18,10 +22,14 @@ from pipeline.experiments.configurations import (
 from pipeline.experiments.dispatch.dispatcher import dispatch
 from pipeline.experiments.dispatch.work import DEFAULT_TIMEOUT, WorkItems
 from pipeline.experiments.dispatch.workers import WorkerPool
+from pipeline.experiments.identity import configuration_id
 from pipeline.experiments.solve_work import SolveWork
+from pipeline.model.hashing import digest, json_cell
 from pipeline.model.wording import counted
-from pipeline.planning.run import Case
+from pipeline.planning.run import Case, Result
+from pipeline.planning.settings import Settings
 from pipeline.results.keys import Keys
+from pipeline.results.reader import Results, StoredRun
 from pipeline.results.schema import FORMAT_VERSION
 from pipeline.results.writer import Writer
 
@@ -75,6 +83,30 @@ def run_configurations(
         check_cache()
     dispatch(work, writer, workers)
     return inventory.keys
+
+
+def store_result(
+    case: Case, settings: Settings, seed: int, result: Result, out: Path, sweep: str
+) -> StoredRun:
+    """Its ``params`` name the plan, so that no sweep takes it for a run of its own."""
+    [pending] = RunInventory([Configuration(case, settings)], np.empty(0, np.uint64)).pending
+    plan = digest(result.plan and result.plan.to_data())
+    columns = {
+        **pending.columns,
+        "params": json_cell(json.loads(pending.columns["params"]) | {"replanned": plan}),
+        "best_known": None,
+        "sweep": sweep,
+        "version": __version__,
+        "format_version": FORMAT_VERSION,
+        "started_at": datetime.now(UTC).replace(tzinfo=None),
+    }
+    row = SolveWork(case, pending.settings, configuration_id(columns), columns).row(seed, result)
+    writer = Writer(out)
+    with writer.folder.writing():
+        writer.folder.keep_instance(case.instance)
+    writer.commit(writer.dataset.table([row]))
+    with Results(out, [row["run_id"]]) as results:
+        return next(iter(results.runs([row["run_id"]])))
 
 
 def _problems_in_turn(all_pending: list[PendingRuns]) -> list[PendingRuns]:

@@ -14,7 +14,7 @@ from pipeline.files.instances import instance_from_data
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.hashing import digest
 from pipeline.model.instance import Instance
-from pipeline.results.parts import require_known_version
+from pipeline.results.parquet import require_known_version
 from pipeline.results.schema import DATASETS, FORMAT_VERSION, RUNS
 
 

@@ -7,14 +7,12 @@ from pathlib import Path
 import pyarrow as pa
 
 from pipeline.model.errors import notify
-from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
-from pipeline.results.parts import open_part
+from pipeline.results.parquet import open_file
 from pipeline.results.plan_hashes import of_stored_plans
 from pipeline.results.reader import Results
-from pipeline.results.replay_schema import REPLAYS
-from pipeline.results.schema import DATASETS
+from pipeline.results.schema import DATASETS, REPLAYS, Dataset
 from pipeline.results.writer import Writer
 
 
@@ -39,12 +37,12 @@ def merge(sources: Sequence[Path | str], out: Path | str) -> Counter[str]:
 def _copy_rows(source: ResultsFolder, writer: Writer, dataset: Dataset) -> int:
     index, copied, added = Index(source.path, dataset), set[Path](), 0
     index.refresh()
-    # A sweep may still be writing to the source, and compact its parts under us.
-    while remaining := [path for path in index.parts if path not in copied]:
+    # A sweep may still be writing to the source, and compact its files under us.
+    while remaining := [path for path in index.files if path not in copied]:
         for path in remaining:
             try:
-                with open_part(path) as part:
-                    table: pa.Table = part.read(use_threads=False)
+                with open_file(path) as file:
+                    table: pa.Table = file.read(use_threads=False)
             except FileNotFoundError:
                 index.refresh()
                 break

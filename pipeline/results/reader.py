@@ -19,13 +19,11 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.problems import PROBLEMS
 from pipeline.results.claims import JUDGED_RUNS
-from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
 from pipeline.results.keys import Keys, keys_from
-from pipeline.results.parts import list_parts
-from pipeline.results.schema import DATASETS, RUNS
-from pipeline.results.treatments import treatment_from
+from pipeline.results.parquet import list_files
+from pipeline.results.schema import DATASETS, RUNS, Dataset, treatment_from
 
 Answer = TypeVar("Answer")
 
@@ -126,18 +124,18 @@ class Results:
     def retry_on_compaction(self, read: Callable[[], Answer]) -> Answer:
         """Read again if a running sweep replaced files meanwhile."""
         while True:
-            before = self._parts()
+            before = self._stored_files()
             try:
                 answer = read()
             except duckdb.Error:
-                if before <= self._parts():
+                if before <= self._stored_files():
                     raise
             else:
-                if before <= self._parts():
+                if before <= self._stored_files():
                     return answer
 
-    def _parts(self) -> set[Path]:
-        return {part for dataset in DATASETS for part in list_parts(self.folder / dataset.name)}
+    def _stored_files(self) -> set[Path]:
+        return {file for dataset in DATASETS for file in list_files(self.folder / dataset.name)}
 
     def _store(self, name: str, table: pa.Table) -> None:
         self.connection.from_arrow(table).create(f"stored.{name}")
@@ -173,14 +171,14 @@ class Results:
                 f"{path} is damaged ({damage}) and is left out. Run its sweep again to set it "
                 f"aside and redo its {dataset.name}."
             )
-        if not index.parts:
+        if not index.files:
             return ""
         # A pattern follows a running sweep through its compactions; a list of files would not.
         patterns = [f"{glob.escape(str(index.folder))}/*.parquet"]
         if os.sep == "/" and "\\" in str(index.folder):  # DuckDB would split a pattern there.
-            patterns = list(map(str, index.parts))
+            patterns = list(map(str, index.files))
         elif index.damaged:
-            patterns = [glob.escape(str(path)) for path in index.parts]
+            patterns = [glob.escape(str(path)) for path in index.files]
         quoted = ", ".join("'" + pattern.replace("'", "''") + "'" for pattern in patterns)
         files = f"FROM read_parquet([{quoted}], union_by_name = true, hive_partitioning = false)"
         if len(index.doubled()):

@@ -1,16 +1,21 @@
 """The columns of a results folder. They are a promise: add to them, never rename."""
 
-from typing import get_args
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, get_args
 
 import pyarrow as pa
 
+from pipeline.model.fuzzy.scenarios import scenario_definition, scenario_from
+from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.plan import PlanRow
 from pipeline.problems import PROBLEMS
-from pipeline.results.dataset import Dataset
 from pipeline.results.first_release import REVISION_SQL
-from pipeline.results.replay_schema import REPLAYS
+from pipeline.toolkit import parts
+from pipeline.toolkit.parts.risk import Detail
 
 FORMAT_VERSION = 1
+
 
 # Runs that agree in these solve the same model: a case.
 CASE_COLUMNS = (
@@ -23,22 +28,63 @@ CASE_COLUMNS = (
     "rounding",
 )
 
+
+RISKS = {name: part.RISK for name, part in parts.REPLAY.of_all(PROBLEMS.values()).items()}
+_RISK_COLUMNS = {name: kind for risk in RISKS.values() for name, kind in risk.stored.items()}
 _JSON_TYPES = {"string": pa.string(), "integer": pa.int64(), "number": pa.float64()}
+_IMPROVEMENT = pa.struct(
+    {"seconds": pa.float64(), "iterations": pa.int64(), "objective": pa.float64()}
+)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A folder of Parquet files, and the SQL table of the same name.
+
+    A column that is a list of structs becomes an SQL table of its own, and so does such a list
+    within those structs, whose rows carry the first field of the row that holds them. If there is
+    a column ``status``, a row in which it is "error" gives way to a later row with the same key.
+    """
+
+    name: str
+    key: str  # The column that identifies a row: 16 hexadecimal digits, as from ``digest``.
+    schema: pa.Schema
+    # For each column that an earlier release did not write: SQL that gives its value.
+    when_empty: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def nested(self) -> list[str]:
+        return _lists_of_rows(self.schema)
+
+    @property
+    def nested_twice(self) -> dict[str, tuple[str, str]]:
+        """For each list within the rows of a column: the column, and its rows' first field."""
+        row_types = {column: self.schema.field(column).type.value_type for column in self.nested}
+        return {
+            inner: (column, fields[0].name)
+            for column, fields in row_types.items()
+            for inner in _lists_of_rows(fields)
+        }
+
+    def table(self, rows: list[dict[str, Any]]) -> pa.Table:
+        """Rows as Arrow. A column that a row leaves out is null."""
+        return pa.Table.from_pylist(rows, schema=self.schema)
+
+
+def _lists_of_rows(fields: Iterable[pa.Field]) -> list[str]:
+    lists = (each for each in fields if pa.types.is_list(each.type))
+    return [each.name for each in lists if pa.types.is_struct(each.type.value_type)]
 
 
 def _plan_column(row_type: type[PlanRow]) -> pa.DataType:
     """A row may hold rows of its own, as a vessel holds its gangs."""
     types = {}
-    for name, field in row_type.model_json_schema()["properties"].items():
-        kind = field.get("anyOf", [field])[0]["type"]
+    for name, schema in row_type.model_json_schema()["properties"].items():
+        kind = schema.get("anyOf", [schema])[0]["type"]
         inner = get_args(row_type.model_fields[name].annotation)
         types[name] = _plan_column(inner[0]) if kind == "array" else _JSON_TYPES[kind]
     return pa.list_(pa.struct(types))
 
-
-_IMPROVEMENT = pa.struct(
-    {"seconds": pa.float64(), "iterations": pa.int64(), "objective": pa.float64()}
-)
 
 RUNS = Dataset(
     "runs",
@@ -86,4 +132,60 @@ RUNS = Dataset(
     when_empty={"revision": REVISION_SQL},
 )
 
+
+# One row for a stored plan under one scenario and way of sampling.
+REPLAYS = Dataset(
+    "replays",
+    key="replay_id",
+    schema=pa.schema(
+        {
+            "replay_id": pa.string(),
+            "run_id": pa.string(),
+            "plan_hash": pa.string(),
+            "problem": pa.string(),
+            "instance": pa.string(),
+            "solver": pa.string(),
+            "seed": pa.int64(),  # Of the run.
+            "planned_for": pa.string(),
+            "replayed_under": pa.string(),
+            "replayed_definition": pa.string(),  # JSON.
+            "samples": pa.int64(),
+            "sample_seed": pa.int64(),
+            "together": pa.bool_(),
+            "varied": pa.string(),  # In words. Empty if nothing did.
+            "planned": pa.float64(),  # The run's objective.
+            **{name: kind for name, kind in _RISK_COLUMNS.items() if not pa.types.is_nested(kind)},
+            "method": pa.int64(),  # The revision of the problem's replay.
+            "version": pa.string(),
+            "replayed_at": pa.timestamp("us"),  # UTC.
+            **{name: kind for name, kind in _RISK_COLUMNS.items() if pa.types.is_nested(kind)},
+        }
+    ),
+)
+
+
 DATASETS: tuple[Dataset, ...] = (RUNS, REPLAYS)
+
+
+def replay_details() -> list[Detail]:
+    """Every problem's tables of the nested columns."""
+    return [detail for risk in RISKS.values() for detail in risk.details]
+
+
+def replay_table_names() -> list[str]:
+    """The tables that a stress test can show."""
+    return ["plans", *dict.fromkeys(own.name for own in replay_details()), "summary"]
+
+
+def treatment_columns(treatment: Treatment) -> dict[str, str]:
+    return {
+        "scenario": treatment.scenario.name,
+        "scenario_definition": scenario_definition(treatment.scenario),
+        "ranking": treatment.ranking,
+        "rounding": treatment.rounding,
+    }
+
+
+def treatment_from(row: Mapping[str, Any]) -> Treatment:
+    scenario = scenario_from(row["scenario"], row["scenario_definition"])
+    return Treatment(scenario, row["ranking"], row["rounding"])

@@ -9,16 +9,14 @@ import numpy as np
 import pyarrow as pa
 
 from pipeline.model.errors import InputError, notify
-from pipeline.results.dataset import Dataset
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index, keys_and_failures
 from pipeline.results.keys import Keys, among, first_of_each, joined
-from pipeline.results.parts import conformed, open_part, write_part
-from pipeline.results.schema import RUNS
-from pipeline.results.swap import replace_files
+from pipeline.results.parquet import conformed, open_file, replace_files, write_file
+from pipeline.results.schema import RUNS, Dataset
 
-# Parts are merged up to this many cells, which is about 30 MB in memory.
-PART_VALUES = 3_000_000
+# Files are merged up to this many cells, which is about 30 MB in memory.
+FILE_VALUES = 3_000_000
 
 
 class Writer:
@@ -41,29 +39,29 @@ class Writer:
         keys, failed = keys_and_failures(table, self.dataset)
         wanted = first_of_each(keys, failed)
         with self._writing():
-            for part in self.index.parts.values():
-                wanted &= ~among(keys, part.done)
+            for file in self.index.files.values():
+                wanted &= ~among(keys, file.done)
                 if not retried:
-                    wanted &= ~(failed & among(keys, part.failed))
+                    wanted &= ~(failed & among(keys, file.failed))
             if wanted.any():
-                self._update_outdated_parts()
+                self._update_outdated_files()
                 new = np.sort(keys[wanted])
                 old = [
-                    path for path, part in self.index.parts.items() if among(part.failed, new).any()
+                    path for path, file in self.index.files.items() if among(file.failed, new).any()
                 ]
                 rest = [self._without(path, new) for path in old]
                 self._replace(old, [*rest, conformed(table.filter(wanted), self.dataset)])
         return int(wanted.sum())
 
     def compact(self, *, beyond: int = 1) -> None:
-        """Merge small parts, if there are more than ``beyond`` of them."""
-        while len(self._small_parts()) > beyond:
+        """Merge small files, if there are more than ``beyond`` of them."""
+        while len(self._small_files()) > beyond:
             beyond = 1
             with self._writing():
                 group, values = [], 0
-                for path in self._small_parts():
-                    values += self.index.parts[path].values
-                    if values > PART_VALUES:
+                for path in self._small_files():
+                    values += self.index.files[path].values
+                    if values > FILE_VALUES:
                         break
                     group.append(path)
                 if len(group) > 1:
@@ -72,10 +70,10 @@ class Writer:
                     self._replace(group, [merged])
 
     def revise(self, keys: Keys, change: Callable[[pa.Table], pa.Table]) -> None:
-        """Rewrite, through ``change``, each part that holds one of these sorted keys."""
+        """Rewrite, through ``change``, each file that holds one of these sorted keys."""
         with self._writing():
-            for path, part in list(self.index.parts.items()):
-                if among(joined([part.done, part.failed]), keys).any():
+            for path, file in list(self.index.files.items()):
+                if among(joined([file.done, file.failed]), keys).any():
                     self._replace([path], [change(self._read(path))])
 
     @contextmanager
@@ -89,23 +87,23 @@ class Writer:
     def _require_our_folder(self) -> None:
         """Somebody else's Parquet files are not damaged, and not ours to move."""
         self.index.refresh()
-        if self.index.damaged and not self.index.parts and not self.folder.is_marked():
+        if self.index.damaged and not self.index.files and not self.folder.is_marked():
             raise InputError(
                 f"{self.index.folder} holds Parquet files that are not our results. "
                 "Choose another folder."
             )
 
-    def _update_outdated_parts(self) -> None:
+    def _update_outdated_files(self) -> None:
         """Other programs expect all files of a dataset to have the same columns."""
-        for path in [path for path, part in self.index.parts.items() if part.outdated]:
+        for path in [path for path, file in self.index.files.items() if file.outdated]:
             self._replace([path], [self._read(path)])
 
-    def _small_parts(self) -> list[Path]:
-        return [path for path, part in self.index.parts.items() if part.values <= PART_VALUES // 2]
+    def _small_files(self) -> list[Path]:
+        return [path for path, file in self.index.files.items() if file.values <= FILE_VALUES // 2]
 
     def _read(self, path: Path) -> pa.Table:
-        with open_part(path) as part:
-            return conformed(part.read(use_threads=False), self.dataset)
+        with open_file(path) as file:
+            return conformed(file.read(use_threads=False), self.dataset)
 
     def _without(self, path: Path, sorted_keys: Keys) -> pa.Table:
         table = self._read(path)
@@ -115,7 +113,7 @@ class Writer:
         self.folder.staging.mkdir(exist_ok=True)
         for table in new:
             if len(table):
-                write_part(table, self.folder.staging)
+                write_file(table, self.folder.staging)
         replace_files(self.index.folder, old, self.folder.staging)
         self.index.refresh()
 
@@ -125,8 +123,8 @@ class Writer:
         if not len(doubled):
             return
         done, seen = self.index.done(), joined([])
-        for path, part in list(self.index.parts.items()):
-            if not among(joined([part.done, part.failed]), doubled).any():
+        for path, file in list(self.index.files.items()):
+            if not among(joined([file.done, file.failed]), doubled).any():
                 continue
             table = self._read(path)
             keys, failed = keys_and_failures(table, self.dataset)

@@ -2,7 +2,7 @@
 
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario
 from pipeline.model.fuzzy.treatment import Treatments
-from pipeline.results.replay_schema import RISKS
+from pipeline.results.schema import RISKS
 from pipeline.terminal.overruns import TwoLevels
 from pipeline.toolkit.solving.sampling import Sampling
 from pipeline.toolkit.tables import Table

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, cast
 
-from pipeline.experiments.storing import store_result
+from pipeline.experiments.running import store_result
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.planning.replan import Replanning

@@ -8,8 +8,7 @@ from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.hashing import digest
 from pipeline.planning.run import Case, run
 from pipeline.planning.settings import Settings
-from pipeline.results.schema import RUNS
-from pipeline.results.treatments import treatment_columns
+from pipeline.results.schema import RUNS, treatment_columns
 from pipeline.results.writer import Writer
 
 AWKWARD_NAMES = (

@@ -2,8 +2,8 @@
 
 import pytest
 
+from pipeline.analysis.compare import print_summary
 from pipeline.analysis.report import write_report
-from pipeline.analysis.summary import print_summary
 from tests.analysis.stores import row, solved, store
 from tests.support.examples import vessel
 

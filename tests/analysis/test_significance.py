@@ -1,9 +1,8 @@
 import pytest
 
 from pipeline.analysis.report.findings import findings
-from pipeline.analysis.significance import holm
+from pipeline.analysis.significance import holm, significance_table
 from pipeline.analysis.study import Study
-from pipeline.analysis.verdicts import significance_table
 from pipeline.model.errors import InputError
 from pipeline.results.reader import Results
 from tests.analysis.stores import row, store

@@ -1,6 +1,6 @@
 import json
 
-from pipeline.analysis.summary import print_summary
+from pipeline.analysis.compare import print_summary
 from tests.analysis.stores import row, store
 
 

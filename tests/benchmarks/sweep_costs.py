@@ -16,7 +16,7 @@ from pipeline.experiments.dispatch.workers import WorkerPool
 from pipeline.experiments.running import run_configurations
 from pipeline.planning.run import Case
 from pipeline.planning.settings import Settings
-from pipeline.results.parts import list_parts, open_part
+from pipeline.results.parquet import list_files, open_file
 from pipeline.results.writer import Writer
 
 BATCHES, COMMITS = 1000, 20
@@ -39,7 +39,7 @@ def milliseconds_per_batch(folder):
 
 def microseconds_per_row(folder):
     """Commits of those rows under new keys, and their compaction."""
-    writer, rows = Writer(folder), open_part(list_parts(folder / "runs")[0]).read()
+    writer, rows = Writer(folder), open_file(list_files(folder / "runs")[0]).read()
     tables = []
     for commit in range(COMMITS):
         keys = [f"{commit:08x}{row:08x}" for row in range(len(rows))]

@@ -37,7 +37,7 @@ exec "{python}" -c "from tests.benchmarks.sweep_many_workers import job; job()" 
 def waiting_supervisor(batch, schema):
     from distributed import get_worker
 
-    from pipeline.experiments.dispatch.messages import (
+    from pipeline.experiments.dispatch.work import (
         BatchResult,
         json_lines,
         table_from,

@@ -3,7 +3,7 @@
 import json
 
 from pipeline.problems import PROBLEMS
-from pipeline.results.parts import list_parts
+from pipeline.results.parquet import list_files
 from pipeline.results.reader import Results
 from tests.experiments.support import VESSEL, outcomes, stored, workflow_file
 from tests.support.commands import pipeline
@@ -45,9 +45,9 @@ def test_the_stored_workflow_names_the_same_runs_wherever_the_folder_goes(study,
 
 def test_damaged_runs_are_done_again_alike_on_another_number_of_workers(study):
     before = outcomes(study / "results")
-    [part] = list_parts(study / "results/runs")
-    part.write_bytes(part.read_bytes()[:100])
-    assert part.name in pipeline("sweep", "workflow.yaml", "--workers", 1, cwd=study).stderr
+    [file] = list_files(study / "results/runs")
+    file.write_bytes(file.read_bytes()[:100])
+    assert file.name in pipeline("sweep", "workflow.yaml", "--workers", 1, cwd=study).stderr
     assert outcomes(study / "results") == before
 
 

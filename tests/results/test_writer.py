@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.model.errors import InputError, InputWarning, PipelineError
-from pipeline.results import swap, writer
-from pipeline.results.parts import list_parts
+from pipeline.results import parquet, writer
+from pipeline.results.parquet import list_files
 from pipeline.results.reader import Results
 from pipeline.results.writer import Writer
 from tests.results.rows import rows, seeds_in
@@ -69,13 +69,13 @@ def test_writers_at_the_same_time_double_nothing(tmp_path):
 
 
 def test_compaction_leaves_few_parts_of_bounded_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(writer, "PART_VALUES", 1000)
+    monkeypatch.setattr(writer, "FILE_VALUES", 1000)
     store = Writer(tmp_path)
     for seed in range(60):
         store.commit(rows([seed]))
     store.compact()
-    assert 2 <= len(list_parts(tmp_path / "runs")) <= 5
-    assert all(part.values <= 1000 for part in store.index.parts.values())
+    assert 2 <= len(list_files(tmp_path / "runs")) <= 5
+    assert all(file.values <= 1000 for file in store.index.files.values())
     assert seeds_in(tmp_path) == list(range(60))
 
 
@@ -105,8 +105,8 @@ def test_a_crash_at_any_step_neither_loses_nor_doubles(tmp_path, monkeypatch, st
     for seeds, status in [([1, 2], "feasible"), ([3], "error"), ([4, 5], "error")]:
         store.commit(rows(seeds, status))
     if not folders_swap:
-        monkeypatch.setattr(swap, "_exchange", lambda *_: False)
-    elif not swap._exchange(bytes(folder / "runs"), bytes(folder / "runs")):
+        monkeypatch.setattr(parquet, "_exchange", lambda *_: False)
+    elif not parquet._exchange(bytes(folder / "runs"), bytes(folder / "runs")):
         pytest.skip("this file system cannot exchange folders")
     action = store.compact if step == "compact" else lambda: store.commit(rows([3, 4]))
     copies = snapshots_during(action, folder, monkeypatch)
@@ -134,12 +134,12 @@ def test_a_damaged_part_is_named_and_set_aside(tmp_path, spoil):
     store = Writer(tmp_path)
     store.commit(rows(range(20)))
     store.commit(rows([20]))
-    part = list_parts(tmp_path / "runs")[0]
-    part.write_bytes(spoil(part.read_bytes()))
-    with pytest.warns(InputWarning, match=part.name):
+    file = list_files(tmp_path / "runs")[0]
+    file.write_bytes(spoil(file.read_bytes()))
+    with pytest.warns(InputWarning, match=file.name):
         assert Results(tmp_path).rows("SELECT seed FROM runs") == [{"seed": 20}]
-    assert part.exists()
-    with pytest.warns(InputWarning, match=part.name):
+    assert file.exists()
+    with pytest.warns(InputWarning, match=file.name):
         assert len(Writer(tmp_path).index.done()) == 1
     assert seeds_in(tmp_path) == [20]
     assert len(list((tmp_path / "damaged").iterdir())) == 1
@@ -147,8 +147,8 @@ def test_a_damaged_part_is_named_and_set_aside(tmp_path, spoil):
 
 def test_a_part_that_another_program_saved_again_is_kept(tmp_path):
     Writer(tmp_path).commit(rows([1, 2]))
-    [part] = list_parts(tmp_path / "runs")
-    pq.write_table(pq.read_table(part).drop_columns(["cpu", "berthings"]).slice(1), part)
+    [file] = list_files(tmp_path / "runs")
+    pq.write_table(pq.read_table(file).drop_columns(["cpu", "berthings"]).slice(1), file)
     store = Writer(tmp_path)
     store.commit(rows([3]))
     assert Results(tmp_path).rows("SELECT count(cpu) AS n FROM runs") == [{"n": 0}]
@@ -172,12 +172,12 @@ def test_a_full_disk_is_explained_and_leaves_the_folder_readable(tmp_path, monke
 
 def test_a_newer_format_is_refused_and_not_set_aside(tmp_path):
     Writer(tmp_path).commit(rows([1]))
-    [part] = list_parts(tmp_path / "runs")
-    pq.write_table(rows([1]).replace_schema_metadata({"seaside_format_version": "99"}), part)
+    [file] = list_files(tmp_path / "runs")
+    pq.write_table(rows([1]).replace_schema_metadata({"seaside_format_version": "99"}), file)
     for opener in (Writer, Results):
         with pytest.raises(InputError, match="results format 99"):
             opener(tmp_path)
-    assert part.exists()
+    assert file.exists()
 
 
 def test_somebody_elses_parquet_files_are_left_alone(tmp_path):

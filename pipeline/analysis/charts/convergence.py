@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
-from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, LineStyles, Panel, subject
+from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, ChartPanel, LineStyles, subject
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import Traces, read_traces
 from pipeline.toolkit.drawing.palette import FAINT_INK
@@ -20,8 +20,8 @@ class Curve(NamedTuple):
     value: np.ndarray
 
 
-def convergence_panels(study: Study) -> list[Panel]:
-    return [_panel(part) for part in study.comparable_parts()]
+def convergence_panels(study: Study) -> list[ChartPanel]:
+    return [_panel(substudy) for substudy in study.comparable_by_problem()]
 
 
 def curves(study: Study, *, raw: bool = False) -> dict[str, Curve]:
@@ -56,7 +56,7 @@ def _mean_curve(traces: Traces, value: np.ndarray, runs: np.ndarray) -> Curve:
     return Curve(times, np.cumsum(change[by_time])[seen - 1].round(9))
 
 
-def _panel(study: Study) -> Panel:
+def _panel(study: Study) -> ChartPanel:
     raw = len({cell.case for cell in study.cells}) == 1
     found = curves(study, raw=raw)
     known = {cell.best_known is not None for cell in study.cells}
@@ -73,7 +73,7 @@ def _panel(study: Study) -> Panel:
             axes.set_ylabel(f"Mean gap to best {reference} (%)")
         _note_failures(axes, study)
 
-    return Panel(f"{study.problem.title}: convergence", subject(study), list(found), paint)
+    return ChartPanel(f"{study.problem.title}: convergence", subject(study), list(found), paint)
 
 
 def _time_axis(axes: Axes, found: dict[str, Curve]) -> None:

@@ -22,14 +22,14 @@ GAP_SCALE: dict[str, Any] = {"value": "symlog", "linthresh": 0.1, "linscale": 0.
 
 
 @dataclass(frozen=True)
-class Panel:
+class ChartPanel:
     title: str
     caption: str
     solvers: Sequence[str]
     paint: Callable[[Axes, LineStyles], None]
 
 
-def panels_painter(panels: Sequence[Panel], all_solvers: Sequence[str]) -> Painter:
+def panels_painter(panels: Sequence[ChartPanel], all_solvers: Sequence[str]) -> Painter:
     """A solver's style follows from its place among all, so it is the same in every chart."""
     all_solvers = sorted(all_solvers, key=lambda name: name.split(" ")[0] != DEFAULT_SOLVER)
     styles = {solver: series_look(number) for number, solver in enumerate(all_solvers)}

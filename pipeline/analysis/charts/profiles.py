@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipeline.analysis.cells import Cell, grouped
-from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, LineStyles, Panel, subject
+from pipeline.analysis.charts.panels import GAP_SCALE, LARGE_GAP, ChartPanel, LineStyles, subject
 from pipeline.analysis.study import Study
 from pipeline.analysis.traces import SHORTEST_SECONDS, read_traces
 from pipeline.toolkit.drawing.style import log_x_axis, plain_numbers
@@ -16,14 +16,14 @@ from pipeline.toolkit.drawing.style import log_x_axis, plain_numbers
 PerformanceProfile = dict[str, np.ndarray]
 
 
-def profile_panels(study: Study) -> list[Panel]:
+def profile_panels(study: Study) -> list[ChartPanel]:
     panels = []
-    for part in study.comparable_parts():
-        title, solvers = part.problem.title, part.values("solver")
-        quality = partial(_paint_quality, quality_profile(part))
-        time = partial(_paint_time, time_profile(part))
-        panels.append(Panel(f"{title}: quality profile", subject(part), solvers, quality))
-        panels.append(Panel(f"{title}: time profile", subject(part), solvers, time))
+    for substudy in study.comparable_by_problem():
+        title, solvers = substudy.problem.title, substudy.values("solver")
+        quality = partial(_paint_quality, quality_profile(substudy))
+        time = partial(_paint_time, time_profile(substudy))
+        panels.append(ChartPanel(f"{title}: quality profile", subject(substudy), solvers, quality))
+        panels.append(ChartPanel(f"{title}: time profile", subject(substudy), solvers, time))
     return panels
 
 
@@ -48,11 +48,11 @@ def time_profile(study: Study) -> PerformanceProfile:
 
 def _medians(study: Study, of_runs: np.ndarray) -> np.ndarray:
     """The lower median of each cell, in which a run without a plan counts as infinite."""
-    parts = np.split(of_runs, np.cumsum([cell.plans for cell in study.cells])[:-1])
+    by_cell = np.split(of_runs, np.cumsum([cell.plans for cell in study.cells])[:-1])
     return np.array(
         [
-            np.sort(part)[middle] if (middle := (cell.runs - 1) // 2) < cell.plans else np.inf
-            for cell, part in zip(study.cells, parts, strict=True)
+            np.sort(runs)[middle] if (middle := (cell.runs - 1) // 2) < cell.plans else np.inf
+            for cell, runs in zip(study.cells, by_cell, strict=True)
         ]
     )
 

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from pipeline.analysis.cells import Cell, by_label, grouped
-from pipeline.analysis.charts.panels import LineStyles, Panel, subject
+from pipeline.analysis.charts.panels import ChartPanel, LineStyles, subject
 from pipeline.analysis.study import Study
 from pipeline.toolkit.drawing.palette import FAINT_INK, tint
 from pipeline.toolkit.drawing.style import label, plain_numbers
@@ -18,21 +18,23 @@ _FEW_INSTANCES = 2  # Up to so many get a panel each.
 _LETTERS_ACROSS = 60  # Labels that need more room are slanted.
 
 
-def scenario_panels(study: Study) -> list[Panel]:
+def scenario_panels(study: Study) -> list[ChartPanel]:
     """Without crisp runs to measure a change from, each instance gets its own panel."""
     panels = []
-    for part in study.by_problem():
-        changed = replace(part, cells=[c for c in part.cells if c.change_percent is not None])
-        if changed.cells and len(part.values("instance")) > _FEW_INSTANCES:
-            title = f"{part.problem.title}: change from crisp"
+    for substudy in study.by_problem():
+        changed = replace(
+            substudy, cells=[c for c in substudy.cells if c.change_percent is not None]
+        )
+        if changed.cells and len(substudy.values("instance")) > _FEW_INSTANCES:
+            title = f"{substudy.problem.title}: change from crisp"
             paint = partial(_paint_changes, changed)
-            panels.append(Panel(title, subject(changed), changed.values("solver"), paint))
+            panels.append(ChartPanel(title, subject(changed), changed.values("solver"), paint))
             continue
-        for cells in by_label(part.cells, "instance").values():
-            one = replace(part, cells=cells)
-            title = f"{part.problem.title}: {part.problem.objective_name} by scenario"
+        for cells in by_label(substudy.cells, "instance").values():
+            one = replace(substudy, cells=cells)
+            title = f"{substudy.problem.title}: {substudy.problem.objective_name} by scenario"
             paint = partial(_paint_objectives, one)
-            panels.append(Panel(title, subject(one), one.values("solver"), paint))
+            panels.append(ChartPanel(title, subject(one), one.values("solver"), paint))
     return panels
 
 
@@ -89,7 +91,7 @@ def _slots(
     columns = grouped(study.cells, lambda cell: cell.labels_on(varying))
     known = study.values("scenario")
     ordered = sorted(columns, key=lambda column: (known.index(column[0]), column))
-    names = ["\n".join(label(part, 24) for part in column) for column in ordered]
+    names = ["\n".join(label(line, 24) for line in column) for column in ordered]
     longest = max(len(line) for name in names for line in name.split("\n"))
     if longest * len(names) > _LETTERS_ACROSS:
         flat = [name.replace("\n", " ") for name in names]

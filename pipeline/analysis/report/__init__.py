@@ -4,12 +4,16 @@ import re
 from pathlib import Path
 
 from pipeline import __version__
+from pipeline.analysis.best_plans import best_plans
 from pipeline.analysis.caveats import caveats, synthetic_note
 from pipeline.analysis.charts.panels import subject
-from pipeline.analysis.report.plans import best_plans
-from pipeline.analysis.report.sections import problem_section, results_section, setup_section
+from pipeline.analysis.report.sections import (
+    problem_section,
+    results_section,
+    risk_section,
+    setup_section,
+)
 from pipeline.analysis.report.templates import template
-from pipeline.analysis.risk.report import risk_section
 from pipeline.analysis.study import Study
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.wording import counted, printable

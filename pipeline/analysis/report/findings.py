@@ -1,14 +1,18 @@
-"""What the runs of one problem show, in sentences."""
+"""What the runs and replays of one problem show, in sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from pipeline.analysis.caveats import failure_note
 from pipeline.analysis.cells import Cell, by_label, grouped
 from pipeline.analysis.measures import MEASURES, measured
-from pipeline.analysis.significance import LEVEL
+from pipeline.analysis.risk.outcomes import change_keys, outcomes_of
+from pipeline.analysis.risk.tables import scenario_label, way_label
+from pipeline.analysis.significance import BETTER, LEVEL
 from pipeline.analysis.study import Study
-from pipeline.analysis.verdicts import BETTER
 from pipeline.model.wording import counted, listed
+from pipeline.problems import PROBLEMS
+from pipeline.results.schema import RISKS
+from pipeline.toolkit.parts.risk import Replay
 from pipeline.toolkit.tables import Table, TableRow
 from pipeline.toolkit.tables.model import figure
 
@@ -27,6 +31,30 @@ def findings(study: Study, significance: Table | None) -> list[str]:
         *_records(study),
         *failure_note(study),
     ]
+
+
+def risk_findings(replays: Sequence[Replay]) -> Iterator[str]:
+    """What the plainest plans risk at worst, and the largest fall that lies clear of zero."""
+    outcomes = outcomes_of(replays)
+    risk, title = RISKS[outcomes.problem], PROBLEMS[outcomes.problem].title
+    change, baseline = risk.compared[-1], outcomes.baseline or {}
+    plain = (row for row in outcomes.rows if baseline.items() <= row.items())
+    worst = max(plain, key=lambda row: row[change.key])
+
+    def plans_of(row: Replay) -> str:
+        way = way_label(row, outcomes.rows)
+        return f"{title}, replayed under {scenario_label(row)}: plans for {way}"
+
+    yield f"{plans_of(worst)} {risk.verdict.format_map(worst)}."
+    percent, low, high = change_keys(change)
+    clear = [row for row in outcomes.rows if row.get(high, 0) < 0]
+    if clear and outcomes.baseline:
+        row = min(clear, key=lambda row: row[percent])
+        yield (
+            f"{plans_of(row)} lower the {change.title} by {-row[percent]:.1f}% "
+            f"(95% interval {-row[high]:.1f} to {-row[low]:.1f}) against those for "
+            f"{way_label(outcomes.baseline, outcomes.rows)}."
+        )
 
 
 def _leading_solver(study: Study) -> str:

@@ -1,24 +1,44 @@
-"""The sections that every report has."""
+"""The sections of a report, apart from how the page shows them."""
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from pipeline.analysis.cells import BUDGET, budget_text, grouped, params_text
 from pipeline.analysis.charts.convergence import convergence_panels
 from pipeline.analysis.charts.panels import panels_painter
 from pipeline.analysis.charts.profiles import profile_panels
 from pipeline.analysis.charts.scenarios import scenario_panels
-from pipeline.analysis.compare import Comparison, Grouping, comparisons
-from pipeline.analysis.report.findings import findings
-from pipeline.analysis.section import Chart, Section
+from pipeline.analysis.comparison import Comparison, Grouping, comparisons
+from pipeline.analysis.report.findings import findings, risk_findings
+from pipeline.analysis.risk.charts import can_paint, risk_painter
+from pipeline.analysis.risk.reading import by_problem, read_replays
+from pipeline.analysis.risk.tables import risk_tables
+from pipeline.analysis.significance import significance_table
 from pipeline.analysis.study import DETAIL, Study
-from pipeline.analysis.verdicts import significance_table
 from pipeline.results.claims import JUDGED_RUNS
+from pipeline.results.reader import Results
+from pipeline.toolkit.drawing.style import Painter
 from pipeline.toolkit.tables import Column, Table, columns_of
 
 _MOST_SCENARIO_CHARTS = 4
 _MOST_FAILURES = 1000
+
+
+class ReportChart(NamedTuple):
+    paint: Painter  # A figure about 5.4 inches wide shares a line; a wider one has its own.
+    description: str  # For those who cannot see it.
+
+
+@dataclass(frozen=True)
+class Section:
+    """All text is plain text: the page escapes it."""
+
+    title: str
+    introduction: str = ""
+    charts: Sequence[ReportChart] = ()
+    tables: Sequence[Table] = ()
+    findings: Sequence[str] = ()  # Sentences for the top of the page.
 
 
 def problem_section(study: Study, all_solvers: list[str]) -> Section:
@@ -37,9 +57,30 @@ def problem_section(study: Study, all_solvers: list[str]) -> Section:
     return Section(
         study.problem.title,
         f"The objective is the {study.problem.objective_name}. {sense} is better.",
-        [Chart(panels_painter([p], all_solvers), f"{p.title}. {p.caption}") for p in panels],
+        [ReportChart(panels_painter([p], all_solvers), f"{p.title}. {p.caption}") for p in panels],
         tables,
         findings(study, significance),
+    )
+
+
+def risk_section(results: Results) -> Section | None:
+    if not results.rows("SELECT 1 FROM replays LIMIT 1"):
+        return None
+    replays = read_replays(Study.of(results))
+    if not replays:
+        return None
+    problems = by_problem(replays)
+    return Section(
+        "What the plans risk",
+        "Each plan kept its assignments and order while its times were drawn again and again from "
+        "a scenario's triangles. All plans of an instance met the same samples.",
+        charts=[
+            ReportChart(risk_painter(own), "What was planned, and what happened")
+            for own in problems
+            if can_paint(own)
+        ],
+        tables=risk_tables(replays, (), for_people=True),
+        findings=[finding for own in problems for finding in risk_findings(own)],
     )
 
 
@@ -86,7 +127,7 @@ def _solvers(study: Study) -> Table:
             "solver": cell.key["solver"],
             "problem": cell.problem.name,
             "parameters": params_text(cell.key["params"]),
-            "budget": budget_text(*cell.part(BUDGET)),
+            "budget": budget_text(*cell.key_on(BUDGET)),
             "revision": cell.key["revision"],
             "code": cell.key["code_hash"],
         }
@@ -98,7 +139,7 @@ def _solvers(study: Study) -> Table:
 def _instances(study: Study) -> Table:
     rows = []
     identity = ("instance", "instance_hash")
-    for key, (cell, *_) in grouped(study.cells, lambda cell: cell.part(identity)).items():
+    for key, (cell, *_) in grouped(study.cells, lambda cell: cell.key_on(identity)).items():
         instance, items = study.results.instance(*key), cell.problem.rows_key
         rows.append(
             {

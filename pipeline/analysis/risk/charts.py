@@ -13,7 +13,7 @@ from pipeline.analysis.risk.reading import by_columns, by_problem, several_plans
 from pipeline.analysis.risk.tables import scenario_label, way_label
 from pipeline.model.wording import counted
 from pipeline.problems import PROBLEMS
-from pipeline.results.replay_schema import RISKS
+from pipeline.results.schema import RISKS
 from pipeline.toolkit import parts
 from pipeline.toolkit.drawing.palette import FAINT_INK, INK
 from pipeline.toolkit.drawing.style import Painter, label, series_look

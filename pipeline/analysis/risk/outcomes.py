@@ -10,7 +10,7 @@ import numpy as np
 from pipeline.analysis.risk.reading import by_columns
 from pipeline.analysis.significance import MIN_PAIRS, percentile_interval
 from pipeline.planning.registry import DEFAULT_SOLVER
-from pipeline.results.replay_schema import RISKS
+from pipeline.results.schema import RISKS
 from pipeline.toolkit.parts.risk import ComparedFigure, Replay
 
 # Plans that agree on these were made in the same way.

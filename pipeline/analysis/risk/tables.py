@@ -8,7 +8,7 @@ from pipeline.analysis.risk.reading import by_problem, several_plans
 from pipeline.model.fuzzy.scenarios import CRISP
 from pipeline.model.wording import counted, listed
 from pipeline.problems import PROBLEMS
-from pipeline.results.replay_schema import RISKS
+from pipeline.results.schema import RISKS
 from pipeline.toolkit.parts.risk import Replay
 from pipeline.toolkit.tables import Column, Table, columns_of
 

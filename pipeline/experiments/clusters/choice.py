@@ -3,14 +3,26 @@
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from pipeline.experiments.clusters.dask_object import DaskObject, dask_object
-from pipeline.experiments.clusters.file import FILE_NAME, find_cluster_file, read_clusters
-from pipeline.experiments.clusters.settings import Cluster, ExistingScheduler, Local, Queue, Ssh
+from pipeline.experiments.clusters.settings import (
+    FILE_NAME,
+    Cluster,
+    ExistingScheduler,
+    Local,
+    Queue,
+    Ssh,
+    find_cluster_file,
+    read_clusters,
+)
 from pipeline.model.errors import InputError, notify
 from pipeline.model.wording import unknown
 from pipeline.toolkit.documents.validation import validated
+
+
+class DaskObject(NamedTuple):
+    address: str
+    security: Any
 
 
 @dataclass(frozen=True)
@@ -83,6 +95,23 @@ class ClusterChoice:
                 )
             named = cluster.model_dump()
         return validated(ExistingScheduler, named | {"address": self.scheduler}, "--scheduler")
+
+
+def dask_object(given: Any) -> DaskObject:
+    from distributed import Client
+
+    # Dask's own Client, too, takes anything with a scheduler_address for a cluster.
+    is_client = isinstance(given, Client)
+    if isinstance(given, type) or not (is_client or hasattr(given, "scheduler_address")):
+        fault = f"is of type {type(given).__name__}. Give an address, a Dask Client or a cluster"
+    elif getattr(given, "asynchronous", False):
+        fault = "is asynchronous, and a sweep would block it. Leave out asynchronous=True"
+    elif "clos" in str(getattr(given, "status", "")):
+        fault = "has been closed. Give one that is running"
+    else:
+        address = given.scheduler.address if is_client else given.scheduler_address
+        return DaskObject(address, getattr(given, "security", None))
+    raise InputError(f"scheduler {fault}.")
 
 
 def planned_workers(cluster: Cluster | DaskObject) -> int | None:

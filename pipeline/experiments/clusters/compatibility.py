@@ -14,7 +14,7 @@ from distributed import Worker, WorkerPlugin
 
 VersionReport = dict[str, Any]
 
-# How many parts of a version must agree for messages to be understood. 0: it has to be there.
+# How many numbers of a version must agree for messages to be understood. 0: it has to be there.
 MUST_AGREE = {
     "python": 2,
     "dask": 3,
@@ -44,9 +44,9 @@ def mismatches(ours: VersionReport, theirs: VersionReport | Exception) -> list[s
             f"{ours['version']}, {ours['code']}). Copy this clone there, run "
             f"`{theirs['executable']} -m pip install .` in it, and restart it."
         )
-    for name, parts in MUST_AGREE.items():
+    for name, depth in MUST_AGREE.items():
         wanted, version = ours["libraries"].get(name), theirs["libraries"].get(name)
-        if wanted is None or (version and version.split(".")[:parts] == wanted.split(".")[:parts]):
+        if wanted is None or (version and version.split(".")[:depth] == wanted.split(".")[:depth]):
             continue
         cure = f"Run `{theirs['executable']} -m pip install {name}=={wanted}`, and restart it."
         if name == "python":

@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
-from pipeline.experiments.clusters.choice import ClusterChoice, planned_workers
-from pipeline.experiments.clusters.dask_object import DaskObject
-from pipeline.experiments.clusters.open_files import raise_open_file_limit
+from pipeline.experiments.clusters.choice import ClusterChoice, DaskObject, planned_workers
+from pipeline.experiments.clusters.process import exit_stack_for_signals, raise_open_file_limit
 from pipeline.experiments.clusters.settings import Cluster, ExistingScheduler, Local, Queue, Ssh
-from pipeline.experiments.clusters.signals import exit_stack_for_signals
 from pipeline.experiments.clusters.worker_command import IN_WORKER
 from pipeline.model.errors import InputError
 from pipeline.planning.fingerprint import package_hash
@@ -19,7 +17,7 @@ from pipeline.planning.own.loading import importing_a_solver
 if TYPE_CHECKING:
     from distributed import Client
 
-    from pipeline.experiments.clusters.scaling import JobAdaptive
+    from pipeline.experiments.clusters.queues import JobAdaptive
 
 _CONNECT_SECONDS = 9  # Longer suits a busy scheduler, but delays the error if it is dead.
 _CLOSING_SECONDS = 0.7  # Longer closes more cleanly, but delays Ctrl-C.

@@ -89,7 +89,7 @@ class _Host(threading.Thread):
 
     def has_joined(self) -> bool:
         names = [str(name).split("-") for name in list(self._own.scheduler.aliases)]
-        counts = [int(parts[2]) for parts in names if parts[0] == self._prefix]
+        counts = [int(fields[2]) for fields in names if fields[0] == self._prefix]
         self.joined = self.joined or len(counts) >= max(counts, default=1)
         return self.joined
 

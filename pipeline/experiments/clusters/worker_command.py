@@ -53,7 +53,7 @@ def worker_options(cluster: Remote, scheduler: str, key_file: str, interface: An
     return [
         f"--interface {interface}" if interface else f"--host={address}",
         f"--memory-limit 0 --no-dashboard --dashboard-address {LOOPBACK}:0",
-        *(f"--tls-{part} {key_file}" for part in ("ca-file", "cert", "key") if cluster.tls),
+        *(f"--tls-{role} {key_file}" for role in ("ca-file", "cert", "key") if cluster.tls),
     ]
 
 

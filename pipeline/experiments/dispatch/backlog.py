@@ -10,8 +10,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from pipeline.experiments.dispatch.messages import PackedChunk, pack_work
-from pipeline.experiments.dispatch.work import Fault, ResultRow, Work, WorkItems
+from pipeline.experiments.dispatch.work import (
+    Fault,
+    PackedChunk,
+    ResultRow,
+    Work,
+    WorkItems,
+    pack_work,
+)
 
 BATCHES_PER_THREAD = 2  # A second hides the round trip; more would lie idle behind slow ones.
 _MAX_BATCH_ITEMS = 2000  # Larger batches cost the scheduler less an item, and more memory.
@@ -49,7 +55,7 @@ class Chunk:
     def kind(self) -> Hashable:
         return self.shared.source.kind
 
-    def part(self, start: int, stop: int | None = None) -> "Chunk":
+    def slice(self, start: int, stop: int | None = None) -> "Chunk":
         return replace(self, items=self.items[start:stop])
 
     def packed(self) -> PackedChunk:
@@ -81,8 +87,8 @@ class Backlog:
             is_first = chunk.kind not in self._unfinished
             self._unfinished[chunk.kind] += len(chunk.items)
             if is_first:
-                firsts.append(chunk.part(0, 1))
-            others.append(chunk.part(1) if is_first else chunk)
+                firsts.append(chunk.slice(0, 1))
+            others.append(chunk.slice(1) if is_first else chunk)
         self._chunks: deque[Chunk] = deque()
         self.waiting = 0
         self._put_in_front(firsts + others)
@@ -116,9 +122,9 @@ class Backlog:
             if count < 1 and batch:
                 break
             count = max(count, 1)
-            batch.append(self._chunks.popleft().part(0, count))
+            batch.append(self._chunks.popleft().slice(0, count))
             if count < len(chunk.items):
-                self._chunks.appendleft(chunk.part(count))
+                self._chunks.appendleft(chunk.slice(count))
             self.waiting -= count
             room -= count
             size += len(chunk.shared.packed)
@@ -136,10 +142,10 @@ class Backlog:
                 self._timings[chunk.kind].record(own)
                 self._unfinished[chunk.kind] -= len(own)
             if len(own) < len(chunk.items):
-                undone.append(chunk.part(len(own)))
+                undone.append(chunk.slice(len(own)))
         rows: list[ResultRow] = []
         if fault and undone:
-            failed, undone[0] = undone[0].part(0, 1), undone[0].part(1)
+            failed, undone[0] = undone[0].slice(0, 1), undone[0].slice(1)
             crashes = failed.crashes + (1 if fault.begun else _EARLY_CRASH_WEIGHT)
             if fault.reason == "crashed" and crashes < _MAX_CRASHES:
                 undone.insert(0, replace(failed, crashes=crashes, isolated=True))
@@ -152,7 +158,7 @@ class Backlog:
     def record_killed_worker(self, batch: list[Chunk]) -> list[ResultRow]:
         """Dask gave up on this batch. Its items are retried singly, to show which is to blame."""
         singles = [
-            replace(chunk.part(i, i + 1), isolated=True)
+            replace(chunk.slice(i, i + 1), isolated=True)
             for chunk in batch
             for i in range(len(chunk.items))
         ]

@@ -8,8 +8,13 @@ from contextlib import suppress
 import pyarrow as pa
 
 from pipeline.experiments.dispatch.backlog import BATCHES_PER_THREAD, Backlog, Chunk
-from pipeline.experiments.dispatch.messages import BatchResult, json_lines, table_from
-from pipeline.experiments.dispatch.work import ResultRow, WorkItems
+from pipeline.experiments.dispatch.work import (
+    BatchResult,
+    ResultRow,
+    WorkItems,
+    json_lines,
+    table_from,
+)
 from pipeline.experiments.dispatch.workers import CONNECTION_LOST, WorkerPool
 from pipeline.model.errors import PipelineError, Stopped
 from pipeline.results.writer import Writer

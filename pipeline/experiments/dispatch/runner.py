@@ -15,8 +15,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from pipeline.experiments.dispatch.messages import Batch, json_lines, unpack_work
-from pipeline.experiments.dispatch.work import Fault, Work
+from pipeline.experiments.dispatch.work import Batch, Fault, Work, json_lines, unpack_work
 
 _IDLE_SECONDS = 30  # An idle runner holds memory, but a new one has to import everything.
 _CACHED_WORKS = 4  # More take memory; fewer unpickle an instance again more often.

@@ -22,8 +22,7 @@ import pyarrow as pa
 from distributed import Status, get_worker
 
 from pipeline.experiments.clusters.worker_command import WORKER_ENVIRONMENT
-from pipeline.experiments.dispatch.messages import Batch, BatchResult, table_from
-from pipeline.experiments.dispatch.work import Fault
+from pipeline.experiments.dispatch.work import Batch, BatchResult, Fault, table_from
 from pipeline.model.errors import PipelineError
 
 _HOLD_SECONDS = 2.5  # Rows held up this long are sent early: safe sooner, but sent twice.

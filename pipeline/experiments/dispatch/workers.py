@@ -11,7 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from pipeline.experiments.clusters import ClusterChoice, OpenCluster, open_cluster
-from pipeline.experiments.dispatch.messages import Batch, PackedChunk
+from pipeline.experiments.dispatch.work import Batch, PackedChunk
 from pipeline.model.errors import PipelineError
 from pipeline.planning.fingerprint import package_hash
 from pipeline.toolkit.progress import Progress

@@ -1,14 +1,18 @@
-"""A workflow made ready to run: every file read, every name known, every run counted."""
+"""Makes a workflow ready to run: every file read, every axis spelt out, every run counted."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 from pipeline.catalogue.best_known import BestKnown
+from pipeline.catalogue.find import find_instances
+from pipeline.catalogue.generators import generate
 from pipeline.experiments.configurations import Configuration
-from pipeline.experiments.workflow import axes
 from pipeline.experiments.workflow.loading import (
     DEMO,
     Overrides,
@@ -17,9 +21,15 @@ from pipeline.experiments.workflow.loading import (
     load_workflow,
     overridden,
 )
-from pipeline.experiments.workflow.model import MAX_RUNS, SolverEntry, Workflow
+from pipeline.experiments.workflow.model import (
+    MAX_RUNS,
+    Recipe,
+    ScenarioEntry,
+    SolverEntry,
+    Workflow,
+)
 from pipeline.model.errors import InputError, notify
-from pipeline.model.fuzzy.scenarios import Scenario
+from pipeline.model.fuzzy.scenarios import Scenario, find_scenario
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.hashing import digest
 from pipeline.model.instance import Instance
@@ -29,10 +39,12 @@ from pipeline.planning.run import Case
 from pipeline.planning.settings import Settings
 from pipeline.problems import PROBLEMS
 from pipeline.results.folder import instance_file, plain_name
+from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.yaml_text import yaml_text
 
 _NAME_HASH_DIGITS = 8  # Enough to tell a folder's sweeps apart, few enough to type.
 _MAX_COUNT_SHOWN = 10**18  # A longer number would say nothing more.
+MAX_COMBINATIONS = 100_000
 
 
 @dataclass(frozen=True)
@@ -65,8 +77,8 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
     workflow = overridden(source.workflow, overrides)
     # What needs no instance is refused before any is read.
     with _errors_in("" if overrides.scenarios else source.place):
-        defined = axes.defined_scenarios(source.workflow) | axes.defined_scenarios(workflow)
-        scenarios = axes.scenarios_of(workflow, defined)
+        defined = defined_scenarios(source.workflow) | defined_scenarios(workflow)
+        scenarios = scenarios_of(workflow, defined)
     with _errors_in("" if overrides.solvers else source.place):
         solvers = _solvers(workflow, source)
     _require_few_runs(workflow.seeds if isinstance(workflow.seeds, int) else len(workflow.seeds))
@@ -79,7 +91,7 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
         settings = {
             name: _settings(solvers, name, treated) if name in treated else [] for name in problems
         }
-    seeds = axes.seeds_of(workflow)
+    seeds = seeds_of(workflow)
     counts = {p: count * len(treatments[p]) * len(settings[p]) for p, count in problems.items()}
     _require_few_runs(len(seeds) * sum(counts.values()))
     _report_problems_without_runs(counts, treatments, scenarios)
@@ -100,6 +112,16 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
     )
 
 
+def defined_scenarios(workflow: Workflow) -> dict[str, Scenario]:
+    defined: dict[str, Scenario] = {}
+    for entry in workflow.scenarios:
+        if isinstance(entry, ScenarioEntry):
+            scenario = entry.scenario()
+            if defined.setdefault(entry.name, scenario) != scenario:
+                raise InputError(f'scenarios: two are named "{entry.name}". Rename one.')
+    return defined
+
+
 @contextmanager
 def _errors_in(place: str) -> Iterator[None]:
     try:
@@ -110,9 +132,9 @@ def _errors_in(place: str) -> Iterator[None]:
 
 def _instances(workflow: Workflow, source: WorkflowSource, overrides: Overrides) -> list[Instance]:
     if overrides.instances:
-        return axes.instances_of(overrides.instances, workflow.reading, Path())
+        return instances_of(overrides.instances, workflow.reading, Path())
     with _errors_in(source.place):
-        instances = axes.instances_of(workflow.instances or (), workflow.reading, source.folder)
+        instances = instances_of(workflow.instances or (), workflow.reading, source.folder)
         if not instances:
             raise InputError("names no instances. List them under instances, or give --instances.")
     return instances
@@ -122,7 +144,7 @@ def _solvers(workflow: Workflow, source: WorkflowSource) -> list[tuple[SolverEnt
     own = {getattr(entry, "name", entry) for entry in source.workflow.solvers}
     return [
         (entry, locate_solver(entry.name, source.folder if entry.name in own else None))
-        for entry in axes.solver_entries(workflow)
+        for entry in solver_entries(workflow)
     ]
 
 
@@ -149,7 +171,7 @@ def _settings(
         settings.resolved(problem)
         for entry, solver in meant
         if solver not in skipped
-        for settings in axes.settings_of(entry, solver)
+        for settings in settings_of(entry, solver)
     ]
 
 
@@ -179,3 +201,72 @@ def _report_problems_without_runs(
         raise InputError(f"there is nothing to run: {'; '.join(reasons)}. Choose another.")
     for reason in reasons:
         notify(f"some instances get no runs: {reason}.")
+
+
+def instances_of(
+    entries: Sequence[str | Path | Recipe | Instance], options: ReadOptions, folder: Path
+) -> list[Instance]:
+    recipes = [entry for entry in entries if isinstance(entry, Recipe)]
+    _require_few("generated instances", [recipe.model_extra or {} for recipe in recipes])
+    files = [entry for entry in entries if isinstance(entry, str | Path)]
+    return [
+        *find_instances(files, options, folder),
+        *(instance for recipe in recipes for instance in _generated(recipe)),
+        *(entry for entry in entries if isinstance(entry, Instance)),
+    ]
+
+
+def scenarios_of(workflow: Workflow, defined: Mapping[str, Scenario]) -> list[Scenario]:
+    names = (entry if isinstance(entry, str) else entry.name for entry in workflow.scenarios)
+    return [find_scenario(name, defined) for name in dict.fromkeys(names)]
+
+
+def solver_entries(workflow: Workflow) -> list[SolverEntry]:
+    """In their long form, and with the workflow's budget where they have none."""
+    budget = {"time_limit": workflow.time_limit, "iterations": workflow.iterations}
+    entries = [SolverEntry(name=e) if isinstance(e, str) else e for e in workflow.solvers]
+    entries = [e if e.time_limit or e.iterations else e.model_copy(update=budget) for e in entries]
+    _require_few("solver settings", [{**e.params, "": _budgets(e)} for e in entries])
+    return entries
+
+
+def settings_of(entry: SolverEntry, solver: str) -> list[Settings]:
+    return [
+        Settings(solver, params, time_limit, iterations)
+        for params in _combinations(entry.params)
+        for time_limit, iterations in _budgets(entry)
+    ]
+
+
+def seeds_of(workflow: Workflow) -> Sequence[int]:
+    seeds = workflow.seeds
+    return range(1, seeds + 1) if isinstance(seeds, int) else tuple(dict.fromkeys(seeds))
+
+
+def _budgets(entry: SolverEntry) -> list[tuple[float | None, int | None]]:
+    return list(product(entry.time_limit or [None], entry.iterations or [None]))
+
+
+def _generated(recipe: Recipe) -> Iterator[Instance]:
+    for options in _combinations(recipe.model_extra or {}):
+        if name := recipe.name:
+            for option, value in options.items():
+                name = name.replace(f"{{{option}}}", str(value))
+            options["name"] = name
+        yield generate(recipe.generate, options)
+
+
+def _axes(options: Mapping[str, Any]) -> list[Sequence[Any]]:
+    return [value if isinstance(value, list | tuple) else [value] for value in options.values()]
+
+
+def _combinations(options: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+    return (dict(zip(options, values, strict=True)) for values in product(*_axes(options)))
+
+
+def _require_few(what: str, grids: Sequence[Mapping[str, Any]]) -> None:
+    if sum(math.prod(map(len, _axes(grid))) for grid in grids) > MAX_COMBINATIONS:
+        raise InputError(
+            f"the workflow's lists multiply to more than {MAX_COMBINATIONS:,} {what}, which is "
+            "the limit. Shorten them, or split the workflow."
+        )

@@ -4,8 +4,7 @@ from pathlib import Path
 import pytest
 
 from pipeline.experiments.clusters import ClusterChoice
-from pipeline.experiments.clusters.file import read_clusters
-from pipeline.experiments.clusters.settings import KINDS, Local, Tls
+from pipeline.experiments.clusters.settings import KINDS, Local, Tls, read_clusters
 from pipeline.model.errors import InputError
 from tests.experiments.clusters.support import QUEUE, write_entry
 from tests.support.commands import ROOT

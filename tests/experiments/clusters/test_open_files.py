@@ -10,7 +10,7 @@ pytest.importorskip("resource", reason="Windows has no such limit")
 SCRIPT = """
 import resource
 resource.setrlimit(resource.RLIMIT_NOFILE, (256, {hard}))
-from pipeline.experiments.clusters.open_files import raise_open_file_limit
+from pipeline.experiments.clusters.process import raise_open_file_limit
 raise_open_file_limit(1000)
 print(resource.getrlimit(resource.RLIMIT_NOFILE)[0])
 """

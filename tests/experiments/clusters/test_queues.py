@@ -8,7 +8,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from pipeline.experiments.clusters import jobs, open_cluster, scaling
+from pipeline.experiments.clusters import open_cluster, queues
 from pipeline.model.errors import InputError, InputWarning, PipelineError
 from tests.experiments.clusters import stand_ins
 from tests.experiments.clusters.support import queue_choice, running_pipeline, sweep_arguments
@@ -26,8 +26,8 @@ def queue(tmp_path, monkeypatch):
     folder = tmp_path / "queue"
     monkeypatch.setenv("PATH", stand_ins.install(folder))
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    monkeypatch.setattr(scaling, "_STEP_SECONDS", 0.05)
-    monkeypatch.setattr(scaling, "_FIRST_LISTING_SECONDS", 0.1)
+    monkeypatch.setattr(queues, "_STEP_SECONDS", 0.05)
+    monkeypatch.setattr(queues, "_FIRST_LISTING_SECONDS", 0.1)
     yield folder
     stand_ins.cancel(folder, stand_ins.jobs(folder))
 
@@ -109,8 +109,8 @@ def test_only_whole_job_numbers_count_as_listed(monkeypatch, kind, status, out, 
     async def run(command):
         return subprocess.CompletedProcess(command, status, out, error)
 
-    monkeypatch.setattr(jobs, "_run", run)
-    assert asyncio.run(jobs.listed_jobs(kind, ["10", "101"])) == listed
+    monkeypatch.setattr(queues, "_run", run)
+    assert asyncio.run(queues.listed_jobs(kind, ["10", "101"])) == listed
 
 
 def test_a_job_on_another_cluster_is_cancelled_there(tmp_path, monkeypatch):
@@ -123,13 +123,13 @@ def test_a_job_on_another_cluster_is_cancelled_there(tmp_path, monkeypatch):
     async def submit_and_cancel(spec):
         job = spec["cls"]("tcp://127.0.0.1:9", "name", **spec["options"])
         await job.start()
-        await jobs.listed_jobs("slurm", [job.job_id], *job.elsewhere)
+        await queues.listed_jobs("slurm", [job.job_id], *job.elsewhere)
         await job.close()
 
-    monkeypatch.setattr(jobs, "_run", run)
-    monkeypatch.setattr(jobs.shutil, "which", lambda command: command)
+    monkeypatch.setattr(queues, "_run", run)
+    monkeypatch.setattr(queues.shutil, "which", lambda command: command)
     cluster = queue_choice(tmp_path, "slurm").cluster()
-    asyncio.run(submit_and_cancel(jobs.job_spec(cluster, "tcp://127.0.0.1:9", tmp_path / "key")))
+    asyncio.run(submit_and_cancel(queues.job_spec(cluster, "tcp://127.0.0.1:9", tmp_path / "key")))
     assert commands[1][-2:] == ["--jobs=7", "--clusters=big"]
     assert commands[2] == ["scancel", "--clusters=big", "7"]
 

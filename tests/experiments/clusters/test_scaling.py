@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import pytest
 from distributed import Status
 
-from pipeline.experiments.clusters import jobs, scaling
+from pipeline.experiments.clusters import queues
 from pipeline.experiments.clusters.scheduler import own_scheduler, quiet_dask
 from pipeline.experiments.clusters.settings import Local, Queue
 from pipeline.model.errors import InputWarning
@@ -68,15 +68,15 @@ class Site:
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     site = Site()
-    monkeypatch.setattr(jobs, "_run", site.run)
-    monkeypatch.setattr(jobs.shutil, "which", str)
-    monkeypatch.setattr(scaling, "monotonic", lambda: site.now)
+    monkeypatch.setattr(queues, "_run", site.run)
+    monkeypatch.setattr(queues.shutil, "which", str)
+    monkeypatch.setattr(queues, "monotonic", lambda: site.now)
     with ExitStack() as stack:
         quiet_dask(stack)
         own = own_scheduler(Local(), stack)
         stack.callback(setattr, own, "scheduler", own.scheduler)
-        own.scheduler, own.new_spec = site, jobs.job_spec(QUEUE, site.address, tmp_path / "key")
-        site.adaptive = own.adapt(scaling.JobAdaptive, 1, QUEUE.max_jobs, queue=QUEUE)
+        own.scheduler, own.new_spec = site, queues.job_spec(QUEUE, site.address, tmp_path / "key")
+        site.adaptive = own.adapt(queues.JobAdaptive, 1, QUEUE.max_jobs, queue=QUEUE)
         site.adaptive.stop()
         yield site
 
@@ -89,15 +89,15 @@ def test_there_is_a_core_for_each_batch_within_the_limits(site, batches, wanted)
 def test_spare_jobs_go_late_those_waiting_first_and_busy_ones_never(site):
     site.settle(16, 0)
     state = {"busy": [2, 4], "idle": [1]}
-    assert len(site.settle(10, 1, **state, steps=scaling._SPARE_STEPS - 1)) == 4
+    assert len(site.settle(10, 1, **state, steps=queues._SPARE_STEPS - 1)) == 4
     assert site.settle(10, 2, **state) == [1, 2, 4]
-    assert site.settle(0, 3, **state, steps=3 * scaling._SPARE_STEPS) == [2, 4]
+    assert site.settle(0, 3, **state, steps=3 * queues._SPARE_STEPS) == [2, 4]
 
 
 def test_a_lull_costs_no_job(site):
     for now in range(3):
         site.settle(16, now)
-        assert site.settle(0, now, steps=scaling._SPARE_STEPS - 1) == [1, 2, 3, 4]
+        assert site.settle(0, now, steps=queues._SPARE_STEPS - 1) == [1, 2, 3, 4]
 
 
 def test_jobs_that_reach_their_walltime_are_replaced_for_ever(site):
@@ -147,7 +147,7 @@ def test_a_long_wait_pesters_neither_the_queue_nor_the_user(site):
 
 def test_scaling_outlives_an_error(site):
     site.queued = None
-    adaptive = site.adaptive.cluster.adapt(scaling.JobAdaptive, 1, 4, queue=QUEUE)
+    adaptive = site.adaptive.cluster.adapt(queues.JobAdaptive, 1, 4, queue=QUEUE)
     failed = []
     adaptive._record_activity = lambda: failed.append(site.queued is None)
     wait_until(lambda: any(failed))

@@ -1,9 +1,44 @@
 """Dask raises the limit on open files in `dask scheduler`, but not for a scheduler that we run."""
 
+import signal
 import sys
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 
 from pipeline.model.errors import notify
+
+_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+@contextmanager
+def exit_stack_for_signals() -> Iterator[ExitStack]:
+    """A signal first closes this stack, undisturbed by more signals, and then ends the process."""
+    received: list[int] = []
+    closing = False
+
+    def stop(number: int, _: object) -> None:
+        received.append(number)
+        if len(received) == 1 and not closing:
+            raise SystemExit(128 + number)
+
+    # A signal that nohup ignores, or that the user's program handles, is left as it is.
+    in_main = threading.current_thread() is threading.main_thread()
+    ours = [number for number in _SIGNALS if in_main and signal.getsignal(number) is signal.SIG_DFL]
+    for number in ours:
+        signal.signal(number, stop)
+    try:
+        with ExitStack() as stack:
+            try:
+                yield stack
+            finally:
+                closing = True
+    finally:
+        for number in ours:
+            signal.signal(number, signal.SIG_DFL)
+        if received:
+            signal.raise_signal(received[0])
+
 
 _FILES_A_WORKER, _OTHER_FILES = 3, 100  # Its stream, its heartbeats, and the fetching of results.
 _WANTED = (1 << 17, 10_240)  # The second is the most that macOS allows, whatever it states.
