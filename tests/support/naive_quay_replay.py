@@ -5,13 +5,13 @@ from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 
-from pipeline.problems.bap.checker.stay import read_stay
+from pipeline.problems.bap.stay import planned_stays
 
 
 def naive_replay(week, plan, arrivals, works):
     """The cost, and each vessel's start and departure. Times are given by the vessel's name."""
     calls = {vessel.name: vessel for vessel in week.vessels}
-    stays = {row.vessel: read_stay(week, calls[row.vessel], row) for row in plan.vessels}
+    stays = {stay.vessel.name: stay for stay in planned_stays(week, plan)}
     arrivals = {name: math.ceil(max(0, time)) for name, time in arrivals.items()}
 
     def rate(name, cranes):

@@ -1,5 +1,8 @@
 """Each rule, just kept and just broken."""
 
+import ast
+import inspect
+
 import pytest
 
 from pipeline.problems.bap.checker import check
@@ -139,32 +142,32 @@ def test_a_rule_of_one_vessel(instance, row, change, rule, words):
     assert words in message
 
 
-@pytest.mark.parametrize(
-    ("instance", "gangs", "rule", "words"),
-    [
-        (port(), [("QC1", 2, 6)], "handling", "so it gets no gangs"),
-        (port(MOVES), [("QC9", 2, 6)], "crane", 'has crane "QC9", which is not on quay "North"'),
-        (port(MOVES), [("QC1", 2, 6), ("QC2", 3, 3)], "work", "a gang must take some time"),
-        (
-            port(MOVES),
-            [("QC1", 2, 6), ("QC1", 5, 6)],
-            "crane",
-            "one crane in two gangs from step 5",
-        ),
-        (port(MOVES), [("QC1", 2, 5)], "moves", "departs with 30 of its 40 moves done"),
-        (port(MOVES), [(f"QC{k}", 2, 4) for k in (1, 2, 3)], "moves", "has 3 cranes"),
-        (port(MOVES | {"min_cranes": 2}), [("QC1", 2, 6)], "moves", "but takes 2 to 2"),
-        (port(MOVES, crowding=0.5), [("QC1", 2, 4), ("QC2", 2, 4)], "moves", "with 28.28427125 of"),
-        (port(MOVES, step_hours=0.5), [("QC1", 2, 6)], "moves", "with 20 of"),
-        (port(MOVES | {"moves_per_hour": 9}), [("QC1", 2, 6)], "moves", "with 36 of"),
-        (
-            one_crane(out=periods((0, 2), (5, 6), (6, 9))),
-            [("QC1", 2, 6)],
-            "crane",
-            "out from step 5",
-        ),
-    ],
-)
+BROKEN_GANGS = [
+    (port(), [("QC1", 2, 6)], "handling", "so it gets no gangs"),
+    (port(MOVES), [("QC9", 2, 6)], "crane", 'has crane "QC9", which is not on quay "North"'),
+    (port(MOVES), [("QC1", 2, 6), ("QC2", 3, 3)], "work", "a gang must take some time"),
+    (
+        port(MOVES),
+        [("QC1", 2, 6), ("QC1", 5, 6)],
+        "crane",
+        "one crane in two gangs from step 5",
+    ),
+    (port(MOVES), [("QC1", 2, 5)], "moves", "departs with 30 of its 40 moves done"),
+    (port(MOVES), [(f"QC{k}", 2, 4) for k in (1, 2, 3)], "moves", "has 3 cranes"),
+    (port(MOVES | {"min_cranes": 2}), [("QC1", 2, 6)], "moves", "but takes 2 to 2"),
+    (port(MOVES, crowding=0.5), [("QC1", 2, 4), ("QC2", 2, 4)], "moves", "with 28.28427125 of"),
+    (port(MOVES, step_hours=0.5), [("QC1", 2, 6)], "moves", "with 20 of"),
+    (port(MOVES | {"moves_per_hour": 9}), [("QC1", 2, 6)], "moves", "with 36 of"),
+    (
+        one_crane(out=periods((0, 2), (5, 6), (6, 9))),
+        [("QC1", 2, 6)],
+        "crane",
+        "out from step 5",
+    ),
+]
+
+
+@pytest.mark.parametrize(("instance", "gangs", "rule", "words"), BROKEN_GANGS)
 def test_a_rule_of_gangs(instance, gangs, rule, words):
     ((broken, message),) = faults(instance, aurora(*gangs))
     assert broken == rule
@@ -268,3 +271,11 @@ def test_the_default_cost_is_the_hours_in_port_and_a_stated_one_is_checked():
 def test_a_dated_instance_gets_dates_in_its_messages():
     ((_, message),) = faults(port(starts_at="2030-01-07T06:00", step_hours=0.5), aurora(start=1))
     assert message.endswith("starts at 2030-01-07 06:30, before it arrives at 2030-01-07 07:00")
+
+
+def test_it_reads_only_the_instance_and_the_plan():
+    """The other modules of the problem serve the solvers, whose faults it would then share."""
+    nodes = ast.walk(ast.parse(inspect.getsource(inspect.getmodule(check))))
+    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    own = {name.removeprefix("pipeline.problems.") for name in modules if ".problems" in name}
+    assert own == {"bap.instance", "bap.call", "bap.quay", "bap.plan"}

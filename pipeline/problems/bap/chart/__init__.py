@@ -8,16 +8,16 @@ from pipeline.model.fields import mode_of
 from pipeline.model.wording import counted
 from pipeline.problems.bap.chart.colours import vessel_colours
 from pipeline.problems.bap.chart.cranes import draw_cranes
-from pipeline.problems.bap.chart.details import FIELDS, Details, lateness, wait
+from pipeline.problems.bap.chart.details import FIELDS, Details
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.chart.legend import legend
 from pipeline.problems.bap.chart.quay import draw_quay
 from pipeline.problems.bap.chart.scales import points_a_metre, time_points
 from pipeline.problems.bap.chart.tides import draw_tides
 from pipeline.problems.bap.chart.vessels import draw_vessels
-from pipeline.problems.bap.checker.stay import Stay, read_stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
+from pipeline.problems.bap.stay import PlannedStay, planned_stays
 from pipeline.toolkit.drawing.scene import Axis, Scene
 from pipeline.toolkit.drawing.time_format import TimeFormat, short_number
 
@@ -28,9 +28,7 @@ _MARGIN = 4  # Points at each end of the time shown, so that nothing lies on the
 def scene(
     instance: BapInstance, plan: BapPlan, cost: float, time_format: TimeFormat | None
 ) -> Scene:
-    vessels = {vessel.name: vessel for vessel in instance.vessels}
-    read = (read_stay(instance, vessels[row.vessel], row) for row in plan.vessels)
-    stays = sorted((s for s in read if isinstance(s, Stay)), key=lambda s: (s.start, s.left))
+    stays = sorted(planned_stays(instance, plan), key=lambda stay: (stay.start, stay.left))
     if not stays:
         raise PipelineError("no row of the plan can be drawn.")
     first, last = _times_shown(stays)
@@ -72,17 +70,18 @@ def _time_format(instance: BapInstance, last: float) -> TimeFormat:
     return TimeFormat("Time (h)" if hours == 1 else f"Time (steps of {hours:g} h)")
 
 
-def _times_shown(stays: Sequence[Stay]) -> tuple[float, float]:
+def _times_shown(stays: Sequence[PlannedStay]) -> tuple[float, float]:
     """From step 0, unless that would leave much of the chart empty, to the last departure."""
     first = min(min(mode_of(stay.vessel.arrival), stay.start) for stay in stays)
     last = max(first + 1, *(stay.departure for stay in stays))
     return first if first > last / 8 else min(first, 0), last
 
 
-def _caption(instance: BapInstance, stays: Sequence[Stay], cost: float) -> str:
+def _caption(instance: BapInstance, stays: Sequence[PlannedStay], cost: float) -> str:
     parts = [f"Cost {short_number(cost)}", counted(len(stays), "vessel")]
-    for word, measure in (("waiting", wait), ("late", lateness)):
-        if steps := [amount for amount in map(measure, stays) if amount]:
+    delays = {"waiting": [s.wait for s in stays], "late": [s.lateness for s in stays]}
+    for word, amounts in delays.items():
+        if steps := [amount for amount in amounts if amount]:
             hours = short_number(sum(steps) * instance.step_hours)
             parts.append(f"{len(steps):,} {word} ({hours} h)")
     return " · ".join(parts)

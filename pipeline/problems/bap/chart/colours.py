@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from pipeline.problems.bap.chart.details import wait
-from pipeline.problems.bap.checker.stay import Stay
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.palette import COLOURS, FAINT_INK, YELLOW, tint
 from pipeline.toolkit.drawing.scene import Style
 
@@ -19,15 +18,15 @@ _OF_VESSELS = (*COLOURS[:4], YELLOW, *COLOURS[4:6])
 FIRST_VESSEL = _OF_VESSELS[0]
 
 
-def tell_vessels_apart(stays: Sequence[Stay]) -> bool:
+def tell_vessels_apart(stays: Sequence[PlannedStay]) -> bool:
     """Gangs need the colours for that. Without gangs, they are free to show who waits."""
     return any(stay.gangs for stay in stays)
 
 
-def vessel_colours(stays: Sequence[Stay]) -> dict[str, str]:
+def vessel_colours(stays: Sequence[PlannedStay]) -> dict[str, str]:
     """Stays come by their start. Each takes the colour that left its quay longest ago."""
     if not tell_vessels_apart(stays):
-        return {stay.vessel.name: WAITING if wait(stay) else PROMPT for stay in stays}
+        return {stay.vessel.name: WAITING if stay.wait else PROMPT for stay in stays}
     last_seen = {stay.quay.name: dict.fromkeys(_OF_VESSELS, -1) for stay in stays}
     colours = dict.fromkeys((stay.vessel.name for stay in stays), NO_GANGS)
     for stay in (stay for stay in stays if stay.gangs):

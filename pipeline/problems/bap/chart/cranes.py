@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from pipeline.problems.bap.chart.colours import CLOSED
 from pipeline.problems.bap.chart.details import Details
 from pipeline.problems.bap.chart.drawing import Drawing
-from pipeline.problems.bap.checker.stay import Stay
 from pipeline.problems.bap.quay import Quay
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.scene import Bar, Tick
 
 _LANE, _GANG = 11, 9  # Heights in points.
@@ -16,7 +16,7 @@ OUT = "out"
 def draw_cranes(
     drawing: Drawing,
     quay: Quay,
-    stays: Sequence[Stay],
+    stays: Sequence[PlannedStay],
     colours: Mapping[str, str],
     details: Details,
 ) -> None:

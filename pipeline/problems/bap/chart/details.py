@@ -5,22 +5,14 @@ from dataclasses import dataclass
 
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import listed
-from pipeline.problems.bap.checker.stay import Stay
 from pipeline.problems.bap.instance import BapInstance
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.time_format import TimeFormat, short_number
 
 FIELDS = (
     *("Crane", "Quay", "Berth", "Position", "Length", "Draught", "Arrival", "Start", "Finish"),
     *("Departure", "Due", "Wait", "Late", "Tide in", "Tide out", "Moves", "Cranes", "Duration"),
 )
-
-
-def wait(stay: Stay) -> float:
-    return max(0, stay.start - mode_of(stay.vessel.arrival))
-
-
-def lateness(stay: Stay) -> float:
-    return 0 if stay.vessel.due is None else max(0, stay.departure - stay.vessel.due)
 
 
 @dataclass(frozen=True)
@@ -31,7 +23,7 @@ class Details:
     def hours(self, steps: float) -> str:
         return f"{short_number(steps * self.instance.step_hours)} h"
 
-    def of_stay(self, stay: Stay) -> Sequence[str]:
+    def of_stay(self, stay: PlannedStay) -> Sequence[str]:
         vessel, moment = stay.vessel, self.times.moment
         cranes = sorted({crane for crane, _, _ in stay.gangs})
         moves = None if vessel.team_rates else vessel.moves  # Then they may stand for a time.
@@ -45,8 +37,8 @@ class Details:
             "Start": moment(stay.start),
             "Departure": moment(stay.departure),
             "Due": vessel.due is not None and moment(vessel.due),
-            "Wait": self.hours(wait(stay)),
-            "Late": lateness(stay) and self.hours(lateness(stay)),
+            "Wait": self.hours(stay.wait),
+            "Late": stay.lateness and self.hours(stay.lateness),
             "Tide in": self._tide(stay, stay.start),
             "Tide out": self._tide(stay, stay.departure),
             "Moves": moves and short_number(mode_of(moves)),
@@ -63,7 +55,7 @@ class Details:
         }
         return [facts.get(field, "") for field in FIELDS]
 
-    def _tide(self, stay: Stay, time: int) -> str:
+    def _tide(self, stay: PlannedStay, time: int) -> str:
         for tide in stay.vessel.tides or ():
             if tide.start <= time <= tide.finish:
                 opens, closes = self.times.moment(tide.start), self.times.moment(tide.finish)

@@ -4,18 +4,17 @@ from collections.abc import Sequence
 
 from pipeline.problems.bap.chart import colours
 from pipeline.problems.bap.chart.cranes import OUT
-from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.chart.drawing import Drawing
-from pipeline.problems.bap.checker.stay import Stay
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.palette import INK
 from pipeline.toolkit.drawing.scene import LegendEntry, Style
 
 
-def legend(drawing: Drawing, stays: Sequence[Stay]) -> list[LegendEntry]:
+def legend(drawing: Drawing, stays: Sequence[PlannedStay]) -> list[LegendEntry]:
     looks = {(area.style, area.colour) for area in drawing.areas}
     closed = {area.label for area in drawing.areas if area.style == "closed"}
     words = ["closed"] * bool(closed - {OUT}) + ["crane out"] * (OUT in closed)
-    waits = [wait(stay) for stay in stays]
+    waits = [stay.wait for stay in stays]
     apart = colours.tell_vessels_apart(stays)
     entries: Sequence[tuple[bool, tuple[Style, str], str]] = (
         (apart, ("bar", colours.FIRST_VESSEL), "a vessel and its cranes"),

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from pipeline.problems.bap.checker.stay import Stay
 from pipeline.problems.bap.quay import Quay
+from pipeline.problems.bap.stay import PlannedStay
 
 # All in points.
 _BOX_HEIGHT = 27  # For a name, a wait and a lateness.
@@ -18,14 +18,14 @@ def metres_of(quay: Quay) -> int | None:
     return quay.length or max(berth.right or 0 for berth in quay.berths) or None
 
 
-def points_a_metre(quays: Sequence[Quay], stays: Sequence[Stay]) -> float:
+def points_a_metre(quays: Sequence[Quay], stays: Sequence[PlannedStay]) -> float:
     """The same for every quay, so that lengths can be compared."""
     longest = max(metres_of(quay) or 1 for quay in quays)
     short = _small(s.vessel.length or s.right - s.left for s in stays if metres_of(s.quay))
     return min(max(_BOX_HEIGHT / short, _LOWEST_QUAY / longest), _HIGHEST_QUAY / longest)
 
 
-def time_points(stays: Sequence[Stay], steps: float) -> float:
+def time_points(stays: Sequence[PlannedStay], steps: float) -> float:
     word = max(len(word) for stay in stays for word in stay.vessel.name.split(" "))
     box = min(max(_LETTER * word, _NARROWEST_BOX), _WIDEST_BOX)
     brief = _small(stay.departure - stay.start for stay in stays)

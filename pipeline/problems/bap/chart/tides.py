@@ -6,7 +6,7 @@ from pipeline.model.fields import mode_of
 from pipeline.model.wording import listed, shortened
 from pipeline.problems.bap.chart.colours import TIDE
 from pipeline.problems.bap.chart.drawing import Drawing
-from pipeline.problems.bap.checker.stay import Stay
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.scene import Tick
 
 _LANE, _STRIPE, _NARROWEST = 10, 4, 2.5  # In points.
@@ -15,7 +15,7 @@ _MOST_LANES = 4  # More would crowd out the quay. Each vessel still bears its ow
 _Tides = set[tuple[int, int]]
 
 
-def draw_tides(drawing: Drawing, stays: Sequence[Stay]) -> None:
+def draw_tides(drawing: Drawing, stays: Sequence[PlannedStay]) -> None:
     """One lane, or several if the tides differ from vessel to vessel."""
     lanes = _lanes([stay for stay in stays if stay.vessel.tides])
     if not 0 < len(lanes) <= _MOST_LANES:
@@ -30,12 +30,12 @@ def draw_tides(drawing: Drawing, stays: Sequence[Stay]) -> None:
         _draw_within(drawing, tides, (drawing.first, drawing.last), ys)
 
 
-def mark_tides(drawing: Drawing, stay: Stay, ys: tuple[float, float]) -> None:
+def mark_tides(drawing: Drawing, stay: PlannedStay, ys: tuple[float, float]) -> None:
     """On the vessel's own box."""
     _draw_within(drawing, _tides_of(stay), (stay.start, stay.departure), ys)
 
 
-def _tides_of(stay: Stay) -> _Tides:
+def _tides_of(stay: PlannedStay) -> _Tides:
     return {(tide.start, tide.finish) for tide in stay.vessel.tides or ()}
 
 
@@ -52,9 +52,9 @@ def _draw_within(
             drawing.add_area(TIDE, (start, max(finish, start + least)), ys)
 
 
-def _lanes(stays: Sequence[Stay]) -> list[tuple[_Tides, list[str]]]:
+def _lanes(stays: Sequence[PlannedStay]) -> list[tuple[_Tides, list[str]]]:
     """Vessels share a lane if it shows each of them its own tides for as long as it is in port."""
-    groups: list[tuple[_Tides, list[Stay]]] = []
+    groups: list[tuple[_Tides, list[PlannedStay]]] = []
     for stay in stays:
         own = _tides_of(stay)
         for tides, members in groups:
@@ -70,7 +70,7 @@ def _lanes(stays: Sequence[Stay]) -> list[tuple[_Tides, list[str]]]:
     return [(tides, [stay.vessel.name for stay in members]) for tides, members in groups]
 
 
-def _in_port(stay: Stay, tides: _Tides) -> bool:
+def _in_port(stay: PlannedStay, tides: _Tides) -> bool:
     arrival = mode_of(stay.vessel.arrival)
     return any(start <= stay.departure and arrival <= finish for start, finish in tides)
 

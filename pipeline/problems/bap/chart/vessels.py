@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 from pipeline.problems.bap.chart.colours import LATE
-from pipeline.problems.bap.chart.details import Details, lateness, wait
+from pipeline.problems.bap.chart.details import Details
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.chart.quay import QuayRows
 from pipeline.problems.bap.chart.tides import mark_tides
 from pipeline.problems.bap.chart.waits import draw_waits
-from pipeline.problems.bap.checker.stay import Stay
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.palette import INK
 from pipeline.toolkit.drawing.scene import Bar, Note
 
@@ -20,7 +20,7 @@ _ABOVE_BOX, _BELOW_BOX = 2, 9  # In a lane without metres, where waits run below
 def draw_vessels(
     drawing: Drawing,
     rows: QuayRows,
-    stays: Sequence[Stay],
+    stays: Sequence[PlannedStay],
     colours: Mapping[str, str],
     details: Details,
 ) -> None:
@@ -31,14 +31,14 @@ def draw_vessels(
         bar = Bar(*times, (top + bottom) / 2, colours[name], name, details.of_stay(stay))
         bars.append(bar._replace(height=bottom - top, notes=_notes(stay, details)))
         stripe = min(_STRIPE, (bottom - top) / 4)
-        overdue = max(stay.start, stay.departure - lateness(stay)), stay.departure
+        overdue = max(stay.start, stay.departure - stay.lateness), stay.departure
         drawing.add_area(LATE, overdue, (bottom - stripe, bottom))
         mark_tides(drawing, stay, (top, top + stripe))
     drawing.bars += bars
     draw_waits(drawing, rows, stays, bars)
 
 
-def _box(rows: QuayRows, stay: Stay) -> tuple[float, float]:
+def _box(rows: QuayRows, stay: PlannedStay) -> tuple[float, float]:
     """Its top and bottom. In a berth, a vessel lies in the middle."""
     top, bottom = rows.ys((stay.left, stay.right))
     if not rows.measured:
@@ -48,9 +48,9 @@ def _box(rows: QuayRows, stay: Stay) -> tuple[float, float]:
     return top + spare / 2, bottom - spare / 2
 
 
-def _notes(stay: Stay, details: Details) -> list[Note]:
+def _notes(stay: PlannedStay, details: Details) -> list[Note]:
     return [
-        *[Note(f"late {details.hours(lateness(stay))}", LATE[1])] * bool(lateness(stay)),
-        *[Note(f"wait {details.hours(wait(stay))}", INK)] * bool(wait(stay)),
+        *[Note(f"late {details.hours(stay.lateness)}", LATE[1])] * bool(stay.lateness),
+        *[Note(f"wait {details.hours(stay.wait)}", INK)] * bool(stay.wait),
         *[Note("tidal", INK)] * bool(stay.vessel.tides),
     ]

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from pipeline.model.fields import mode_of
-from pipeline.problems.bap.chart.details import wait
 from pipeline.problems.bap.chart.drawing import Drawing
 from pipeline.problems.bap.chart.quay import QuayRows
-from pipeline.problems.bap.checker.stay import Stay
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.palette import INK
 from pipeline.toolkit.drawing.scene import Area, Bar, Strokes
 
@@ -22,7 +21,7 @@ _Line = tuple[float, float, float, float]
 
 
 def draw_waits(
-    drawing: Drawing, rows: QuayRows, stays: Sequence[Stay], bars: Sequence[Bar]
+    drawing: Drawing, rows: QuayRows, stays: Sequence[PlannedStay], bars: Sequence[Bar]
 ) -> None:
     """Stays come by their start, each with its bar."""
     arrows: list[_Line] = []
@@ -30,7 +29,7 @@ def draw_waits(
     closures = (a for a in drawing.areas if a.label and a.top >= rows.top and rows.measured)
     boxes = [*map(_as_box, closures), *bars]
     for stay, bar in zip(stays, bars, strict=True):
-        if not wait(stay):
+        if not stay.wait:
             continue
         arrival, bottom = mode_of(stay.vessel.arrival), bar.row + bar.height / 2
         others = [y for _, y, end, _ in arrows if end >= arrival and abs(y - bar.row) < bar.height]

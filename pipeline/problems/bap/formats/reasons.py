@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from pipeline.model.fields import mode_of
-from pipeline.problems.bap.checker.past import has_berthed
-from pipeline.problems.bap.checker.stay import Stay, meet, read_stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.legal_places import Place, legal_places, moves_to_do, shared
 from pipeline.problems.bap.lone_stay import lone_stays, next_tide, shortest_stay
 from pipeline.problems.bap.plan import BapPlan
+from pipeline.problems.bap.stay import PlannedStay, overlap, planned_stays
 
 
 class _Obstacle(NamedTuple):
@@ -31,16 +30,16 @@ class _Chance(NamedTuple):
 
 
 def reasons(instance: BapInstance, plan: BapPlan) -> dict[str, str]:
-    vessels = {vessel.name: vessel for vessel in instance.vessels}
-    read = (read_stay(instance, vessels[r.vessel], r) for r in plan.vessels if r.vessel in vessels)
-    stays = [stay for stay in read if isinstance(stay, Stay)]
+    stays = planned_stays(instance, plan)
     return {stay.vessel.name: "; ".join(_reasons(instance, stay, stays)) for stay in stays}
 
 
-def _reasons(instance: BapInstance, stay: Stay, stays: Sequence[Stay]) -> Iterator[str]:
+def _reasons(
+    instance: BapInstance, stay: PlannedStay, stays: Sequence[PlannedStay]
+) -> Iterator[str]:
     vessel, ready = stay.vessel, max(mode_of(stay.vessel.arrival), instance.now or 0)
-    if has_berthed(instance, stay):
-        return
+    if instance.now is not None and vessel.actual is not None:
+        return  # It has berthed.
     if stay.start > ready:
         yield _wait(instance, stay, stays, ready)
     done = max((finish for *_, finish in stay.gangs), default=stay.departure)
@@ -58,7 +57,9 @@ def _reasons(instance: BapInstance, stay: Stay, stays: Sequence[Stay]) -> Iterat
             yield "gets too few cranes to keep its ETD"
 
 
-def _wait(instance: BapInstance, stay: Stay, stays: Sequence[Stay], ready: float) -> str:
+def _wait(
+    instance: BapInstance, stay: PlannedStay, stays: Sequence[PlannedStay], ready: float
+) -> str:
     if next_tide(stay.vessel, ready) >= stay.start:
         return "waits for the tide"
     until = 2 * stay.departure - ready + instance.changeover
@@ -92,13 +93,13 @@ def _wait(instance: BapInstance, stay: Stay, stays: Sequence[Stay], ready: float
     return f"{where}, but berthing there does not pay, or the vessel is pinned"
 
 
-def _no_room(instance: BapInstance, stay: Stay, others: Sequence[Stay]) -> str:
+def _no_room(instance: BapInstance, stay: PlannedStay, others: Sequence[PlannedStay]) -> str:
     gap = 0 if stay.berth else instance.gap
     before = [
         other
         for other in others
         if other.quay is stay.quay and other.departure <= stay.start
-        if meet((other.left - gap, other.right + gap), (stay.left, stay.right))
+        if overlap((other.left - gap, other.right + gap), (stay.left, stay.right))
     ]
     text = "no berth that fits is free" if stay.berth else "no room that fits is free"
     if not before:
@@ -112,7 +113,9 @@ def _no_room(instance: BapInstance, stay: Stay, others: Sequence[Stay]) -> str:
     )
 
 
-def _obstacles(instance: BapInstance, place: Place, others: Sequence[Stay]) -> Iterator[_Obstacle]:
+def _obstacles(
+    instance: BapInstance, place: Place, others: Sequence[PlannedStay]
+) -> Iterator[_Obstacle]:
     gap, changeover = 0 if place.berth else instance.gap, instance.changeover
     for other in others:
         if other.quay is place.quay and other.berth is place.berth:
@@ -129,7 +132,7 @@ def _obstacles(instance: BapInstance, place: Place, others: Sequence[Stay]) -> I
 
 
 def _chances(
-    instance: BapInstance, stay: Stay, place: Place, obstacles: list[_Obstacle], ready: float
+    instance: BapInstance, stay: PlannedStay, place: Place, obstacles: list[_Obstacle], ready: float
 ) -> Iterator[_Chance]:
     vessel = stay.vessel
     cranes = max(
@@ -169,7 +172,7 @@ def _without(ranges: Sequence[range], taken: range) -> list[range]:
 
 
 def _lacks_cranes(
-    instance: BapInstance, stay: Stay, chance: _Chance, others: Sequence[Stay]
+    instance: BapInstance, stay: PlannedStay, chance: _Chance, others: Sequence[PlannedStay]
 ) -> bool:
     """Whether it could not have had all its cranes at some step before its planned start."""
     quay = chance.place.quay

@@ -11,10 +11,10 @@ from kernels.bap.replay.tally import COUNTS, LIMITS, tally
 from kernels.common.arrays import Floats, Ints
 from kernels.common.lanes import LANES
 from pipeline.problems.bap.checker import check
-from pipeline.problems.bap.checker.stay import Stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.replay.simulation import PlanReplay, in_steps
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.solving.sampling import Sampler, Sampling
 
 _BLOCKS_KEPT = 80  # For each vessel's percentile. To keep all could fill the memory.
@@ -69,7 +69,7 @@ def measure(
     }
 
 
-def _limits(stay: Stay) -> tuple[float, ...]:
+def _limits(stay: PlannedStay) -> tuple[float, ...]:
     vessel, tides = stay.vessel, sorted(stay.vessel.tides or (), key=lambda tide: tide.start)
 
     def end_of_tide(step: int) -> float:
@@ -99,7 +99,7 @@ def _fuzzy_departures(replay: PlanReplay, sampler: Sampler) -> dict[str, Floats]
     return dict(zip(names, block.departure.T, strict=False))
 
 
-def _planned(stay: Stay) -> dict[str, Any]:
+def _planned(stay: PlannedStay) -> dict[str, Any]:
     return {
         "vessel": stay.vessel.name,
         "quay": stay.quay.name,
@@ -112,6 +112,6 @@ def _planned(stay: Stay) -> dict[str, Any]:
     }
 
 
-def _cause(stays: Sequence[Stay], causes: Ints) -> str | None:
+def _cause(stays: Sequence[PlannedStay], causes: Ints) -> str | None:
     """Of most of its misses, or if it has none, of most of its waits."""
     return next((stays[each.argmax()].vessel.name for each in causes if each.any()), None)

@@ -7,25 +7,23 @@ from kernels.bap.replay.events import list_events, new_events
 from kernels.bap.replay.simulation import WORK, QuayBlock, new_block, replay
 from kernels.bap.working_plan import Stays, new_stays
 from kernels.common.arrays import Floats, Records
-from pipeline.problems.bap.checker.stay import Stay, read_stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers.plan_rows import fill_stay
 from pipeline.problems.bap.solvers.port_arrays import port_of
+from pipeline.problems.bap.stay import stays_by_vessel
 
 
 class PlanReplay:
     """Of a valid plan. ``stays`` are in the order of the instance's vessels."""
 
     def __init__(self, instance: BapInstance, plan: BapPlan) -> None:
-        rows = {row.vessel: row for row in plan.vessels}
-        read = (read_stay(instance, vessel, rows[vessel.name]) for vessel in instance.vessels)
-        self.instance, self.stays = instance, [stay for stay in read if isinstance(stay, Stay)]
+        self.instance, self.stays = instance, stays_by_vessel(instance, plan)
         self._port = port_of(instance)
         longest = max((finish - s.start for s in self.stays for *_, finish in s.gangs), default=0)
         self._stays = new_stays(len(self.stays), longest)
-        for number, stay in enumerate(self.stays):
-            fill_stay(instance, self._port, self._stays, number, stay)
+        for stay in self.stays:
+            fill_stay(instance, self._port, self._stays, stay)
         self._events = new_events(len(self.stays), most_events(self._stays))
         self._count = list_events(self._port, self._stays, self._events)
         self._works = work_rows(instance, self._port)

@@ -14,7 +14,8 @@ from pipeline.model.plan import Plan
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
-from pipeline.problems.bap.solvers.plan_rows import legal_stays, write_stay
+from pipeline.problems.bap.solvers.given_plan import legal_stays
+from pipeline.problems.bap.solvers.plan_rows import write_stay
 from pipeline.problems.bap.solvers.port_arrays import charge_moves, port_of
 from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request
 from pipeline.toolkit.solving.slices import compile_once
@@ -44,9 +45,9 @@ class Construction:
         port, stays, vessels = self.port, self.working.stays, self.port.vessels
         stays.rows["place"] = vessels["first_place"]
         stays.rows["start"] = stays.rows["end"] = vessels["arrival"]
-        given = legal_stays(self.instance, start) if isinstance(start, BapPlan) else {}
-        kept = [v for v, stay in given.items() if write_stay(self.instance, port, stays, v, stay)]
-        by_start = np.array(sorted(kept, key=lambda vessel: given[vessel].start), np.int64)
+        given = legal_stays(self.instance, start) if isinstance(start, BapPlan) else []
+        kept = [stay for stay in given if write_stay(self.instance, port, stays, stay)]
+        by_start = np.array([stay.number for stay in sorted(kept, key=lambda s: s.start)], np.int64)
         by_arrival = np.argsort(vessels["arrival"], kind="stable")
         # A vessel that cannot wait, such as one alongside, must not find its place taken.
         cannot_wait = (vessels["latest_start"] <= vessels["arrival"]) & (start is not None)

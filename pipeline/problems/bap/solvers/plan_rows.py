@@ -1,17 +1,14 @@
 """The kernels' stays as the rows of a plan, and the other way round."""
 
 from collections.abc import Iterator
-from itertools import chain
 
 from kernels.bap.port import Port
 from kernels.bap.working_plan import Stays
-from pipeline.problems.bap.checker.place import place_rules, time_rules
-from pipeline.problems.bap.checker.stay import Stay, read_stay
-from pipeline.problems.bap.checker.work import work_rules
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Gang, Mooring
 from pipeline.problems.bap.quay import Quay
 from pipeline.problems.bap.solvers.port_arrays import places_holding
+from pipeline.problems.bap.stay import PlannedStay
 
 _FIELDS = ["placed", "quay", "left", "start", "end", "work_start", "work_steps"]
 
@@ -39,30 +36,19 @@ def plan_of(instance: BapInstance, stays: Stays) -> BapPlan:
     return BapPlan(vessels=tuple(moorings))
 
 
-def legal_stays(instance: BapInstance, plan: BapPlan) -> dict[int, Stay]:
-    """By vessel, the rows that break no rule on their own."""
-    rows, stays = {row.vessel: row for row in plan.vessels}, {}
-    for number, vessel in enumerate(instance.vessels):
-        stay = read_stay(instance, vessel, rows[vessel.name]) if vessel.name in rows else None
-        if isinstance(stay, Stay):
-            faults = (rules(instance, stay) for rules in (place_rules, time_rules, work_rules))
-            if next(chain(*faults), None) is None:
-                stays[number] = stay
-    return stays
-
-
-def write_stay(instance: BapInstance, port: Port, stays: Stays, number: int, stay: Stay) -> bool:
+def write_stay(instance: BapInstance, port: Port, stays: Stays, stay: PlannedStay) -> bool:
     """Fill in a vessel's row from a legal stay. False if the search cannot hold its gangs."""
-    gangs = stay.gangs if port.vessels[number]["moves"] else []
+    gangs = stay.gangs if port.vessels[stay.number]["moves"] else []
     # Two gangs of one crane become one here, which may not span even an outage that takes no time.
     outs = ((out.start, *times) for crane, *times in gangs for out in stay.quay.cranes[crane].out)
     if _span(gangs)[1] > stays.cranes.shape[1] or any(a <= out < b for out, a, b in outs):
         return False
-    fill_stay(instance, port, stays, number, stay._replace(gangs=gangs))
+    fill_stay(instance, port, stays, stay._replace(gangs=gangs))
     return True
 
 
-def fill_stay(instance: BapInstance, port: Port, stays: Stays, number: int, stay: Stay) -> None:
+def fill_stay(instance: BapInstance, port: Port, stays: Stays, stay: PlannedStay) -> None:
+    number = stay.number
     vessel, row, (first, steps) = port.vessels[number], stays.rows[number], _span(stay.gangs)
     own = port.places[vessel["first_place"] : vessel["end_place"]]
     here = places_holding(instance, own, stay).argmax()

@@ -10,11 +10,12 @@ from kernels.bap.port import CLOSURE, CRANE, NEVER, OUTAGE, PLACE, QUAY, TIDE, V
 from kernels.common.arrays import Flags, Records
 from pipeline.model.fields import mode_of
 from pipeline.problems.bap.call import VesselCall
-from pipeline.problems.bap.checker.stay import Stay, read_stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.legal_places import moves_to_do
+from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.quay import Quay
 from pipeline.problems.bap.solvers.places import merged, place_rows
+from pipeline.problems.bap.stay import PlannedStay, stays_by_vessel
 from pipeline.toolkit.solving.contract import MovePrices
 
 Rows = list[tuple[Any, ...]]
@@ -83,17 +84,16 @@ def _vessel_row(instance: BapInstance, vessel: VesselCall) -> tuple[float, ...]:
 
 def charge_moves(instance: BapInstance, port: Port, prices: MovePrices) -> None:
     """The least costs stay as they are, and so remain bounds."""
-    rows = {row.vessel: row for row in prices.earlier.rows}
-    for call, vessel in zip(instance.vessels, port.vessels, strict=True):
-        stay = read_stay(instance, call, rows[call.name]) if call.name in rows else None
-        if isinstance(stay, Stay):
-            vessel["move_price"], vessel["retime_price"] = prices.place, prices.start
-            vessel["planned_start"] = min(max(-1, stay.start), NEVER)
-            own = port.places[vessel["first_place"] : vessel["end_place"]]
-            own["planned"][places_holding(instance, own, stay)] = min(max(-1, stay.left), NEVER)
+    assert isinstance(prices.earlier, BapPlan)
+    for stay in stays_by_vessel(instance, prices.earlier):
+        vessel = port.vessels[stay.number]
+        vessel["move_price"], vessel["retime_price"] = prices.place, prices.start
+        vessel["planned_start"] = min(max(-1, stay.start), NEVER)
+        own = port.places[vessel["first_place"] : vessel["end_place"]]
+        own["planned"][places_holding(instance, own, stay)] = min(max(-1, stay.left), NEVER)
 
 
-def places_holding(instance: BapInstance, places: Records, stay: Stay) -> Flags:
+def places_holding(instance: BapInstance, places: Records, stay: PlannedStay) -> Flags:
     quay = [each.name for each in instance.quays].index(stay.quay.name)
     return (
         (places["quay"] == quay)

@@ -6,18 +6,17 @@ The rules let idle cranes stand between two that work, but nobody would plan it 
 from collections import defaultdict
 from collections.abc import Sequence
 
-from pipeline.problems.bap.checker.stay import Stay, meet, read_stay
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Gang
+from pipeline.problems.bap.stay import PlannedStay, overlap, planned_stays
 
 _PASSES = 3  # One gang's move may make room for another's. More seldom change anything.
 
 
 def with_cranes_side_by_side(instance: BapInstance, plan: BapPlan) -> BapPlan:
-    vessels = {vessel.name: vessel for vessel in instance.vessels}
-    read = (read_stay(instance, vessels[row.vessel], row) for row in plan.vessels if row.gangs)
-    stays = sorted((stay for stay in read if isinstance(stay, Stay)), key=lambda stay: stay.start)
-    neighbours: dict[str, list[Stay]] = defaultdict(list)
+    worked = (stay for stay in planned_stays(instance, plan) if stay.gangs)
+    stays = sorted(worked, key=lambda stay: stay.start)
+    neighbours: dict[str, list[PlannedStay]] = defaultdict(list)
     for number, stay in enumerate(stays):
         for other in stays[number + 1 :]:
             if other.start >= stay.departure:
@@ -40,24 +39,26 @@ def with_cranes_side_by_side(instance: BapInstance, plan: BapPlan) -> BapPlan:
     return plan.model_copy(update={"vessels": tuple(rows)})
 
 
-def _close_up(stay: Stay, gang: int, neighbours: Sequence[Stay]) -> None:
+def _close_up(stay: PlannedStay, gang: int, neighbours: Sequence[PlannedStay]) -> None:
     own, start, finish = stay.gangs[gang]
     mates = [
         (c, min(finish, b) - max(start, a))
         for c, a, b in stay.gangs
-        if c != own and meet((a, b), (start, finish))
+        if c != own and overlap((a, b), (start, finish))
     ]
     team = {own, *(crane for crane, _ in mates)}
     if len(team) > max(team) - min(team):
         return
-    busy = [(s.left, c) for s in neighbours for c, a, b in s.gangs if meet((a, b), (start, finish))]
+    busy = [
+        (s.left, c) for s in neighbours for c, a, b in s.gangs if overlap((a, b), (start, finish))
+    ]
     first = max((crane + 1 for left, crane in busy if left < stay.left), default=0)
     end = min((crane for left, crane in busy if left > stay.left), default=len(stay.quay.cranes))
 
     def can_work(number: int) -> bool:
         crane = stay.quay.cranes[number]
         reached = min(stay.right, crane.span[1]) - max(stay.left, crane.span[0])
-        is_out = any(meet((start, finish), (out.start, out.finish)) for out in crane.out)
+        is_out = any(overlap((start, finish), (out.start, out.finish)) for out in crane.out)
         # Two gangs of one crane that touch would be one, which changes the cost.
         is_taken = any(c == number and a <= finish and start <= b for c, a, b in stay.gangs)
         return 4 * reached >= stay.right - stay.left and not (is_out or is_taken)

@@ -12,7 +12,6 @@ from kernels.bap.replay.simulation import new_block
 from kernels.bap.working_plan import new_stays
 from kernels.common.annealing import CoolingCycle
 from kernels.common.racing import new_race
-from pipeline.problems.bap.checker import check
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.replay.simulation import in_steps, most_events, work_rows
@@ -20,6 +19,7 @@ from pipeline.problems.bap.solvers import params as vns_params
 from pipeline.problems.bap.solvers import vns
 from pipeline.problems.bap.solvers.construction import Construction, toy_quay
 from pipeline.problems.bap.solvers.cost_scales import finest_price
+from pipeline.problems.bap.solvers.given_plan import plan_cost
 from pipeline.problems.bap.solvers.plan_rows import plan_of
 from pipeline.problems.bap.solvers.ruin_and_recreate import new_state
 from pipeline.toolkit.solving.contract import Request
@@ -79,7 +79,7 @@ class RobustQuaySearch(RobustSearch):
         if self.race.best[0] == self._first_cost or not self._best.rows["placed"].all():
             return None
         plan = plan_of(self._built.instance, self._best)
-        return plan.model_copy(update={"objective": check(self._built.instance, plan).objective})
+        return plan.model_copy(update={"objective": plan_cost(self._built.instance, plan)})
 
 
 def _toy() -> tuple[BapInstance, BapPlan]:

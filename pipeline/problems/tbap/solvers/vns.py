@@ -12,9 +12,9 @@ from kernels.tbap.trial import new_trial
 from kernels.tbap.vns import COLD, CYCLE, HOT, ROUND, VnsState, iterate
 from kernels.tbap.week import Week
 from pipeline.model.fields import Count, Number, Record
-from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.bound import UpperBound
+from pipeline.problems.tbap.solvers.net_value import net_value_of
 from pipeline.problems.tbap.solvers.searching import BerthSearch, warm_up, with_arrays
 from pipeline.problems.tbap.solvers.ties import earliest_starts, nearest_of_equal_value
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
@@ -108,7 +108,7 @@ def solve(arrays: WeekArrays, request: Request) -> Outcome:
     search = VnsSearch(arrays, request)
     outcome = search.run(request)
     if isinstance(outcome.plan, TbapPlan):
-        value = check(arrays.instance, outcome.plan).objective
+        value = net_value_of(arrays.instance, outcome.plan)
         return replace(outcome, bound=search.bound.beside(value))
     if search.bound.is_met:
         return replace(outcome, infeasible=True)

@@ -13,11 +13,11 @@ from kernels.tbap.robust import search
 from kernels.tbap.robust.moves import Occupancy, StayOptions, occupy
 from pipeline.model.fields import Amount
 from pipeline.problems.tbap.arrays import range_starts
-from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps
 from pipeline.problems.tbap.solvers import vns
+from pipeline.problems.tbap.solvers.net_value import net_value_of
 from pipeline.problems.tbap.solvers.searching import toy_week
 from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.toolkit.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
@@ -76,7 +76,7 @@ class RobustBerthSearch(RobustSearch):
             best=replay.stays_of(plan),
             occupancy=Occupancy(busy, np.zeros(steps, np.int64), np.zeros(berths)),
             loss=np.zeros(1),
-            most_loss=params.most_loss(check(instance, plan).objective or 0.0),
+            most_loss=params.most_loss(net_value_of(instance, plan)),
             removed=np.zeros(search.MOST_REMOVED, np.int64),
             order_key=np.zeros(vessels, np.int64),
         )
@@ -98,7 +98,7 @@ class RobustBerthSearch(RobustSearch):
         if self.race.best[0] == self._first_cost:
             return None
         plan = self._replay.plan_of(self._plans.best)
-        return plan.model_copy(update={"objective": check(self._replay.instance, plan).objective})
+        return plan.model_copy(update={"objective": net_value_of(self._replay.instance, plan)})
 
 
 def _options_of(replay: BerthReplay) -> StayOptions:
