@@ -15,7 +15,7 @@ from pipeline.model.problem import same_objective
 from pipeline.model.wording import counted, listed, unknown
 from pipeline.results.schema import CASE_COLUMNS
 from pipeline.toolkit.tables import Column, Table, TableRow, columns_of
-from pipeline.toolkit.tables.pivot import side_by_side
+from pipeline.toolkit.tables.model import side_by_side
 
 _AXES = (*CELL_AXES, *RUN_AXES)
 _USUAL = (DEFAULT_RANKING, DEFAULT_ROUNDING)

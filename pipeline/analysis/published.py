@@ -15,8 +15,7 @@ from pipeline.model.problem import same_objective
 from pipeline.model.wording import counted, listed
 from pipeline.toolkit.documents.disk import read_text
 from pipeline.toolkit.tables import Column, Table
-from pipeline.toolkit.tables.model import distinct, snake_case
-from pipeline.toolkit.tables.pivot import side_by_side
+from pipeline.toolkit.tables.model import distinct, side_by_side, snake_case
 
 _REQUIRED = ("instance", "scenario", "value")
 

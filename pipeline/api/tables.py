@@ -49,6 +49,6 @@ class Tables:
         return "\n".join([self.text().rstrip("\n"), *warnings])
 
     def _repr_html_(self) -> str:
-        from pipeline.toolkit.tables.html import markup
+        from pipeline.toolkit.tables import table_html
 
-        return "".join([*map(markup, self._for_people), *map(html_warning, self.warnings)])
+        return "".join([*map(table_html, self._for_people), *map(html_warning, self.warnings)])

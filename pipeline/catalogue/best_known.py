@@ -44,7 +44,7 @@ class BestKnown:
         instances: Collection[Instance] = (),
         scenarios: Mapping[str, Scenario] | None = None,
     ) -> Self:
-        """The bundled table and the user's own.
+        """Read the bundled table and the user's own.
 
         A row without a hash names one of ``instances``, and perhaps one of a workflow's own
         ``scenarios``. It is turned into a hash here, so it holds for any copy of that instance.
@@ -60,7 +60,7 @@ class BestKnown:
         return cls(values, own)
 
     def value(self, ranked: Instance) -> float | None:
-        """The best value that any table has for a ranked instance."""
+        """Return the best value that any table has for a ranked instance."""
         best = min if PROBLEMS[ranked.problem].minimise else max
         return best(self._values.get(ranked.canonical_hash(), ()), default=None)
 

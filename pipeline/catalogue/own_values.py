@@ -47,7 +47,7 @@ class OwnValue(NamedTuple):
 def read_own_values(
     path: Path, instances: Collection[Instance], scenarios: Mapping[str, Scenario] | None
 ) -> list[OwnValue]:
-    """The rows that have a value; or none, with a notice, if no row is about these instances."""
+    """Return the rows that have a value; or none, with a notice, if none is about the instances."""
     named: dict[str, list[Instance]] = defaultdict(list)
     for instance in instances:
         named[instance.name].append(instance)

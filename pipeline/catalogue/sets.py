@@ -20,7 +20,7 @@ class InstanceSet(NamedTuple):
     published: bool = False
 
     def members(self) -> dict[str, Path]:
-        """Each file by its stem. A published set has none until it is fetched."""
+        """Return each file by its stem. A published set has none until it is fetched."""
         files = [path for kind in ("json", "yaml") for path in self.folder.glob(f"*.{kind}")]
         return {path.stem: path for path in sorted(files, key=natural_order)}
 
@@ -49,6 +49,6 @@ def instance_sets() -> dict[str, InstanceSet]:
 
 
 def natural_order(path: Path) -> list[str | int]:
-    """A sort key that puts k99 before k100."""
-    parts = re.split(r"([0-9]+)", str(path))
-    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
+    """Return a sort key that puts k99 before k100."""
+    pieces = re.split(r"([0-9]+)", str(path))
+    return [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)]

@@ -19,8 +19,7 @@ def _names() -> list[str]:
 @click.option("--out", type=options.FILE, help="[default: standard output]")
 def command(kind: str, out: Path | None) -> None:
     """Print the JSON Schema of a kind of file, for editors and validators."""
-    from pipeline.toolkit.documents.json_or_yaml import write_document
-    from pipeline.toolkit.documents.json_text import json_text
+    from pipeline.toolkit.documents.json_or_yaml import json_text, write_document
     from pipeline.toolkit.documents.schemas import json_schema
 
     schema = json_schema(_model(kind), f"pipeline {kind}")

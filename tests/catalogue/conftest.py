@@ -3,26 +3,28 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from pipeline.catalogue.fetch import archive, download, folder
+from pipeline.catalogue import fetch, sets
 
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
     """An empty cache for fetched sets. The kernels keep theirs."""
     home = tmp_path / "cache"
-    monkeypatch.setattr("pipeline.catalogue.sets.fetched_folder", lambda: home)
+    for module in (sets, fetch):
+        monkeypatch.setattr(module, "fetched_folder", lambda: home)
     return home
 
 
 @pytest.fixture(autouse=True)
 def _only_loopback(monkeypatch):
+    download = fetch._download
+
     def guarded(url, *rest):
         assert url.startswith("http://127.0.0.1:")
-        return download.download(url, *rest)
+        return download(url, *rest)
 
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    for module in (archive, folder):
-        monkeypatch.setattr(module, "download", guarded)
+    monkeypatch.setattr(fetch, "_download", guarded)
 
 
 @pytest.fixture

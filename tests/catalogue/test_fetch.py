@@ -45,7 +45,7 @@ def made_up(monkeypatch, server, served, read):
     rows = [
         {"set": "tiny", "scenario": "crisp", "instance": n, "hash": h} for n, h in hashes.items()
     ]
-    monkeypatch.setattr(fetch.folder, "bundled_rows", lambda: rows)
+    monkeypatch.setattr(fetch, "bundled_rows", lambda: rows)
 
 
 def run(*arguments):

@@ -14,7 +14,7 @@ from pipeline.files.plans import read_plan, read_plan_extra, write_plan
 from pipeline.model.errors import InputError
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.toolkit.documents.json_text import json_text
+from pipeline.toolkit.documents.json_or_yaml import json_text
 from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.yaml_text import parse_yaml
 from tests.support.samples import CALLS, QUAY, WORK, YAML, workbook

@@ -4,6 +4,7 @@ import pytest
 
 from pipeline.model.errors import InputError, NotAnInstance
 from pipeline.toolkit.documents import limits
+from pipeline.toolkit.documents.disk import write_atomically
 from tests.support.samples import WORK, YAML, workbook
 
 
@@ -104,3 +105,11 @@ def test_a_large_file_is_judged_whole_when_its_beginning_is_sound(read):
 def test_a_pasted_no_break_space_is_named(read):
     with pytest.raises(InputError, match="Line 1 holds a no-break space"):
         read("problem:\xa0qcsp\ntravel_time: 1\n", "vessel.yaml")
+
+
+@pytest.mark.parametrize("name", ["taken/plan.csv", "taken/deeper/plan.csv"])
+def test_a_file_in_place_of_the_folder_is_named(tmp_path, name):
+    (tmp_path / "taken").write_text("kept")
+    with pytest.raises(InputError, match="a file has the name of its folder"):
+        write_atomically(tmp_path / name, "plan")
+    assert (tmp_path / "taken").read_text() == "kept"

@@ -8,9 +8,8 @@ import pytest
 from markdown_it import MarkdownIt
 from rich.cells import cell_len
 
-from pipeline.toolkit.tables import Column, Table, print_tables
-from pipeline.toolkit.tables.model import FITTED
-from pipeline.toolkit.tables.pivot import side_by_side
+from pipeline.toolkit.tables import Column, Table, notes_left_out, print_tables, tables_text
+from pipeline.toolkit.tables.model import FITTED, side_by_side
 from tests.analysis.stores import AWKWARD_NAMES
 
 MORE_NAMES = ("[1] *a* _b_ `c`", "(x) \\end{table} ~^#", "--x--", "ð«ą»ß")
@@ -84,10 +83,24 @@ def test_markdown_renders_names_as_the_same_text():
     assert "strong_open" in [part.type for part in cells[3]]
 
 
+@pytest.mark.parametrize("table_format", ["table", "markdown", "latex", "csv", "json"])
+def test_text_is_made_without_printing_and_loses_no_note(capsys, table_format):
+    text = tables_text([NAMED, NAMED], table_format)
+    assert capsys.readouterr() == ("", "")
+    assert text == printed(table_format, NAMED, NAMED)
+    for_scripts = table_format in ("csv", "json")
+    assert notes_left_out([NAMED, NAMED], table_format) == ["O'Neil & co"] * for_scripts
+
+
+def test_latex_marks_the_best_and_escapes_its_signs():
+    body = printed("latex", NAMED)
+    assert r"\textbf{$-$1.0}" in body
+    assert r"\caption{50\% of \$x\$}" in body
+
+
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex with booktabs")
 def test_latex_compiles_and_fits_the_page(tmp_path):
     body = printed("latex", NAMED, wide_table(130))
-    assert r"\textbf{$-$1.0}" in body
     preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
     (tmp_path / "t.tex").write_text(f"{preamble}\n{body}\\end{{document}}", "utf-8")
     arguments = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "t.tex"]

@@ -24,7 +24,7 @@ def command(file: Path, out: Path | None, read_options: Any) -> None:
     from pipeline.catalogue.find import find_instance
     from pipeline.files.instances import read_any, write_instance
     from pipeline.model.errors import InputError
-    from pipeline.toolkit.documents.json_text import json_text
+    from pipeline.toolkit.documents.json_or_yaml import json_text
 
     exists = file.exists() and not file.is_dir()
     instance = read_any(file, read_options) if exists else find_instance(file, read_options)

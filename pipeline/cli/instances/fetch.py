@@ -37,7 +37,6 @@ def command(
     go to your cache folder, or to $PIPELINE_CACHE_DIR, with corrections applied.
     """
     from pipeline.catalogue import fetch
-    from pipeline.catalogue.fetch.local_copy import LocalCopy
 
     if sum(given is not None for given in (copy, archive, url)) > 1:
         raise click.UsageError("Give only one of --from, --archive and --url.")
@@ -53,7 +52,7 @@ def command(
     if archive and not sets:
         _say("Installed", fetch.install_archive(archive))
     elif path := copy or archive:
-        local = LocalCopy(path)
+        local = fetch.LocalCopy(path)
 
         def take(source: "SetSource") -> None:
             source.copy_from(local)

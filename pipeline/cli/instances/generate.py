@@ -61,7 +61,7 @@ def command(kind: str, out: Path | None, **given: Any) -> None:
     """Make a synthetic instance of a problem, or a whole terminal."""
     from pipeline.catalogue.generators import generate
     from pipeline.files.instances import write_instance
-    from pipeline.toolkit.documents.json_text import json_text
+    from pipeline.toolkit.documents.json_or_yaml import json_text
 
     made = generate(kind, {option: value for option, value in given.items() if value is not None})
     if out is None:

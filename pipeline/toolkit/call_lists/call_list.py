@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 from fractions import Fraction
@@ -12,26 +14,30 @@ from pipeline.model.clock import Clock
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_VESSELS
+from pipeline.model.options import option
 from pipeline.model.wording import listed
-from pipeline.toolkit.call_lists.call_names import call_names
 from pipeline.toolkit.call_lists.layout import CALL_LIST
 from pipeline.toolkit.spreadsheets.book import Book
+from pipeline.toolkit.spreadsheets.dates import is_day, mostly
+from pipeline.toolkit.spreadsheets.faults import Faults
 from pipeline.toolkit.spreadsheets.headers import GUESSED, SECONDS_IN, key, words
 from pipeline.toolkit.spreadsheets.names import Names
 from pipeline.toolkit.spreadsheets.rows import Moment, SheetRow
 from pipeline.toolkit.spreadsheets.settings import read_settings
-from pipeline.toolkit.spreadsheets.split_dates import is_day, mostly
 from pipeline.toolkit.spreadsheets.table import SheetTable
 
-DEFAULT_STEP_HOURS = 1
+_DEFAULT_STEP_HOURS = 1
 _ARRIVALS = ("actual_arrival", "likely", "arrival", "berthing", "actual_start")  # The first holds.
 _CALLED_OFF = re.compile(r"cancel+ed|cancel|omit(ted)?|blank(ed)?( sailing)?", re.IGNORECASE)
 _FAR_APART = timedelta(days=60)
 _LEAST_COLUMNS_FOR_HEADINGS = 5  # In a narrower list, a lone name is more likely an unfinished row.
 
 
+_Arrival = datetime | float | None
+
+
 def holds_calls(table: SheetTable) -> bool:
-    """Not one of our plans, which shows arrivals beside its starts."""
+    """Tell a call list from one of our plans, which shows arrivals beside its starts."""
     is_plan = "start" in map(key, table.header) and not table.has_any("moves discharge load")
     return table.layout is CALL_LIST and not (is_plan and table.has_any("berth position"))
 
@@ -41,17 +47,17 @@ def gives_latest_starts(book: Book, table: SheetTable) -> bool:
 
 
 class CallList:
-    """Faults are left in ``book.faults``, so that the reader can go on and find the others."""
+    """The calls of a table. Faults are left in ``book.faults``, so that a reader finds them all."""
 
     def __init__(self, book: Book, table: SheetTable) -> None:
         self.book, self.table, self.faults = book, table, book.faults
         self.settings = read_settings(book)
         self.rows = self._call_rows()
         self._is_dated, self.clock = self._clock()
-        self._names = call_names(self.rows, self._arrival_date, self.faults)
+        self._names = _call_names(self.rows, self._arrival_date, self.faults)
         self.names = Names("vessel", self._names.values())
         for row in self.rows:
-            for alias in row.parts("code"):
+            for alias in row.filled("code"):
                 self.names.add_alias(row.shows(alias), self._names.get(row.number, ""))
         self._mention_how_times_are_read()
         self._mention_distant_dates()
@@ -60,7 +66,7 @@ class CallList:
         return self._names.get(row.number) or row.text("vessel")
 
     def mention(self, rows: list[SheetRow], what: str) -> None:
-        """A notice about some calls, whose names take the place of {}."""
+        """Give a notice about some calls, whose names take the place of {}."""
         if rows:
             names = (f'"{self._names.get(row.number, "")}" (row {row.number})' for row in rows)
             notify(f"{self.table.sheet.place}: {what.replace('{}', listed(names, 8), 1)}")
@@ -70,7 +76,7 @@ class CallList:
         return next(filter(row.has, present), "arrival" if "arrival" in present else present[0])
 
     def step(self, row: SheetRow, column: str) -> Fraction:
-        """Of any sheet's cell. Among dates a bare number is a slip, and no step."""
+        """Return the step in a cell of any sheet. Among dates a bare number is a slip."""
         moment = row.moment(column)
         if self._is_dated and not isinstance(moment, datetime) and moment[1] is None:
             raise row.fault(
@@ -83,7 +89,7 @@ class CallList:
         return 3600 * exact(hours) / self.clock.step_seconds
 
     def duration(self, row: SheetRow, column: str) -> Fraction:
-        """In steps. A number without a unit is hours."""
+        """Return a length of time in steps. A number without a unit is hours."""
         value, unit = row.quantity(column)
         if value < 0 or (unit or "hours") not in (*SECONDS_IN, "steps"):
             raise row.fault(f'{column} is "{row.shows(column)}", but must be a number of hours.')
@@ -100,7 +106,7 @@ class CallList:
         return arrival
 
     def vague_arrival(self, row: SheetRow) -> float | dict[str, float]:
-        """A range is not rounded: ranking comes first, and rounds its result up."""
+        """Return the arrival, or its range. That is not rounded, as ranking rounds it up later."""
         mode, likely = self.arrival(row), self.arrival_column(row)
         has_range = self.settings.eta_range or row.has("earliest") or row.has("latest")
         if likely == "actual_arrival" or not has_range:
@@ -120,7 +126,7 @@ class CallList:
         return {"low": float(low), "mode": float(mode), "high": float(high)}
 
     def latest_start(self, row: SheetRow) -> tuple[Fraction, str] | None:
-        """The step, and how a message names it."""
+        """Return the last step at which the vessel may berth, and how a message names it."""
         if row.has("latest_start"):
             return self.later_step(row, "latest_start"), row.shows("latest_start")
         if row.has("max_wait"):
@@ -132,14 +138,14 @@ class CallList:
         return self.arrival(row) + wait, f"{float(wait) * self.clock.step_hours:g} hours later"
 
     def later_step(self, row: SheetRow, column: str) -> Fraction:
-        """Of a time after the arrival, which may lie on the next day if both share one date."""
+        """Return the step of a time after the arrival. On a shared date, it may lie a day on."""
         step, day = self.step(row, column), self.steps_in(24)
         if self._shares_date(column) and step < self.arrival(row):
             return step + day
         return step + day * (column in ("due", "deadline") and self._lacks_time(row, column))
 
     def period(self, row: SheetRow, end: str = "to") -> tuple[Fraction, Fraction]:
-        """Of a row with ``from`` and an end. A bare date as the end includes that day."""
+        """Return the steps of ``from`` and the end. A bare date as the end includes that day."""
         first, last, day = self.step(row, "from"), self.step(row, end), self.steps_in(24)
         dates = [row.shows(column).rpartition(" ")[0] for column in ("from", end)]
         overnight = last < first and dates[0] == dates[1] and dates[0]
@@ -150,7 +156,7 @@ class CallList:
         return first, last
 
     def actual(self, row: SheetRow) -> dict[str, Any]:
-        """The keys ``start``, ``departure`` and ``berth`` of what has happened, where known."""
+        """Return the keys ``start``, ``departure`` and ``berth`` of what has happened, if known."""
         times = {
             event: max(0, math.ceil(self.later_step(row, f"actual_{event}")))
             for event in ("start", "departure")
@@ -166,7 +172,7 @@ class CallList:
             is_call = any(map(row.has, ("vessel", *_ARRIVALS))) or any(map(str.isdigit, filled))
             if not is_call or (has_headings and len(filled) == 1 and not filled[0].isdigit()):
                 skipped["they hold no call"].append(f'{row.number} ("{filled[0][:40]}")')
-            elif any(_CALLED_OFF.fullmatch(row.shows(part)) for part in row.parts("status")):
+            elif any(_CALLED_OFF.fullmatch(row.shows(column)) for column in row.filled("status")):
                 skipped["they are called off"].append(f'{row.number} ("{row.shows("vessel")}")')
             else:
                 rows.append(row)
@@ -179,11 +185,12 @@ class CallList:
         return rows
 
     def _clock(self) -> tuple[bool, Clock]:
-        """Unless told, step 0 is the midnight before the first arrival.
+        """Tell whether the list has dates, and return its clock.
 
-        A vessel that turns out a few hours late then leaves the steps of all others as they were.
+        Unless told, step 0 is the midnight before the first arrival. A vessel that turns out a few
+        hours late then leaves the steps of all others as they were.
         """
-        starts_at, hours = self.settings.starts_at, self.settings.step_hours or DEFAULT_STEP_HOURS
+        starts_at, hours = self.settings.starts_at, self.settings.step_hours or _DEFAULT_STEP_HOURS
         moments: list[tuple[SheetRow, Moment]] = []
         for row in self.rows:
             times = ("earliest", self.arrival_column(row), "latest", "latest_start", "actual_start")
@@ -203,8 +210,8 @@ class CallList:
             notify(f"{self.table.sheet.place}: {zones}")
         return True, Clock(starts_at or datetime.combine(first.date(), time()), hours, first.tzinfo)
 
-    def _arrival_date(self, row: SheetRow) -> datetime | float | None:
-        """Or its step. None if it cannot be read, which is reported elsewhere."""
+    def _arrival_date(self, row: SheetRow) -> _Arrival:
+        """Return the arrival's date or step, or None if it is faulty, as is reported elsewhere."""
         with self.faults.collecting():
             step = float(self.arrival(row))
             return self.clock.time_of(step) if self._is_dated else step
@@ -216,7 +223,7 @@ class CallList:
         return len(own) == 2 and any(at[0] == own[0] for at in others)
 
     def _lacks_time(self, row: SheetRow, column: str) -> bool:
-        """A workbook does not tell midnight from no time at all, but a whole column does."""
+        """Tell whether a date has no time. In a workbook, only a whole column shows that."""
         cell = row.cells.get(column, "")
         if not (self._is_dated and row.has(column) and is_day(cell)):
             return False
@@ -246,7 +253,8 @@ class CallList:
         if "latest_start" in table:
             heading, header = table.headings["latest_start"][0], table.header_of("latest_start")
             if heading.rank >= GUESSED or {"arrival", "eta", "high"}.intersection(words(header)):
-                outranks = ", and outranks --max-wait" * (self.settings.max_wait is not None)
+                has_wait = self.settings.max_wait is not None
+                outranks = f", and outranks {option('max_wait')}" * has_wait
                 notify(
                     f'{table.place}: "{header}" is read as latest_start, the last time to berth'
                     f"{outranks}. For a vague arrival, give columns earliest, likely and latest."
@@ -269,3 +277,43 @@ class CallList:
                 ]
                 few = min(sides, key=lambda side: (len(side), -side[0].number))
                 self.mention(few, f"{gap.days} days lie between {{}} and the rest. Check the date.")
+
+
+def _call_names(
+    rows: Sequence[SheetRow], arrival_of: Callable[[SheetRow], _Arrival], faults: Faults
+) -> dict[int, str]:
+    """Name each call by its row's number. A vessel that calls again gets its voyage or its date."""
+    calls: dict[str, list[SheetRow]] = defaultdict(list)
+    faults.each(rows, lambda row: calls[row.text("vessel")].append(row))
+    names = {}
+    for vessel, own in calls.items():
+        labels = _labels(own, list(map(arrival_of, own)), faults) if len(own) > 1 else [""]
+        for row, label in zip(own, labels, strict=True):
+            names[row.number] = f"{vessel} ({label})" if label else vessel
+    return dict(sorted(names.items()))
+
+
+def _labels(rows: list[SheetRow], arrivals: list[_Arrival], faults: Faults) -> list[str]:
+    first_at: dict[_Arrival, SheetRow] = {}
+    for row, arrival in zip(rows, arrivals, strict=True):
+        first = first_at.setdefault(arrival, row)
+        if arrival is not None and first is not row and _voyage(first) == _voyage(row):
+            twice = f'vessel "{row.shows("vessel")}" is in row {first.number} too'
+            faults.add(str(row.fault(f"{twice}, with the same arrival. Keep one row.")))
+    ways = (
+        list(map(_voyage, rows)),
+        [_when(arrival, "%b") for arrival in arrivals],
+        [_when(arrival, "%b %Y %H:%M") for arrival in arrivals],
+        [f"row {row.number}" for row in rows],
+    )
+    return next(labels for labels in ways if all(labels) and len(set(labels)) == len(labels))
+
+
+def _voyage(row: SheetRow) -> str:
+    return next(map(row.shows, row.filled("voyage")), "")
+
+
+def _when(arrival: _Arrival, after_day: str) -> str:
+    if isinstance(arrival, datetime):
+        return f"{arrival.day} {arrival:{after_day}}"
+    return "" if arrival is None else f"step {arrival:g}"

@@ -22,7 +22,7 @@ DRAUGHT = "draught,draft"
 
 
 def _ends(column: str, names: str, *, after: bool) -> dict[str, str]:
-    """The columns for both ends of a range. With ``after``, min and max may follow the name."""
+    """Return the columns for both ends of a range. With ``after``, min and max may come last."""
     ends = {"low": ("low,lowest,least", "min"), "high": ("high,highest,most", "max")}
     return {
         f"{end}_{column}": either_order(names, f"{words},{short}" if after else words)

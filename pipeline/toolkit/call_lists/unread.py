@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from pipeline.model.options import option
 from pipeline.model.wording import quoted
-from pipeline.toolkit.call_lists.work import PARTS
+from pipeline.toolkit.call_lists.work import MOVE_KINDS
+from pipeline.toolkit.spreadsheets.dates import is_day, is_time_of_day, mostly
 from pipeline.toolkit.spreadsheets.faults import Faults
 from pipeline.toolkit.spreadsheets.headers import words
 from pipeline.toolkit.spreadsheets.numbers import possible_numbers
 from pipeline.toolkit.spreadsheets.sheets import CellValue, cell_text, is_blank
-from pipeline.toolkit.spreadsheets.split_dates import is_day, is_time_of_day, mostly
 from pipeline.toolkit.spreadsheets.table import SheetTable
 
 
@@ -43,7 +44,7 @@ _LIMITS = _set(
 
 
 def refuse_lone_times(table: SheetTable, faults: Faults) -> None:
-    """A time of day in an unread column may belong to a date that has none."""
+    """Refuse an unread column of times of day, which may belong to a date that has none."""
     dates = [
         column
         for column in table.layout.moments.split()
@@ -54,15 +55,16 @@ def refuse_lone_times(table: SheetTable, faults: Faults) -> None:
         date, time = table.header_of(column), table.header[position]
         faults.add(
             f'{table.place}: "{date}" has no time of day, and "{time}" holds such times. If they '
-            f'belong together, name both with --column. If not, give --ignore "{time}".',
+            f"belong together, name both with {option('column')}. "
+            f'If not, give {option("ignore")} "{time}".',
             column=[f"{column}={date}", f"{column}={time}"],
         )
 
 
 def refuse_more_moves(table: SheetTable, faults: Faults) -> bool:
-    """Unless a total is known to hold them. Tells whether it refused any."""
+    """Refuse unread columns of moves, unless a total holds them. Tell whether there were any."""
     doubtful = [at for at in table.unread_positions if _counts_moves(table, at)]
-    counted = [at[0] for name, at in table.positions.items() if name.split()[0] in PARTS]
+    counted = [at[0] for name, at in table.positions.items() if name.split()[0] in MOVE_KINDS]
     if not doubtful or ("moves" in table and _is_total(table, [*counted, *doubtful])):
         return False
     own = [at[0] for name, at in table.positions.items() if name.split()[0] == "moves"]
@@ -71,8 +73,8 @@ def refuse_more_moves(table: SheetTable, faults: Faults) -> bool:
     ignored = [table.header[at] for at in doubtful if at not in added]
     faults.add(
         f"{table.place}: {quoted(table.header[at] for at in doubtful)} may hold moves that no "
-        "other column counts. Name all the columns that add up to the moves with --column "
-        "moves=HEADER, and the others with --ignore HEADER.",
+        "other column counts. Name all the columns that add up to the moves with "
+        f"{option('column', 'moves=HEADER')}, and the others with {option('ignore', 'HEADER')}.",
         column=named,
         ignore=ignored,
     )
@@ -80,7 +82,7 @@ def refuse_more_moves(table: SheetTable, faults: Faults) -> bool:
 
 
 def possible_limits(table: SheetTable) -> list[str]:
-    """The headers of filled columns that we do not read, and that sound like a limit."""
+    """Return the headers of filled columns that we do not read, and that sound like a limit."""
     return [
         table.header[at]
         for at in table.unread_positions
@@ -97,7 +99,8 @@ def refuse_limits(table: SheetTable, faults: Faults) -> None:
         ours = {header: _likely_column(table, header) for header in headers}
         faults.add(
             f"{table.place}: {quoted(headers)} may set a limit that the plan would not keep. Say "
-            "which of our columns it is with --column OURS=THEIRS, or plan without it by --ignore.",
+            f"which of our columns it is with {option('column', 'OURS=THEIRS')}, "
+            f"or plan without it by {option('ignore')}.",
             column=[f"{ours[header]}={header}" for header in headers if ours[header]],
             ignore=[header for header in headers if not ours[header]],
         )
@@ -106,7 +109,7 @@ def refuse_limits(table: SheetTable, faults: Faults) -> None:
 def refuse_possible_size(
     table: SheetTable, column: str, metres: tuple[float, float], faults: Faults
 ) -> None:
-    """For a table that lacks ``column``. This goes by the cells, so it works in any language."""
+    """Refuse unread columns whose cells, in any language, look like the missing ``column``."""
 
     def fits(cell: CellValue) -> bool:
         return metres[0] <= min(possible_numbers(cell_text(cell)), default=0) <= metres[1]
@@ -116,7 +119,8 @@ def refuse_possible_size(
     if headers := [header for header in found if explained.isdisjoint(words(header))]:
         faults.add(
             f"{table.place}: has no column {column}, but {quoted(headers)} may hold it. Name it "
-            f"with --column {column}=HEADER, or plan without it by --ignore.",
+            f"with {option('column', f'{column}=HEADER')}, "
+            f"or plan without it by {option('ignore')}.",
             ignore=headers,
         )
 
@@ -136,10 +140,10 @@ def _counts_moves(table: SheetTable, position: int) -> bool:
     return bool(said & _MOVES) and not said & _NOT_A_COUNT and is_count and any(map(_number, cells))
 
 
-def _is_total(table: SheetTable, parts: Sequence[int]) -> bool:
+def _is_total(table: SheetTable, positions: Sequence[int]) -> bool:
     if "total" in words(table.header_of("moves")):
         return True
-    columns = [map(_number, table.cells_at(at)) for at in (*table.positions["moves"], *parts)]
+    columns = [map(_number, table.cells_at(at)) for at in (*table.positions["moves"], *positions)]
     return all(total == sum(others) for total, *others in zip(*columns, strict=False))
 
 

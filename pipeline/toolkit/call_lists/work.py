@@ -5,11 +5,12 @@ import re
 from contextlib import suppress
 
 from pipeline.model.errors import InputError, notify
+from pipeline.model.options import option
 from pipeline.toolkit.call_lists.call_list import CallList
 from pipeline.toolkit.documents.read_options import ends_of_range
 from pipeline.toolkit.spreadsheets.rows import SheetRow
 
-PARTS = ("discharge", "load", "restow")
+MOVE_KINDS = ("discharge", "load", "restow")
 _RANGE = re.compile(r"([0-9]{1,5}) ?(?:-|–|to|\.\.|/) ?([0-9]{1,5})")
 # For a row that gives no cranes: one for so many metres of hull, or else for so many moves.
 _METRES_A_CRANE, _MOVES_A_CRANE, _FEW_CRANES, _MANY_CRANES = 75, 400, 3, 6
@@ -18,37 +19,38 @@ _METRES_A_CRANE, _MOVES_A_CRANE, _FEW_CRANES, _MANY_CRANES = 75, 400, 3, 6
 class CallWork:
     def __init__(self, calls: CallList) -> None:
         self._calls, self._settings = calls, calls.settings
-        self._parts_differ: list[SheetRow] = []
+        self._above_sum: list[SheetRow] = []
         self._restows_added: list[SheetRow] = []
         self._without_cranes: list[SheetRow] = []
         self._has_lengths = all(row.has("length") for row in calls.rows)
         self._asked_for_teu = False
 
     def has_moves(self, row: SheetRow) -> bool:
-        return any(row.parts(column) for column in ("moves", *PARTS, "moves_left"))
+        return any(row.filled(column) for column in ("moves", *MOVE_KINDS, "moves_left"))
 
     def moves(self, row: SheetRow) -> int:
-        """The total, which must agree with its parts where the row gives both."""
+        """Return the total, which must agree with discharge, load and restow if those are given."""
         if not self.has_moves(row):
-            row.text(next((c for c in ("moves", *PARTS) if c in row.cells), "moves"))
+            row.text(next((c for c in ("moves", *MOVE_KINDS) if c in row.cells), "moves"))
             raise row.fault("gives no moves. Fill them in, or delete the row.")
-        if not row.parts("moves"):
-            given = [column for column in PARTS if row.parts(column)] or ["moves_left"]
+        if not row.filled("moves"):
+            given = [column for column in MOVE_KINDS if row.filled(column)] or ["moves_left"]
             return sum(self._count(row, column) for column in given)
         total = self._count(row, "moves")
-        parts = {c: self._count(row, c) for c in PARTS if row.parts(c) and row.units[c] != "TEU"}
-        together = sum(parts.values())
-        if not parts or total == together:
+        counted = [c for c in MOVE_KINDS if row.filled(c) and row.units[c] != "TEU"]
+        kinds = {column: self._count(row, column) for column in counted}
+        together = sum(kinds.values())
+        if not kinds or total == together:
             return total
-        if total == together - parts.get("restow", 0) or parts.keys() == {"restow"}:
-            if "total" in self._calls.table.header_of("moves").lower() and len(parts) == 1:
+        if total == together - kinds.get("restow", 0) or kinds.keys() == {"restow"}:
+            if "total" in self._calls.table.header_of("moves").lower() and len(kinds) == 1:
                 return total
             self._restows_added.append(row)
-            return total + parts["restow"]
+            return total + kinds["restow"]
         if total < together:
-            names = " and ".join(parts)
+            names = " and ".join(kinds)
             raise row.fault(f"moves is {total}, but {names} come to {together}. Correct one.")
-        self._parts_differ.append(row)
+        self._above_sum.append(row)
         return total
 
     def moves_left(self, row: SheetRow) -> int | None:
@@ -59,7 +61,7 @@ class CallWork:
         return None
 
     def own_rate(self, row: SheetRow) -> float | None:
-        """If the cell holds a range, the option's rate is the likely one, or else its middle."""
+        """Return the row's moves per hour. Of a range, take the option's rate, or the middle."""
         if ends := ends_of_range(row.shows("moves_per_hour")):
             rate, usual = sum(ends) / 2, self._settings.moves_per_hour
             rate = usual if usual and ends[0] <= usual <= ends[1] else rate
@@ -72,7 +74,7 @@ class CallWork:
         return rate
 
     def crane_limits(self, row: SheetRow) -> tuple[int, int]:
-        """A column ``cranes`` stands for both limits, as one number or as a range such as 2-4."""
+        """Return the fewest and most cranes. A column ``cranes`` gives both, as 3 or as 2-4."""
         least = row.whole("min_cranes") if row.has("min_cranes") else None
         if row.has("max_cranes"):
             usual_least, most = 1, row.whole("max_cranes")
@@ -97,13 +99,13 @@ class CallWork:
             "the moves of {} seem to leave out the restows, so those are added.",
         )
         calls.mention(
-            list({row.number: row for row in self._parts_differ}.values()),
+            list({row.number: row for row in self._above_sum}.values()),
             "the moves of {} are more than discharge, load and restow. The total is taken.",
         )
         if self._without_cranes:
             by_moves = f"for each {_MOVES_A_CRANE} moves, from {_FEW_CRANES} to {_MANY_CRANES}"
             share = f"for each {_METRES_A_CRANE} m" if self._has_lengths else by_moves
-            what = f"gets at most one crane {share} (--max-cranes)"
+            what = f"gets at most one crane {share} ({option('max_cranes')})"
             notify(f"{calls.table.sheet.place}: a vessel whose row gives no cranes {what}.")
 
     def _usual_cranes(self, row: SheetRow) -> int:
@@ -117,7 +119,7 @@ class CallWork:
         return min(max(_FEW_CRANES, math.ceil(moves / _MOVES_A_CRANE)), _MANY_CRANES)
 
     def _count(self, row: SheetRow, column: str) -> int:
-        return sum(self._lifts(row, part) for part in row.parts(column))
+        return sum(self._lifts(row, own) for own in row.filled(column))
 
     def _lifts(self, row: SheetRow, column: str) -> int:
         count, per_move = row.tally(column), self._settings.teu_per_move
@@ -126,6 +128,7 @@ class CallWork:
         if per_move is None and not self._asked_for_teu:
             self._asked_for_teu = True
             cause = f"{column} is given in TEU, but a crane's work is counted in lifts"
-            fault = row.fault(f"{cause}. Say how many TEU make one move, with --teu-per-move.")
+            cure = f"Say how many TEU make one move, with {option('teu_per_move')}"
+            fault = row.fault(f"{cause}. {cure}.")
             self._calls.faults.add(str(fault), teu_per_move=1.6, example=True)
         return math.ceil(count / (per_move or 1))

@@ -1,1 +1,1 @@
-"""Files to instances and plans, and back."""
+"""Files as text and as data: read within limits, validated, and written whole."""

@@ -27,7 +27,7 @@ class _Written(NamedTuple):
 def with_steps_for_dates(
     data: dict[str, Any], times: Mapping[str, Rounding], place: str, options: ReadOptions
 ) -> dict[str, Any]:
-    """Without ``starts_at``, step 0 is the midnight before the first arrival."""
+    """Turn dates into steps. By default, step 0 is the midnight before the first arrival."""
     if not any(_written(data, times)):
         return data
     from pipeline.toolkit.spreadsheets.spelling import Spelling
@@ -60,7 +60,7 @@ def with_steps_for_dates(
 
 
 def _written(data: dict[str, Any], times: Mapping[str, Rounding]) -> Iterator[_Written]:
-    """Every text that stands where a time belongs."""
+    """Yield every text that stands where a time belongs."""
     if isinstance(start := data.get("starts_at"), str) and not _ISO.fullmatch(start):
         yield _Written(data, "starts_at", "starts_at", "none")
     for path, rounding in times.items():

@@ -7,6 +7,7 @@ import shutil
 from pathlib import Path
 
 from pipeline.model.errors import InputError, notify
+from pipeline.model.options import option
 from pipeline.toolkit.documents.limits import MAX_FILE_BYTES, MEGABYTE
 
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -44,7 +45,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 
 def decode(content: bytes, place: str, encoding: str | None = None) -> str:
-    """Text with plain newlines. The encoding given is for files that are not Unicode."""
+    """Return text with plain newlines. The encoding given is for files that are not Unicode."""
     marked = _marked_encoding(content)
     try:
         text = content.decode(marked or "utf-8")
@@ -89,7 +90,7 @@ def _line_of(error: UnicodeError, place: str) -> str:
 
 
 def _decode_code_page(content: bytes, place: str, encoding: str | None) -> str:
-    cure = "save it as UTF-8, or name its code page with --encoding"
+    cure = f"save it as UTF-8, or name its code page with {option('encoding')}"
     try:
         text = content.decode(encoding or "cp1252")
     except UnicodeError as error:

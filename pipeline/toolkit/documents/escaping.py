@@ -22,7 +22,7 @@ def from_csv_cell(text: str) -> str:
 
 
 def safe_file_name(name: str) -> str:
-    """A file name without suffix that is safe on any system. A hash keeps altered names apart."""
+    """Return a file's stem that is safe on any system. A hash keeps altered names apart."""
     safe = re.sub(r"[^\w.-]+", "_", name).strip("._-")[:50]
     if safe and safe == name and not _WINDOWS_DEVICE.match(name):
         return name

@@ -1,4 +1,4 @@
-"""What a file may leave unsaid or ambiguous. Each field is also a command-line option."""
+"""The reading options: what a file may leave unsaid or ambiguous. Every front end offers them."""
 
 import re
 from typing import Annotated, Any, Literal, Self
@@ -32,13 +32,13 @@ _Texts = Annotated[tuple[str, ...], Field(max_length=1000)]
 
 
 def ends_of_range(text: str) -> tuple[float, float] | None:
-    """Such as "22-30" or "−2 to +8 h"."""
+    """Read a range such as "22-30" or "−2 to +8 h", or return None if the text is none."""
     found = _RANGE.fullmatch(" ".join(re.sub("[−–—]", "-", text).split()))
     return (float(found[1]), float(found[2])) if found else None
 
 
 class _ListOptions(Record):
-    """Only work lists and call lists use these."""
+    """The options that only work lists and call lists use."""
 
     # Work lists.
     cranes: _CountOrBays | None = Field(None, description="A count, or the cranes' first bays.")
@@ -74,7 +74,7 @@ class _ListOptions(Record):
     def _split_quays(cls, value: Any) -> Any:
         given = value if isinstance(value, list | tuple) or value is None else [value]
         return given and [
-            part.strip() for each in given for part in re.split(r";|,(?!\d+$)", str(each))
+            item.strip() for each in given for item in re.split(r";|,(?!\d+$)", str(each))
         ]
 
     @field_validator("eta_range", "rate_range", mode="before")
@@ -98,12 +98,12 @@ class _ListOptions(Record):
     @classmethod
     def _split_list(cls, value: Any) -> Any:
         if isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[\d.]*\s*", value):
-            return [part.strip() for part in value.split(",") if part.strip()]
+            return [item.strip() for item in value.split(",") if item.strip()]
         return value
 
 
 class ReadOptions(_ListOptions):
-    """None means "not given": the file's own value or the default then holds."""
+    """All reading options. None means "not given": the file's value or the default then holds."""
 
     # How a file is spelt.
     date_order: Literal["dmy", "mdy"] | None = None
@@ -117,7 +117,7 @@ class ReadOptions(_ListOptions):
     ignore: _Texts | None = Field(None, description="Headers and sheets that do not matter.")
 
     def overridden_by(self, other: "ReadOptions") -> Self:
-        """These options, with every one that the other gives in its place."""
+        """Return these options, with every one that the other gives in its place."""
         return self.model_copy(update={key: value for key, value in other if value is not None})
 
     def as_keywords(self) -> dict[str, object]:

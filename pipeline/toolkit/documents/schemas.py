@@ -10,16 +10,16 @@ _BOUNDS = {"ge": "minimum", "le": "maximum", "gt": "exclusiveMinimum", "lt": "ex
 
 
 def json_schema(model: Any, title: str) -> dict[str, Any]:
-    """The schema of a model or a union of models. Rules that span fields are not in it."""
+    """Return the schema of a model or a union of models. Rules that span fields are not in it."""
     return {"$schema": _DIALECT, **_as_we_read(TypeAdapter(model).json_schema()), "title": title}
 
 
 def _as_we_read(schema: Any) -> Any:
     if isinstance(schema, list):
-        return [_as_we_read(part) for part in schema]
+        return [_as_we_read(inner) for inner in schema]
     if not isinstance(schema, dict):
         return schema
-    schema = {key: _as_we_read(part) for key, part in schema.items()}
+    schema = {key: _as_we_read(inner) for key, inner in schema.items()}
     for ours, standard in _BOUNDS.items():
         if isinstance(schema.get(ours), int | float):
             schema[standard] = schema.pop(ours)

@@ -38,7 +38,7 @@ _BOUNDS = {
 def validated(
     model: type[_Model], data: Any, place: str, rows: Callable[[KeyPath], str | None] | None = None
 ) -> _Model:
-    """The data as a model, or one InputError that lists its faults.
+    """Return the data as a model, or raise one InputError that lists its faults.
 
     For data that came from a table, ``rows`` tells the place of an entry such as ``("tasks", 3)``.
     """
@@ -61,7 +61,7 @@ def validated(
 
 
 def _early_faults(model: type[BaseModel], data: Any) -> list[Mapping[str, Any]]:
-    """What the beginning of a large file shows, before a million faults are gathered."""
+    """Return the faults that a large file's beginning shows, before a million are gathered."""
     if not isinstance(data, dict):
         return []
     for key, field in model.model_fields.items():
@@ -75,7 +75,7 @@ def _early_faults(model: type[BaseModel], data: Any) -> list[Mapping[str, Any]]:
         if sum(left_out) > _LARGE_ENTRIES:
             model.model_validate(beginning)
     except ValidationError as error:
-        # Rules over the whole file, which have no location, cannot be judged on a part.
+        # Rules over the whole file, which have no location, cannot be judged on its beginning.
         return [fault for fault in _worth_showing(error.errors()) if fault["loc"]]
     return []
 
@@ -91,12 +91,12 @@ def _beginning(data: Any, left_out: list[int]) -> Any:
 
 
 def _visible(line: str) -> str:
-    """Two names that differ by a no-break space must not look alike."""
+    """Escape what cannot be seen, so that names which differ by a no-break space look different."""
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in line[:2000])
 
 
 def _worth_showing(faults: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
-    """A list is not also too short because its entries are faulty."""
+    """Drop the fault that a list is too short, if only its faulty entries make it so."""
     return [
         fault
         for fault in faults
@@ -105,7 +105,7 @@ def _worth_showing(faults: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any
 
 
 def _steps(fault: Mapping[str, Any], data: Any) -> Iterator[tuple[int | str, Any]]:
-    """The keys that lead to a fault, each with its value, less pydantic's labels for unions."""
+    """Yield the keys that lead to a fault, with their values, less pydantic's labels for unions."""
     for key in fault["loc"]:
         in_list = isinstance(data, list | tuple) and isinstance(key, int) and key < len(data)
         if in_list or (isinstance(data, dict) and key in data):
@@ -130,7 +130,7 @@ def _owner(steps: list[tuple[int | str, Any]]) -> str:
 
 
 def shown(value: Any) -> str:
-    """A value as a message quotes it."""
+    """Return a value as a message quotes it."""
     if isinstance(value, dict | list | tuple):
         return "keys and values" if isinstance(value, dict) else "a list"
     if value is None:

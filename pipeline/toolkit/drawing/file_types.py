@@ -8,7 +8,7 @@ _FORMATS = ("png", "svg", "pdf")
 
 
 def chart_format(path: Path) -> str:
-    """The format that a file's name asks for. Call it before long work, to fail early."""
+    """Return the format that a file's name asks for. Call it before long work, to fail early."""
     suffix = path.suffix.lower().lstrip(".")
     if suffix not in _FORMATS:
         raise InputError(f"{path}: a chart is PNG, SVG or PDF. End the name in .png, .svg or .pdf.")

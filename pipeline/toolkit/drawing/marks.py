@@ -25,7 +25,7 @@ def with_now(scene: Scene, now: float) -> Scene:
 
 
 def with_conflicts(scene: Scene, violations: Sequence[Violation]) -> Scene:
-    """Frames each bar that breaks a rule, names the rule in it, and crosses out what overlaps."""
+    """Frame each bar that breaks a rule, name the rule in it, and cross out what overlaps."""
     boxes: dict[str, list[_Box]] = defaultdict(list)
     for bar in scene.bars:
         boxes[bar.label].append(_box(scene, bar))
@@ -48,8 +48,8 @@ def with_conflicts(scene: Scene, violations: Sequence[Violation]) -> Scene:
     def noted(bar: Bar) -> Bar:
         own = ", ".join(rules.get(bar.label, ())) if bar.start == boxes[bar.label][0][0] else ""
         notes = [Note(own, _CONFLICT), *bar.notes] if own else bar.notes
-        part = uncovered.get(_box(scene, bar))
-        return bar._replace(notes=notes, details=[*bar.details, own], uncovered=part)
+        free = uncovered.get(_box(scene, bar))
+        return bar._replace(notes=notes, details=[*bar.details, own], uncovered=free)
 
     return replace(
         scene,
@@ -70,7 +70,7 @@ def _area(box: _Box) -> float:
 
 
 def _beside(box: _Box, cover: _Box) -> _Box:
-    """The largest strip of ``box`` that is left free, unless that is too small to write in."""
+    """Return the largest free strip of ``box``, or all of it if that is too small to write in."""
     x0, y0, x1, y1 = box
     left, right = (x0, y0, min(x1, cover[0]), y1), (max(x0, cover[2]), y0, x1, y1)
     above, below = (x0, y0, x1, min(y1, cover[1])), (x0, max(y0, cover[3]), x1, y1)

@@ -13,11 +13,11 @@ def colour(number: int) -> str:
 
 
 def tint(full: str, strength: float = 0.42) -> str:
-    """A paler colour, on which dark text can be read."""
+    """Return a paler colour, on which dark text can be read."""
     channels = (round(255 - strength * (255 - channel)) for channel in bytes.fromhex(full[1:]))
     return "#" + bytes(channels).hex()
 
 
 def bar_colours(full: str, strong: bool) -> tuple[str, str]:
-    """The fill and the outline. Strong fills let a colour-blind reader match seven colours."""
+    """Return the fill and the outline. Strong fills let the colour-blind match seven colours."""
     return (tint(full, 0.6), _OUTLINE) if strong else (tint(full), full)

@@ -32,7 +32,7 @@ class Tick(NamedTuple):
 
 
 class Axis(NamedTuple):
-    """``first`` is at the left or at the bottom."""
+    """An axis with its ticks. ``first`` is at the left or at the bottom."""
 
     label: str
     first: float
@@ -123,7 +123,7 @@ class Scene:
     areas: Sequence[Area] = ()
 
     def packed(self, title: str, remarks: Sequence[str]) -> str:
-        """Compressed, for a page's script to paint on demand."""
+        """Return the scene compressed, for a page's script to paint on demand."""
         caption = printable(" · ".join([self.caption, *remarks]))
         data = vars(self) | {"title": printable(title), "caption": caption}
         text = json.dumps(data, separators=(",", ":"))

@@ -2,6 +2,8 @@
 
 import io
 import math
+import re
+import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -17,7 +19,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from pipeline.model.errors import InputWarning
+from pipeline.model.errors import notify
 from pipeline.model.wording import printable, shortened
 from pipeline.toolkit.documents.disk import write_atomically
 from pipeline.toolkit.drawing.file_types import chart_format
@@ -76,6 +78,9 @@ _SAVING: dict[str, dict[str, Any]] = {
     "svg": {"metadata": dict.fromkeys(("Date", "Creator", "Format", "Type"))},
     "pdf": {"metadata": {"CreationDate": None}},
 }
+_MISSING_LETTER = re.compile(r"(?s)Glyph .* missing from")
+# Matplotlib's style and Python's filters of warnings belong to the whole process.
+_RENDERING = threading.Lock()
 
 
 def save_chart(paint: Painter, path: Path) -> None:
@@ -83,14 +88,19 @@ def save_chart(paint: Painter, path: Path) -> None:
 
 
 def render(paint: Painter, file_format: str) -> bytes:
-    """The same chart gives the same bytes."""
+    """Return a chart's file. The same chart gives the same bytes, and threads take turns."""
     buffer = io.BytesIO()
-    style = matplotlib.style.context(["default", {**_STYLE, "font.family": _fonts()}])
-    with style, _missing_letters_noted(file_format):
+    with (
+        _RENDERING,
+        matplotlib.style.context(["default", {**_STYLE, "font.family": _fonts()}]),
+        _missing_letters() as missing,
+    ):
         figure = Figure(layout="constrained")
         paint(figure)
         dpi = affordable_dpi(figure, _STYLE["savefig.dpi"])
         figure.savefig(buffer, format=file_format, dpi=dpi, **_SAVING[file_format])
+    if missing and file_format != "svg":
+        notify("no installed font has all the letters of the names. Save the chart as SVG.")
     return buffer.getvalue()
 
 
@@ -100,7 +110,7 @@ def affordable_dpi(figure: Figure, wanted: float) -> float:
 
 
 def series_look(number: int, **changes: Any) -> dict[str, Any]:
-    """Colour, dash and marker all differ, so that a grey print still tells series apart."""
+    """Return a series' colour, dash and marker. All differ, so a grey print tells series apart."""
     return {
         "color": colour(number),
         "linestyle": _DASHES[number % len(_DASHES)],
@@ -140,7 +150,7 @@ def log_x_axis(axes: Axes, first: float, last: float) -> None:
 
 
 def plain_numbers(axis: Axis) -> None:
-    """0.01, 0.1, 1 on a logarithmic axis, where Matplotlib would write powers of ten as maths."""
+    """Write 0.01, 0.1, 1 on a logarithmic axis, where Matplotlib would write powers as maths."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−")))
     axis.set_minor_formatter(NullFormatter())
 
@@ -156,13 +166,18 @@ def _fonts() -> list[str]:
 
 
 @contextmanager
-def _missing_letters_noted(file_format: str) -> Iterator[None]:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        yield
-    others = [warning for warning in caught if "missing from" not in str(warning.message)]
-    for warning in others:
-        warnings.warn(warning.message, stacklevel=1)
-    if len(others) < len(caught) and file_format != "svg":
-        message = "no installed font has all the letters of the names. Save the chart as SVG."
-        warnings.warn(message, InputWarning, stacklevel=1)
+def _missing_letters() -> Iterator[list[str]]:
+    """Gather Matplotlib's warnings of letters that no font has, and let all others through."""
+    missing: list[str] = []
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, *more: Any, **named: Any) -> None:
+        if _MISSING_LETTER.match(str(message)):
+            missing.append(str(message))
+        else:
+            show_other(message, *more, **named)
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", _MISSING_LETTER.pattern)
+        warnings.showwarning = show
+        yield missing

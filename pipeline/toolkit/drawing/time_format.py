@@ -32,7 +32,7 @@ class TimeFormat:
         return f"{hours} h {minutes} min".removesuffix(" 0 min").removeprefix("0 h ")
 
     def axis(self, end: float, start: float = 0, most: int = _MOST_TICKS) -> Axis:
-        """With about ``most`` ticks at most."""
+        """Return an axis of time with no more than about ``most`` ticks."""
         if self.origin is None:
             low, high = (self.offset + time * self.scale for time in (start, end))
             shown = round_numbers(low, high, most)
@@ -67,7 +67,7 @@ class TimeFormat:
 
 
 def round_numbers(low: float, high: float, most: int, finest: float = 0) -> list[float]:
-    """At most about ``most`` multiples of 1, 2 or 5 times a power of ten, within a range."""
+    """Return up to about ``most`` multiples of 1, 2 or 5 times a power of ten, within a range."""
     rough = max((high - low) / most, finest, 1e-9)
     power = 10.0 ** math.floor(math.log10(rough))
     apart = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)

@@ -34,7 +34,7 @@ class RobustParams(Record):
 
 
 def blocks_for(params: RobustParams, size: int) -> int:
-    """How many blocks of samples to draw for that many tasks or vessels."""
+    """Return how many blocks of samples to draw for that many tasks or vessels."""
     return max(1, min(math.ceil(params.samples / LANES), _MOST_SAMPLED_TIMES // (size * LANES)))
 
 
@@ -58,7 +58,7 @@ class RobustSearch(ABC):
 
     @abstractmethod
     def plan(self) -> Plan | None:
-        """The best plan with its ordinary objective, or None if the first is as good."""
+        """Return the best plan with its ordinary objective, or None if the first is as good."""
 
     def advance(self, iterations: int) -> Progress:
         done = int(self._iterations * self.moves_per_iteration)
@@ -78,7 +78,7 @@ def robust_solver(
     new_search: NewSearch,
     toy: Callable[[], tuple[Instance, Plan]],
 ) -> Solver:
-    """``toy`` gives an instance and a plan on which to compile."""
+    """Build a problem's ``vns-robust``. ``toy`` gives an instance and a plan to compile on."""
 
     def solve(instance: Instance, request: Request) -> Outcome:
         return _solve(instance, request, params.model_validate(request.params), vns, new_search)

@@ -13,22 +13,20 @@ from pipeline.model.fuzzy.numbers import Triangle
 
 # A search and a stress test never share samples, even when they share a seed.
 _STRESS_STREAM, _SEARCH_STREAM = 0, 1
-
-
-DEFAULT_SAMPLES = 10_000
-MOST_SAMPLES = 10_000_000
+_DEFAULT_SAMPLES = 10_000
+_MOST_SAMPLES = 10_000_000
 
 
 @dataclass(frozen=True)
 class Sampling:
-    samples: int = DEFAULT_SAMPLES
+    samples: int = _DEFAULT_SAMPLES
     seed: int = 1
     together: bool = False
     deadline: float | None = None  # For an objective that is a time.
 
     def __post_init__(self) -> None:
-        if not 1 <= self.samples <= MOST_SAMPLES:
-            raise InputError(f"samples is {self.samples}. Give 1 to {MOST_SAMPLES:,}.")
+        if not 1 <= self.samples <= _MOST_SAMPLES:
+            raise InputError(f"samples is {self.samples}. Give 1 to {_MOST_SAMPLES:,}.")
         if not 0 <= self.seed < 2**63:
             raise InputError(f"the seed is {self.seed}. Give a whole number from 0 to 2^63 - 1.")
         if self.deadline is not None and not 0 <= self.deadline < math.inf:
@@ -36,14 +34,14 @@ class Sampling:
 
 
 class Sampler:
-    """With ``together``, all times of a sample lie at the same quantile, as in bad weather."""
+    """Draws times. With ``together``, those of a sample lie at one quantile, as in bad weather."""
 
     def __init__(self, triangles: Sequence[Triangle], together: bool = False) -> None:
         self.low, self.mode, self.high = np.array(triangles, dtype=float).T[:, :, None]
         self._streams = 1 if together else len(triangles)
 
     def quantiles(self, chance: Floats) -> Floats:
-        """The times, one row a task or vessel, that are undercut with the given chances."""
+        """Return the times, one row a task or vessel, that are undercut with these chances."""
         width, rise = self.high - self.low, self.mode - self.low
         below_mode = chance * width < rise
         area = np.where(below_mode, chance * rise, (1 - chance) * (self.high - self.mode))
@@ -52,7 +50,7 @@ class Sampler:
         return np.ascontiguousarray(np.clip(times, self.low, self.high))
 
     def blocks(self, samples: int, seed: int) -> Iterator[tuple[Floats, int]]:
-        """Plain random samples: each block, and how many of its lanes count.
+        """Yield blocks of plain random samples, each with how many of its lanes count.
 
         They depend on no plan, so all plans of an instance meet the same times.
         """
@@ -61,7 +59,7 @@ class Sampler:
             yield self.quantiles(random.random((self._streams, LANES))), min(LANES, samples - done)
 
     def stratified(self, blocks: int, seed: int) -> Floats:
-        """Samples for a search. Each block is a Latin hypercube, and so stands for the whole."""
+        """Draw samples for a search. Each block is a Latin hypercube, and so stands for all."""
         random = _generator(seed, _SEARCH_STREAM)
         strata = np.broadcast_to(np.arange(LANES), (blocks, self._streams, LANES))
         within = (np.arange(blocks)[:, None, None] + random.random(strata.shape)) / blocks

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from pipeline.model.errors import InputError, notify
+from pipeline.model.options import option
 from pipeline.model.wording import quoted, unknown
 from pipeline.toolkit.documents.disk import write_atomically
 from pipeline.toolkit.documents.read_options import ReadOptions
@@ -28,13 +29,13 @@ class Book:
         self._taken: dict[str, SheetTable] = {}
 
     def tables(self, layouts: Sequence[Layout]) -> list[SheetTable]:
-        """Every sheet under every layout, whether it fits or not."""
+        """Return every sheet under every layout, whether it fits or not."""
         return [
             SheetTable.find(s, layout, self.spelling) for s in self.sheets for layout in layouts
         ]
 
     def main_table(self, layouts: Sequence[Layout]) -> SheetTable | None:
-        """The one table that has all the columns of a layout, trying these in turn."""
+        """Take the one table that has all the columns of a layout, trying these in turn."""
         tables, wanted = self.tables(layouts), self.options.sheet
         pairs = (pair.partition("=") for pair in self.options.table or ())
         given = {key(theirs): ours for ours, _, theirs in pairs}
@@ -47,7 +48,8 @@ class Book:
             names = [sheet.name for sheet in self.sheets]
             tables = [t for t in tables if t.sheet.name.casefold() == wanted.casefold()]
             if not tables:
-                raise InputError(f"{self.place}: --sheet: {unknown('sheet', wanted, names)}")
+                cause = unknown("sheet", wanted, names)
+                raise InputError(f"{self.place}: {option('sheet')}: {cause}")
         fitting = [table for table in tables if not table.missing]
         fitting = [table for table in fitting if not table.needs_fallback] or fitting
         first = min((layouts.index(table.layout) for table in fitting), default=0)
@@ -56,23 +58,25 @@ class Book:
         names = list(dict.fromkeys(table.sheet.name for table in fitting))
         if len(names) > 1:
             raise InputError(
-                f"{self.place}: sheets {quoted(names)} each hold a list. Choose one with --sheet."
+                f"{self.place}: sheets {quoted(names)} each hold a list. "
+                f"Choose one with {option('sheet')}."
             )
         return self.take(fitting[0]) if fitting else None
 
     def take(self, table: SheetTable) -> SheetTable:
+        """Mark the table's sheet as read."""
         self._taken[table.sheet.name] = table
         return table
 
     def named_table(self, layout: Layout) -> SheetTable | None:
-        """The table on the sheet that bears one of the layout's names, unless that is blank."""
+        """Take the table on the sheet that bears one of the layout's names, unless it is blank."""
         if taken := next((t for t in self._taken.values() if t.layout is layout), None):
             return taken
         sheets = self.sheets_named_for(layout)
         return self.take(SheetTable.find(sheets[0], layout, self.spelling)) if sheets else None
 
     def sheets_named_for(self, layout: Layout) -> list[Sheet]:
-        """The unread ones that --table gives it, or else those that bear one of its names."""
+        """Return the unread sheets that the user gives the layout, or else those named like it."""
         pairs = (pair.partition("=") for pair in self.options.table or ())
         if given := [key(theirs) for ours, _, theirs in pairs if layout.names_sheet(ours)]:
             return [sheet for sheet in self.unread_sheets if key(sheet.name) in given]
@@ -96,11 +100,11 @@ class Book:
             notify(f"{self.place}: sheets not read: {quoted(unread)}.")
 
     def require_named_headers(self, layouts: Sequence[Layout]) -> None:
-        """A slip in --column or --ignore must not leave a column unread in silence."""
+        """Check the names in the options, so that a slip leaves no column unread in silence."""
         for ours, _, _ in (pair.partition("=") for pair in self.options.table or ()):
             if not any(layout.names_sheet(ours) for layout in layouts):
                 names = dict.fromkeys(layout.sheet_names.split(",")[0] for layout in layouts)
-                raise InputError(f"--table: {unknown('sheet', ours, names)}")
+                raise InputError(f"{option('table')}: {unknown('sheet', ours, names)}")
         if not (self.options.column or self.options.ignore):
             return
         tables = Book(self.place, self.all_sheets, ReadOptions()).tables(layouts)
@@ -112,19 +116,19 @@ class Book:
             if not any(layout.column_called(ours) for layout in layouts):
                 columns = dict.fromkeys(name for layout in layouts for name in layout.columns)
                 swapped = " Our name comes first." * (key(ours) in known)
-                raise InputError(f"--column: {unknown('column', ours, columns)}{swapped}")
+                cause = unknown("column", ours, columns)
+                raise InputError(f"{option('column')}: {cause}{swapped}")
             if key(theirs) not in known:
                 cause = unknown("header", theirs, known.values())
-                raise InputError(f"{self.place}: --column {ours}: {cause}")
+                raise InputError(f"{self.place}: {option('column')} {ours}: {cause}")
         for name in self.options.ignore or ():
             if key(name) not in known:
-                notify(
-                    f"{self.place}: --ignore: {unknown('header or sheet', name, known.values())}"
-                )
+                cause = unknown("header or sheet", name, known.values())
+                notify(f"{self.place}: {option('ignore')}: {cause}")
 
 
 def write_tables(path: Path, grids: Mapping[str, Grid], locked: Collection[str] = ()) -> None:
-    """A workbook with a sheet for each grid or, if the name ends in .csv, the first grid alone."""
+    """Write a workbook with a sheet for each grid or, to a .csv file, the first grid alone."""
     if path.suffix.lower() == ".csv":
         write_atomically(path, csv_text(next(iter(grids.values()))))
     else:

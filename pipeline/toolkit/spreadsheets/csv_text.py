@@ -25,7 +25,7 @@ def csv_sheet(
     least_known: int,
     options: ReadOptions | None = None,
 ) -> Sheet | None:
-    """The text as a sheet, split by the separator that reveals a header of one of the layouts."""
+    """Split the text into a sheet, by the separator that reveals the header of a layout."""
     given = options or ReadOptions()
 
     def known_columns(separator: str) -> int:
@@ -39,7 +39,7 @@ def csv_sheet(
 
 
 def any_table(text: str, place: str, least_columns: int = 2) -> Sheet | None:
-    """The text as a sheet whatever its header, if most of its lines split into as many cells."""
+    """Split the text into a sheet whatever its header, if most lines have as many cells."""
 
     def width(separator: str) -> int:
         widths = Counter(len(row) for row in _first_rows(text, separator) if row)

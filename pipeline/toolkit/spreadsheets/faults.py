@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 from pipeline.model.errors import InputError
 from pipeline.model.options import command
 from pipeline.toolkit.documents.read_options import ReadOptions
-from pipeline.toolkit.spreadsheets.rows import AmbiguousCell, SheetRow
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.sheets import AmbiguousCell
 
 _Item = TypeVar("_Item")
 
@@ -20,6 +21,8 @@ class _AllFaults(InputError):
 
 
 class Faults:
+    """The faults of one file so far, and the options that would cure them."""
+
     def __init__(self, place: str, options: ReadOptions) -> None:
         self._place, self._options = place, options
         self._messages: dict[str, None] = {}
@@ -41,13 +44,14 @@ class Faults:
         self._needs_edits |= not cures
 
     def add_needless(self, message: str, *fields: str) -> None:
-        """A fault that is cured by leaving some options out."""
+        """Record a fault that is cured by leaving some options out."""
         self._messages[message] = None
         self._options = self._options.model_copy(update=dict.fromkeys(fields))
         self._has_fewer_options = True
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
+        """Record an InputError instead of raising it."""
         try:
             yield
         except AmbiguousCell as error:
@@ -58,7 +62,7 @@ class Faults:
 
     @contextmanager
     def ending(self) -> Iterator[None]:
-        """Around a whole reader: a fault that stops it is told with those found before."""
+        """Wrap a whole reader, and raise its faults at the end, with any that stopped it."""
         try:
             yield
         except _AllFaults:
@@ -70,7 +74,7 @@ class Faults:
         self.raise_any()
 
     def each(self, rows: Iterable[SheetRow], read: Callable[[SheetRow], _Item]) -> list[_Item]:
-        """What can be read of these rows."""
+        """Return what can be read of these rows, and record the faults of the others."""
         items = []
         for row in rows:
             if len(self._messages) < _ENOUGH:
@@ -79,7 +83,7 @@ class Faults:
         return items
 
     def merged(self, row: SheetRow, *readers: Callable[[SheetRow], Any]) -> dict[str, Any]:
-        """The keys that each reader finds in a row, so that one fault does not hide the next."""
+        """Merge the keys that each reader finds in a row, so that no fault hides the next."""
         data: dict[str, Any] = {}
         for read in readers:
             with self.collecting():

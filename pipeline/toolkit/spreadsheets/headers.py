@@ -49,7 +49,7 @@ _SUFFIX_WORDS = {
     "lt",
 }
 GUESSED = 1000  # Added to the rank of a guess, so that any synonym is a closer match.
-NAMED = -1  # The rank of a header that --column names.
+NAMED = -1  # The rank of a header that the user names.
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 
 
@@ -68,18 +68,19 @@ def words(text: str) -> list[str]:
 
 
 def key(text: str) -> str:
+    """Reduce a name to what counts in comparing it: no case, accents, spaces or signs."""
     return "".join(words(text))
 
 
 @lru_cache(maxsize=4096)
 def _readings(text: str) -> list[tuple[str, str | None]]:
-    """The keys that a header may stand for, the fullest first, each with its unit."""
+    """Return the keys that a header may stand for, the fullest first, each with its unit."""
     text = unicodedata.normalize("NFKC", text)
-    whole, bare = words(text), words(_BRACKETS.sub(" ", text))
+    every, bare = words(text), words(_BRACKETS.sub(" ", text))
     noted = [words(note) for note in _BRACKETS.findall(text)]
     in_brackets = next((HEADER_UNITS.get(note[-1]) for note in noted if 0 < len(note) <= 2), None)
     readings: list[tuple[str, str | None]] = []
-    for left, unit in ((whole, None), (bare, in_brackets)):
+    for left, unit in ((every, None), (bare, in_brackets)):
         readings.append(("".join(left), unit))
         while len(left) > 1 and left[-1] in _SUFFIX_WORDS:
             unit, left = unit or HEADER_UNITS.get(left[-1]), left[:-1]
@@ -89,7 +90,7 @@ def _readings(text: str) -> list[tuple[str, str | None]]:
 
 @lru_cache(maxsize=16)
 def _choices(named: tuple[str, ...], ignored: tuple[str, ...]) -> dict[str, list[str]]:
-    """For the key of each header that an option names, our columns that it holds."""
+    """Map the key of each header that an option names to our columns that it holds."""
     choices: dict[str, list[str]] = {key(header): [] for header in ignored}
     for ours, _, theirs in (pair.partition("=") for pair in named):
         choices.setdefault(key(theirs), []).append(ours)
@@ -114,7 +115,7 @@ class Layout:
     texts: str = ""
     moments: str = ""  # Columns of dates and times.
     several: str = ""  # Columns that may have several headers, as a draught fore and one aft.
-    summed: str = ""  # Columns that add up all the headers which --column gives them.
+    summed: str = ""  # Columns that add up all the headers which the user gives them.
     example: str = ""  # A header that would do, for messages.
     # What a column means unless one of some others stands beside it.
     alone: Mapping[str, tuple[str, str]] = field(default_factory=dict)
@@ -132,7 +133,7 @@ class Layout:
         return self._synonyms.get(key(name), (None,))[0]
 
     def match(self, header: Sequence[CellValue], options: ReadOptions) -> dict[str, list[Heading]]:
-        """For each column that the row names, the cells that do so, the best first."""
+        """Find the cells that name each of our columns, the best first."""
         texts = {at: c for at, c in enumerate(header) if isinstance(c, str) and 0 < len(c) < 100}
         found: dict[str, list[Heading]] = defaultdict(list)
         choices = _choices(options.column or (), options.ignore or ())
@@ -178,7 +179,7 @@ def _last_word(text: str) -> str:
 
 
 def _means_minutes(name: str, text: str, header: Mapping[int, str]) -> bool:
-    """In "duration min", min is a minimum only beside a "duration max"."""
+    """Tell whether min is a unit. In "duration min" it is, unless "duration max" is there too."""
     if not name.endswith("min") or len(words(text)) < 2:
         return False
     sibling = name.removesuffix("min") + "max"

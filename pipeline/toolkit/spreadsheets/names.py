@@ -24,7 +24,7 @@ class Names:
             self._alike.setdefault(_loosely(name), []).append(name)
 
     def add_alias(self, alias: str, name: str) -> None:
-        """Such as a vessel's code. It counts only where no name fits."""
+        """Add another word for a name, such as a vessel's code. It counts where no name fits."""
         self._aliases.setdefault(_loosely(alias), set()).add(name)
 
     def find(self, text: str) -> str | None:
@@ -36,59 +36,39 @@ class Names:
         return alike[0] if len(alike) == 1 else None
 
     def nearest(self, row: SheetRow, column: str) -> str:
-        """The name in a cell, as it stands there if it is unknown."""
+        """Return the name that a cell means, or the cell's text if it means none."""
         cell = row.cells.get(column)
         return (isinstance(cell, str) and self.find(cell)) or (
             self.find(row.text(column)) or row.text(column)
         )
 
     def one(self, row: SheetRow, column: str) -> str:
+        """Return the name that a cell means, and refuse an unknown one."""
         name = self.nearest(row, column)
         if name not in self.names:
             raise row.fault(f"{column}: {unknown(self.kind, name, self.names)}")
         return name
 
     def several(self, row: SheetRow, column: str) -> list[str]:
-        """The names that a cell lists, if any."""
-        if whole := self.find(row.shows(column)):
-            return [whole]
+        """Return the names that a cell lists, if any."""
+        if only := self.find(row.shows(column)):
+            return [only]
         if not row.has(column):
             return []
         row.text(column)
         text = re.sub(r"[;,]?\s*\n", ";", str(row.cells[column]).strip())
         splits = [_split(cell_text(text), separator) for separator in _LIST_SEPARATORS]
-        for parts in splits:
-            names = [name for part in parts if (name := self.find(part))]
-            if names and len(names) == len(parts):
+        for items in splits:
+            names = [name for item in items if (name := self.find(item))]
+            if names and len(names) == len(items):
                 return list(dict.fromkeys(names))
-        parts = next((parts for parts in splits[:3] if len(parts) > 1), [row.shows(column)])
-        unmatched = next(part for part in parts if not self.find(part))
+        items = next((items for items in splits[:3] if len(items) > 1), [row.shows(column)])
+        unmatched = next(item for item in items if not self.find(item))
         raise row.fault(f"{column}: {unknown(self.kind, unmatched, self.names)}")
 
 
-def name_list(names: Iterable[str]) -> str | None:
-    """A cell that ``Names.several`` reads back."""
-    quoted = ['"' + n.replace('"', '""') + '"' if re.search('[;"]', n) else n for n in names]
-    return "; ".join(quoted) or None
-
-
-def _split(text: str, separator: str) -> list[str]:
-    try:
-        parts = next(csv.reader([text], delimiter=separator, skipinitialspace=separator != " "))
-    except csv.Error:
-        return [text]
-    return [part.strip() for part in parts if part.strip()]
-
-
-def _loosely(name: str) -> str:
-    text = " ".join(cell_text(name).casefold().replace("’", "'").split())
-    if re.fullmatch(r"[-+]?\d{1,15}(\.\d{1,9})?", text):
-        return repr(float(text))
-    return text
-
-
 def distinct_names(rows: list[SheetRow], column: str) -> Names:
-    """The names that a column defines."""
+    """Return the names that a column defines, and refuse one that is repeated."""
     first_in: dict[str, SheetRow] = {}
     for row in rows:
         name = row.text(column)
@@ -96,3 +76,24 @@ def distinct_names(rows: list[SheetRow], column: str) -> Names:
             cure = "Give each its own name."
             raise row.fault(f'{column} "{name}" is in row {first_in[name].number} too. {cure}')
     return Names(column, first_in)
+
+
+def name_list(names: Iterable[str]) -> str | None:
+    """Write a cell that ``Names.several`` reads back."""
+    quoted = ['"' + n.replace('"', '""') + '"' if re.search('[;"]', n) else n for n in names]
+    return "; ".join(quoted) or None
+
+
+def _split(text: str, separator: str) -> list[str]:
+    try:
+        items = next(csv.reader([text], delimiter=separator, skipinitialspace=separator != " "))
+    except csv.Error:
+        return [text]
+    return [item.strip() for item in items if item.strip()]
+
+
+def _loosely(name: str) -> str:
+    text = " ".join(cell_text(name).casefold().replace("’", "'").split())
+    if re.fullmatch(r"[-+]?\d{1,15}(\.\d{1,9})?", text):
+        return repr(float(text))
+    return text

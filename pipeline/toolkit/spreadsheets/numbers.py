@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 
 from pipeline.model.options import option
 from pipeline.toolkit.spreadsheets.headers import UNITS
+from pipeline.toolkit.spreadsheets.sheets import AmbiguousCell
 
 _PLAIN = re.compile(r"[-+]?\d{1,30}")
 _NUMBER = re.compile(r"([-+]?[\d.,][\d.,' ]{0,40}?(?:e[-+]?\d{1,3})?) ?([a-z]*)\.?")
@@ -21,48 +22,8 @@ _HOURS_AND_MINUTES = re.compile(r"(\d{1,4}) ?(?:h|hrs?|hours?) ?([0-5]\d|\d(?= ?
 _COUNTED = {"", "move", "moves", "mv", "crane", "cranes", "container", "containers", "boxes", "pcs"}
 
 
-class Ambiguous(ValueError):
-    """A text has two readings. ``cure`` is the option that settles it, with an example value."""
-
-    def __init__(self, message: str, **cure: str) -> None:
-        super().__init__(message)
-        self.cure = cure
-
-
-def _split(text: str) -> tuple[str, str | None] | None:
-    text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("’", "'")
-    found = _NUMBER.fullmatch(text)
-    if not found or not (found[2] in UNITS or found[2] in _COUNTED):
-        return None
-    return found[1].strip(), UNITS.get(found[2])
-
-
-def _readings(digits: str) -> dict[str, float]:
-    """The value under each decimal mark that the digits allow."""
-    return {
-        mark: float(re.sub(rf"[^-+\de{mark}]", "", digits).replace(",", "."))
-        for mark, pattern in _GROUPED.items()
-        if pattern.fullmatch(digits) and re.match(r"[-+]?[.,]?\d", digits)
-    }
-
-
-def decimal_mark_shown(texts: Iterable[str]) -> str | None:
-    """The decimal mark that some of these numbers prove and none contradicts."""
-    marks: set[str] = set()
-    for text in texts:
-        readings = _readings(split[0]) if (split := _split(text)) else {}
-        if len(readings) == 1:
-            marks.update(readings)
-    return marks.pop() if len(marks) == 1 else None
-
-
-def possible_numbers(text: str) -> list[float]:
-    """The number under either decimal mark, or nothing if the text is no number."""
-    return list(_readings(split[0]).values()) if (split := _split(text)) else []
-
-
 def parse_number(text: str, decimal_mark: Callable[[], str | None]) -> tuple[float, str | None]:
-    """The number and its unit. The mark is asked for only where it makes a difference."""
+    """Return the number and its unit. The mark is asked for only where it makes a difference."""
     if _PLAIN.fullmatch(text):
         return float(text), None
     if clock := _CLOCK.fullmatch(text):
@@ -77,8 +38,40 @@ def parse_number(text: str, decimal_mark: Callable[[], str | None]) -> tuple[flo
         return next(iter(readings.values())), unit
     if mark := decimal_mark():
         return readings[mark], unit
-    raise Ambiguous(
+    raise AmbiguousCell(
         f"which is ambiguous: it is {readings['.']:.10g} with {option('decimal', 'point')} and "
         f"{readings[',']:.10g} with {option('decimal', 'comma')}. Give one of these options.",
         decimal="point",
     )
+
+
+def possible_numbers(text: str) -> list[float]:
+    """Return the number under either decimal mark, or nothing if the text is no number."""
+    return list(_readings(split[0]).values()) if (split := _split(text)) else []
+
+
+def decimal_mark_shown(texts: Iterable[str]) -> str | None:
+    """Return the decimal mark that some of these numbers prove and none contradicts."""
+    marks: set[str] = set()
+    for text in texts:
+        readings = _readings(split[0]) if (split := _split(text)) else {}
+        if len(readings) == 1:
+            marks.update(readings)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _split(text: str) -> tuple[str, str | None] | None:
+    text = unicodedata.normalize("NFKC", text).lower().replace("−", "-").replace("’", "'")
+    found = _NUMBER.fullmatch(text)
+    if not found or not (found[2] in UNITS or found[2] in _COUNTED):
+        return None
+    return found[1].strip(), UNITS.get(found[2])
+
+
+def _readings(digits: str) -> dict[str, float]:
+    """Return the value under each decimal mark that the digits allow."""
+    return {
+        mark: float(re.sub(rf"[^-+\de{mark}]", "", digits).replace(",", "."))
+        for mark, pattern in _GROUPED.items()
+        if pattern.fullmatch(digits) and re.match(r"[-+]?[.,]?\d", digits)
+    }

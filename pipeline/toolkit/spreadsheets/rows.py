@@ -11,30 +11,33 @@ from pipeline.model.clock import Clock
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_AMOUNT
+from pipeline.model.options import option
 from pipeline.toolkit.documents.validation import KeyPath, shown
-from pipeline.toolkit.spreadsheets.dates import YEARS, from_excel_serial, to_the_second
+from pipeline.toolkit.spreadsheets.dates import (
+    YEARS,
+    from_excel_serial,
+    is_time_of_day,
+    to_the_second,
+)
 from pipeline.toolkit.spreadsheets.headers import HEADER_UNITS, METRES_IN, SECONDS_IN
-from pipeline.toolkit.spreadsheets.numbers import Ambiguous, parse_number
-from pipeline.toolkit.spreadsheets.sheets import CellValue, Sheet, cell_text, is_blank
+from pipeline.toolkit.spreadsheets.numbers import parse_number
+from pipeline.toolkit.spreadsheets.sheets import (
+    UNCALCULATED,
+    AmbiguousCell,
+    CellValue,
+    Sheet,
+    cell_text,
+    is_blank,
+)
 from pipeline.toolkit.spreadsheets.spelling import Spelling
-from pipeline.toolkit.spreadsheets.split_dates import is_time_of_day
-from pipeline.toolkit.spreadsheets.workbook_parts import UNCALCULATED
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#{3,})")
 _LABELLED_BAY = re.compile(r"(?:bay|b) ?([0-9]{1,9})", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}(?!\d)")
 _WITH_UNIT = re.compile(r"(.*?\d) ?([a-z]+)\.?")
 
-NumberWithUnit = tuple[float, str | None]
-Moment = datetime | NumberWithUnit
-
-
-class AmbiguousCell(InputError):
-    """One option settles all such cells, so only the first is reported."""
-
-    def __init__(self, message: str, **cure: str) -> None:
-        super().__init__(message)
-        self.cure = cure
+_NumberWithUnit = tuple[float, str | None]
+Moment = datetime | _NumberWithUnit
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,14 +56,14 @@ class SheetRow:
         return InputError(f"{self.place}: {cause}")
 
     def shows(self, column: str) -> str:
-        """The cell as text, empty if there is none."""
+        """Return the cell as text, which is empty if there is none."""
         return cell_text(self.cells.get(column, ""))
 
     def has(self, column: str) -> bool:
         return not is_blank(self.cells.get(column, ""))
 
-    def parts(self, column: str) -> list[str]:
-        """The filled cells of a column that may have several headers."""
+    def filled(self, column: str) -> list[str]:
+        """Return the keys of a column's filled cells. It has several if it has several headers."""
         own = (name for name in self.cells if name.partition(" ")[0] == column)
         return list(filter(self.has, own))
 
@@ -68,6 +71,7 @@ class SheetRow:
         return replace(self, cells={**self.cells, column: cell})
 
     def text(self, column: str) -> str:
+        """Return the text of a cell that must be filled, and must show no error."""
         text = self.shows(column)
         if not text:
             raise self.fault(f"{column} is empty. Fill it in, or delete the row.")
@@ -77,8 +81,8 @@ class SheetRow:
             raise self.fault(f"{column} shows the spreadsheet error {text}. Correct that cell.")
         return text
 
-    def quantity(self, column: str, whole: bool = False) -> NumberWithUnit:
-        """A number with the unit of its cell, or else of its column."""
+    def quantity(self, column: str, is_count: bool = False) -> _NumberWithUnit:
+        """Read a number with the unit of its cell, or else of its column."""
         cell, text = self.cells.get(column), self.text(column)
         unit = None
         if isinstance(cell, time):
@@ -91,7 +95,7 @@ class SheetRow:
             value = float(labelled[1])
         else:
             try:
-                value, unit = parse_number(text, lambda: self._decimal_mark(text, whole))
+                value, unit = parse_number(text, lambda: self._decimal_mark(text, is_count))
             except ValueError as error:
                 raise self._unreadable(column, error) from None
         if not math.isfinite(value) or abs(value) > MAX_AMOUNT:
@@ -102,17 +106,18 @@ class SheetRow:
         return self.quantity(column)[0]
 
     def count(self, column: str) -> float:
-        """A number that is seldom a fraction, so that 1.400 is in doubt even between commas."""
-        return self.quantity(column, whole=True)[0]
+        """Read a number that is seldom a fraction, so 1.400 is in doubt even between commas."""
+        return self.quantity(column, is_count=True)[0]
 
     def whole(self, column: str) -> int:
+        """Read a whole number."""
         value = self.count(column)
         if not value.is_integer() or isinstance(self.cells[column], time | timedelta):
             raise self._unreadable(column, ValueError("but must be a whole number."))
         return int(value)
 
     def tally(self, column: str) -> int:
-        """Of containers or moves. Those are whole, so 1,400 and 1.400 are both 1400."""
+        """Read a count of containers or moves. It is whole, so 1,400 and 1.400 are both 1400."""
         cell, row = self.cells[column], self
         if isinstance(cell, str) and _THOUSANDS.match(self.shows(column)):
             row = self.with_cell(column, re.sub("[.,]", "", cell, count=1))
@@ -122,7 +127,7 @@ class SheetRow:
         return count
 
     def metres(self, column: str) -> float:
-        """A length, in the unit of its cell or of its column."""
+        """Read a length in the unit of its cell or of its column, and return it in metres."""
         written, row = _WITH_UNIT.fullmatch(self.text(column).lower()), self
         unit = HEADER_UNITS.get(written[2]) if written else None
         if written and unit in METRES_IN:
@@ -133,7 +138,7 @@ class SheetRow:
         return round(value * METRES_IN[unit or own or "metres"], 3)
 
     def moment(self, column: str) -> Moment:
-        """A date and time, or a number that counts from the start of the horizon."""
+        """Read a date and time, or a number that counts from the start of the horizon."""
         cell, text = self.cells.get(column), self.text(column)
         if isinstance(cell, date):
             if cell.year not in YEARS:
@@ -162,7 +167,7 @@ class SheetRow:
         return from_excel_serial(value) or (value, unit)
 
     def step(self, column: str, clock: Clock) -> Fraction:
-        """The step, perhaps between two whole ones, that a cell names."""
+        """Return the step, perhaps between two whole ones, that a cell names."""
         moment = self.moment(column)
         if not isinstance(moment, datetime):
             value, unit = moment
@@ -171,7 +176,7 @@ class SheetRow:
         if clock.starts_at is None:
             raise self.fault(
                 f"{column} is a date, but the arrivals are step numbers. Write a step number, "
-                "or tell the time of step 0 with --starts-at."
+                f"or tell the time of step 0 with {option('starts_at')}."
             )
         return clock.step_at(moment)
 
@@ -179,20 +184,20 @@ class SheetRow:
         cure = "Write a date and time such as 2027-01-18 06:00, or a step number."
         return self._unreadable(column, ValueError(f"which is no date. {cure}"))
 
-    def _decimal_mark(self, text: str, whole: bool) -> str | None:
-        """Between commas 1.125 is a fraction, unless a count is wanted."""
-        plain_csv = self.sheet.separator == "," and "," not in text and not whole
+    def _decimal_mark(self, text: str, is_count: bool) -> str | None:
+        # Between commas 1.125 is a fraction, unless a count is wanted.
+        plain_csv = self.sheet.separator == "," and "," not in text and not is_count
         return self.spelling.decimal_mark() or ("." if plain_csv else None)
 
     def _unreadable(self, column: str, error: ValueError) -> InputError:
         message = f"{self.place}: {column} is {shown(self.shows(column))}, {error}"
-        if isinstance(error, Ambiguous):
+        if isinstance(error, AmbiguousCell):
             return AmbiguousCell(message, **error.cure)
         return InputError(message)
 
 
 def places(rows: Mapping[str, Sequence[SheetRow]]) -> Callable[[KeyPath], str | None]:
-    """Tells ``validated`` from which row each entry of these lists came."""
+    """Tell ``validated`` from which row each entry of these lists came."""
 
     def place(location: KeyPath) -> str | None:
         if len(location) < 2 or not isinstance(location[1], int):
@@ -204,7 +209,7 @@ def places(rows: Mapping[str, Sequence[SheetRow]]) -> Callable[[KeyPath], str | 
 
 
 def likely_column(row: SheetRow, crisp: str, likely: str) -> str:
-    """The column that holds a row's most likely value."""
+    """Return the column that holds a row's most likely value."""
     return likely if row.has(likely) or crisp not in row.cells else crisp
 
 

@@ -47,7 +47,7 @@ class SheetSettings(ReadOptions):
         return self.model_dump(include=set(fields), exclude_none=True)
 
     def require(self, book: Book, what: str, needs: dict[str, tuple[str, object]]) -> None:
-        """A fault for the options that are needed and not given, each with hint and example."""
+        """Record a fault for the options that are needed and absent. Each has hint and example."""
         if lacking := {f: need for f, need in needs.items() if getattr(self, f) is None}:
             hints = ", ".join(f"{option(field)} ({hint})" for field, (hint, _) in lacking.items())
             cures = {field: example for field, (_, example) in lacking.items()}
@@ -55,7 +55,7 @@ class SheetSettings(ReadOptions):
 
 
 def read_settings(book: Book) -> SheetSettings:
-    """The sheet's settings, overridden by the options given."""
+    """Return the sheet's settings, overridden by the options given."""
     fields = {
         key(field): field for field in SheetSettings.model_fields if field not in _ONLY_OPTIONS
     }

@@ -13,6 +13,8 @@ from pipeline.toolkit.documents.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 CellValue = str | float | date | time | timedelta
 Grid = Sequence[Sequence[Any]]  # The first row is the header.
 
+UNCALCULATED = "#UNCALCULATED"  # What a cell holds whose formula has no stored result.
+
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff\u00ad]")
 _NOTHING = {"", "-", "--", "–", "—", "n/a", "na", "none", "null", "nan", "tba", "tbc", "tbd"}
 _ODD_SPACE = re.compile("[\t\n\r\x0b\x0c\u00a0\u2007\u2009\u202f]+")
@@ -27,8 +29,19 @@ class Sheet:
     marks: Mapping[int, str] = field(default_factory=dict)  # "hidden" or "struck out", by row.
 
 
+class AmbiguousCell(InputError):
+    """A cell has two readings. ``cure`` is the option that settles it, with an example value.
+
+    That option settles all such cells, so only the first is reported.
+    """
+
+    def __init__(self, message: str, **cure: str) -> None:
+        super().__init__(message)
+        self.cure = cure
+
+
 def cell_text(cell: CellValue) -> str:
-    """What a spreadsheet shows, on one line and without stray spaces."""
+    """Return what a spreadsheet shows, on one line and without stray spaces."""
     if isinstance(cell, bool):
         return str(cell).upper()
     if isinstance(cell, float):
@@ -40,12 +53,12 @@ def cell_text(cell: CellValue) -> str:
 
 
 def is_blank(cell: CellValue) -> bool:
-    """Empty, or one of the ways in which people write that there is nothing."""
+    """Tell whether a cell is empty, or says that there is nothing, as "n/a" does."""
     return cell_text(cell).lower() in _NOTHING
 
 
 def grid_of(records: Sequence[Mapping[str, Any]]) -> Grid:
-    """A header and rows, less the columns that no record fills."""
+    """Return a header and rows, less the columns that no record fills."""
     header = [
         key
         for key in dict.fromkeys(key for record in records for key in record)

@@ -16,9 +16,10 @@ from pipeline.toolkit.spreadsheets.dates import (
     lacks_year,
     yearless_readings,
 )
-from pipeline.toolkit.spreadsheets.numbers import Ambiguous, decimal_mark_shown
+from pipeline.toolkit.spreadsheets.numbers import decimal_mark_shown
+from pipeline.toolkit.spreadsheets.sheets import AmbiguousCell
 
-Readings = dict[str, datetime]  # By the order of day and month.
+_Readings = dict[str, datetime]  # By the order of day and month.
 
 _ORDERS = ("dmy", "mdy")
 _DOTTED_DATE = re.compile(r"\b\d\d?\. ?\d\d?\.")
@@ -49,18 +50,19 @@ class Spelling:
         return self._mark
 
     def date(self, text: str) -> datetime | None:
-        """The moment that the text spells, or None if it is no date."""
+        """Return the moment that the text spells, or None if it is no date."""
         readings, order = self._readings(text), self.options.date_order
         if not readings:
             if lacks_year(text):
-                raise ValueError("but that is another weekday. Correct it, or give --year.")
+                cure = f"Correct it, or give {option('year')}."
+                raise ValueError(f"but that is another weekday. {cure}")
             return None
         if order and order not in readings:
-            raise ValueError(f"which is no date under --date-order {order}.")
+            raise ValueError(f"which is no date under {option('date_order', order)}.")
         if order or readings.get("dmy") == readings.get("mdy"):
             return readings[order or "dmy"]
         if len(self._orders_shown) > 1:
-            raise Ambiguous(
+            raise AmbiguousCell(
                 "but some dates here have the day first and others the month. "
                 f"Give {option('date_order', 'dmy')} or mdy to see which need correcting.",
                 date_order="dmy",
@@ -71,14 +73,14 @@ class Spelling:
         if len(orders) == 1:
             return readings[min(orders)]
         dmy, mdy = readings["dmy"], readings["mdy"]
-        raise Ambiguous(
+        raise AmbiguousCell(
             f"which is ambiguous: it is {dmy.day} {dmy:%B} with {option('date_order', 'dmy')} "
             f"and {mdy.day} {mdy:%B} with {option('date_order', 'mdy')}. "
             "Give one of these options.",
             date_order="dmy",
         )
 
-    def _readings(self, text: str) -> Readings:
+    def _readings(self, text: str) -> _Readings:
         readings = date_readings(text)
         if not lacks_year(text) or (readings and not self._ends_in_time(text, readings)):
             return readings
@@ -91,8 +93,8 @@ class Spelling:
                     found[order] = moment
         return found
 
-    def _ends_in_time(self, text: str, readings: Readings) -> bool:
-        """Among dates without a year, 15 Mar 2030 is half past eight, unless that is the year."""
+    def _ends_in_time(self, text: str, readings: _Readings) -> bool:
+        """Tell whether 15 Mar 2030 means half past eight, as it may among dates without a year."""
         if not (_may_end_in_time(text) and self._has_yearless):
             return False
         return readings[min(readings)].year != self._first_dates["dmy"].year
@@ -102,13 +104,13 @@ class Spelling:
         return decimal_mark_shown(self._texts)
 
     @cached_property
-    def _dates(self) -> list[Readings]:
+    def _dates(self) -> list[_Readings]:
         texts = (text for text in dict.fromkeys(self._texts) if text[:1].isalnum())
         return list(filter(None, (self._readings(text) for text in texts if not text.isdigit())))
 
     @cached_property
     def _orders_shown(self) -> set[str]:
-        """Those that some date proves, as 18/01/2027 proves that the day comes first."""
+        """Return the orders that some date proves, as 18/01/2027 puts the day first."""
         return {order for found in self._dates if len(found) == 1 for order in found}
 
     @cached_property
@@ -116,8 +118,8 @@ class Spelling:
         return any(lacks_year(text) and not date_readings(text) for text in self._texts)
 
     @cached_property
-    def _first_dates(self) -> Readings:
-        """Under each order, a date near which those without a year lie."""
+    def _first_dates(self) -> _Readings:
+        """Return, under each order, a date near which those without a year lie."""
         known = self.expected_period[0] if self.expected_period else self.options.starts_at
         if known and not self.options.year:
             return dict.fromkeys(_ORDERS, known)
@@ -137,10 +139,11 @@ class Spelling:
         if not self.options.year:
             taken = " or ".join(sorted({str(moment.year) for moment in nearest.values()}))
             why = "as the title says" if named else "as the nearest to today that fits"
-            notify(f"{self.place}: its dates have no year. {taken} is taken, {why} (--year).")
+            choice = f"{taken} is taken, {why} ({option('year')})"
+            notify(f"{self.place}: its dates have no year. {choice}.")
         return {order: nearest.get(order) or nearest[min(nearest)] for order in _ORDERS}
 
-    def _plausible_orders(self, text: str, readings: Readings) -> set[str]:
+    def _plausible_orders(self, text: str, readings: _Readings) -> set[str]:
         if _DOTTED_DATE.search(text):
             return {"dmy"}  # No country that writes dots puts the month first.
         if self.expected_period is None:
@@ -150,31 +153,34 @@ class Spelling:
 
     @cached_property
     def _compact_orders(self) -> set[str]:
-        """Those under which all dates lie within a few weeks, as a list of calls does."""
+        """Return the orders under which all dates lie within a few weeks, as calls do."""
         days = {o: sorted(found[o].date() for found in self._dates) for o in _ORDERS if self._dates}
         orders = {order for order, own in days.items() if own[-1] - own[0] <= _FEW_WEEKS}
         if len(orders) == 1:
             first, *_, last = days[order := min(orders)]
             notify(
                 f"{self.place}: its dates are read as {first.day} {first:%B} to {last.day} "
-                f"{last:%B} (--date-order {order}), since they would otherwise lie months apart."
+                f"{last:%B} ({option('date_order', order)}), since they would otherwise lie "
+                "months apart."
             )
         return orders
 
 
-def _may_end_in_time(text: str) -> bool:
-    return text.endswith(("0", "5")) and lacks_year(text) and is_bare_date(text)
-
-
 def date_in_option(
-    flag: str, text: str, given: Mapping[str, Any], near: datetime | None = None
+    place: str, text: str, given: Mapping[str, Any], near: datetime | None = None
 ) -> datetime | str:
-    """A date on the command line, spelt as in a table. Any other text comes back as it is."""
+    """Read an option's date, spelt as in a table. Any other text comes back as it is."""
     year = int(given["year"]) if str(given.get("year")).isdecimal() else None
     options = ReadOptions.model_construct(date_order=given.get("date_order"), year=year)
-    spelling = Spelling(options, flag, (near - _FEW_WEEKS, near + 2 * _FEW_WEEKS) if near else None)
+    spelling = Spelling(
+        options, place, (near - _FEW_WEEKS, near + 2 * _FEW_WEEKS) if near else None
+    )
     spelling.learn_from([text])
     try:
         return spelling.date(text) or text
     except ValueError as error:
-        raise InputError(f'{flag} is "{text}", {error}') from None
+        raise InputError(f'{place} is "{text}", {error}') from None
+
+
+def _may_end_in_time(text: str) -> bool:
+    return text.endswith(("0", "5")) and lacks_year(text) and is_bare_date(text)

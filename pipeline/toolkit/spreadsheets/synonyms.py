@@ -17,8 +17,8 @@ def either_order(nouns: str, qualifiers: str) -> str:
     return ",".join([f"{a} {b}" for a, b in pairs] + [f"{b} {a}" for a, b in pairs])
 
 
-def of_moves(ways: str) -> str:
-    """Such as "discharge", "discharge moves" and "containers discharge"."""
+def _of_moves(ways: str) -> str:
+    """Return synonyms such as "discharge", "discharge moves" and "containers discharge"."""
     return f"{ways},{either_order('moves,containers,boxes,lifts,cntrs,units,qty,total', ways)}"
 
 
@@ -28,11 +28,11 @@ MOVES = (
     "container count,number of containers,num containers,num moves,mvs,"
     + either_order("moves", "est,estimated,planned,expected")
 )
-DISCHARGE = of_moves(
+DISCHARGE = _of_moves(
     "discharge,disch,dis,dsch,discharges,discharging,to discharge,unload,unloading,to unload,"
     "import,imports,imp,inbound"
 )
-LOAD = of_moves("load,loads,loading,to load,ld,export,exports,exp,outbound")
+LOAD = _of_moves("load,loads,loading,to load,ld,export,exports,exp,outbound")
 DISCHARGE += ",moves in,containers in,boxes in,lifts in"
 LOAD += ",moves out,containers out,boxes out,lifts out"
-RESTOW = of_moves("restow,restows,restowage,shift,shifts,shifting,shiftings,shifters")
+RESTOW = _of_moves("restow,restows,restowage,shift,shifts,shifting,shiftings,shifters")

@@ -10,7 +10,9 @@ from itertools import pairwise, zip_longest
 from typing import TypeVar
 
 from pipeline.model.errors import InputError, notify
+from pipeline.model.options import option
 from pipeline.model.wording import listed, quoted, unknown
+from pipeline.toolkit.spreadsheets.dates import joined, split_moments
 from pipeline.toolkit.spreadsheets.headers import (
     HEADER_UNITS,
     HEADER_WITHIN,
@@ -21,10 +23,9 @@ from pipeline.toolkit.spreadsheets.headers import (
     words,
 )
 from pipeline.toolkit.spreadsheets.numbers import possible_numbers
-from pipeline.toolkit.spreadsheets.rows import AmbiguousCell, SheetRow
-from pipeline.toolkit.spreadsheets.sheets import CellValue, Sheet, cell_text
+from pipeline.toolkit.spreadsheets.rows import SheetRow
+from pipeline.toolkit.spreadsheets.sheets import AmbiguousCell, CellValue, Sheet, cell_text
 from pipeline.toolkit.spreadsheets.spelling import Spelling
-from pipeline.toolkit.spreadsheets.split_dates import joined, split_moments
 
 _Item = TypeVar("_Item")
 
@@ -55,7 +56,7 @@ class SheetTable:
 
     @classmethod
     def find(cls, sheet: Sheet, layout: Layout, spelling: Spelling) -> "SheetTable":
-        """The table under the first row that has all the layout needs, or else has the most."""
+        """Find the table under the first row that has all the layout needs, or else the most."""
 
         def under(at: int, header: list[CellValue]) -> SheetTable:
             found = layout.match(header, spelling.options)
@@ -75,7 +76,7 @@ class SheetTable:
         return self.layout.missing(self.headings)
 
     def header_of(self, column: str) -> str:
-        """As the file spells it."""
+        """Return a column's header as the file spells it."""
         return self.header[self.headings[column][0].position]
 
     def cells_at(self, position: int) -> list[CellValue]:
@@ -100,7 +101,8 @@ class SheetTable:
         if missing:
             absent = [need.split()[0] for need in missing]
             others = [self.header[position] for position in self.unread_positions]
-            naming = f", or if it is among {quoted(others)}, give --column {absent[0]}=HEADER"
+            cure_by_name = option("column", f"{absent[0]}=HEADER")
+            naming = f", or if it is among {quoted(others)}, give {cure_by_name}"
             raise InputError(
                 f"{self.place}: the {self.layout.title} has no column {quoted(absent)}. "
                 f"Add it{naming * bool(others)}. {cure}".rstrip()
@@ -108,7 +110,7 @@ class SheetTable:
 
     @property
     def unread_positions(self) -> list[int]:
-        """Less those that the user has told us to ignore."""
+        """Return the positions that no column reads, less those that the user has us ignore."""
         read = {at for positions in self.positions.values() for at in positions}
         ignored = {"", *map(key, self.spelling.options.ignore or ())}
         return [at for at, t in enumerate(self.header) if at not in read and key(t) not in ignored]
@@ -123,7 +125,7 @@ class SheetTable:
 
     @cached_property
     def positions(self) -> dict[str, tuple[int, ...]]:
-        """Of each column's cell, or of its date and its time. Further parts are numbered."""
+        """Return where each column's cell is, or its date and time. Further cells are numbered."""
         layout = self.layout
         split = split_moments(self.headings, layout.moments.split(), self.header, self.cells_at)
         positions: dict[str, tuple[int, ...]] = {}
@@ -138,7 +140,7 @@ class SheetTable:
         return positions
 
     def rows(self, most: int) -> list[SheetRow]:
-        """The rows that hold data. There may be no more than ``most``."""
+        """Return the rows that hold data. There may be no more than ``most``."""
         self.require(*self.layout.needs)
         body = self._body
         if len(body) > most + _MOST_FAULTS or len(rows := self._rows) > most:
@@ -149,7 +151,7 @@ class SheetTable:
         return rows
 
     def filled_rows(self, most: int) -> list[SheetRow]:
-        """Likewise, and there must be one at least."""
+        """Return the rows that hold data, and refuse a table that has none."""
         rows = self.rows(most)
         if not rows:
             raise InputError(f"{self.place}: the {self.layout.title} has no rows under its header.")
@@ -218,7 +220,7 @@ class SheetTable:
             raise InputError("\n".join(too_wide[:_MOST_FAULTS]) + f" {cure}")
 
     def _sums_up(self, number: int) -> bool:
-        """Whether the last row holds the sum of a column, unlike a task named Total."""
+        """Tell whether the last row holds the sum of a column, unlike a task named Total."""
         *above, (last_number, last) = self._body
         if number != last_number or len(above) < 2:
             return False
@@ -227,45 +229,6 @@ class SheetTable:
             if total and math.isclose(total, sum(column), rel_tol=_TOTAL_TOLERANCE):
                 return True
         return False
-
-
-def _number_or_zero(cell: CellValue) -> float:
-    return next(iter(possible_numbers(cell_text(cell))), 0)
-
-
-def _cell(cells: list[CellValue], positions: tuple[int, ...]) -> CellValue:
-    found = [cells[at] if at < len(cells) else "" for at in positions]
-    return found[0] if len(found) == 1 else joined(*found)
-
-
-def _two_rows_as_one(upper: list[CellValue], lower: list[CellValue]) -> list[CellValue] | None:
-    """A header such as a merged "ETA" over "Date" and "Time", or None if the rows are not one."""
-    pairs = [(cell_text(a), cell_text(b)) for a, b in zip_longest(upper, lower, fillvalue="")]
-    groups = [at for at in range(1, len(pairs)) if all(pairs[at - 1]) and not pairs[at][0]]
-    if not any(pairs[at][1] for at in groups) or any(re.search(r"\d", b) for _, b in pairs):
-        return None
-    header: list[CellValue] = []
-    group = ""
-    for above, below in pairs:
-        group = above or (group if below else "")
-        header.append(f"{group} {below}".strip())
-    return header
-
-
-def _holds_units(row: SheetRow) -> bool:
-    """A row such as ", , min" right under the header."""
-    texts = [row.shows(column) for column in row.cells]
-    names_unit = any(word in HEADER_UNITS for text in texts for word in words(text))
-    bracketed = all(text[0] in "([" for text in texts if text)
-    return (names_unit or bracketed) and all(map(_UNIT_NOTE.fullmatch, texts))
-
-
-def _spills_over(texts: list[str], width: int, ragged: bool) -> bool:
-    """Whether a separator inside a cell has pushed the others to the right."""
-    if len(texts) <= width:
-        return False
-    split_number = any(left.isdigit() and right.isdigit() for left, right in pairwise(texts))
-    return any(texts[width:]) or (ragged and split_number)
 
 
 def read_each(rows: list[SheetRow], read: Callable[[SheetRow], _Item]) -> list[_Item]:
@@ -281,3 +244,42 @@ def read_each(rows: list[SheetRow], read: Callable[[SheetRow], _Item]) -> list[_
     if faults:
         raise InputError("\n".join(faults))
     return items
+
+
+def _number_or_zero(cell: CellValue) -> float:
+    return next(iter(possible_numbers(cell_text(cell))), 0)
+
+
+def _cell(cells: list[CellValue], positions: tuple[int, ...]) -> CellValue:
+    found = [cells[at] if at < len(cells) else "" for at in positions]
+    return found[0] if len(found) == 1 else joined(*found)
+
+
+def _two_rows_as_one(upper: list[CellValue], lower: list[CellValue]) -> list[CellValue] | None:
+    """Join a header such as a merged "ETA" over "Date" and "Time". Return None for other rows."""
+    pairs = [(cell_text(a), cell_text(b)) for a, b in zip_longest(upper, lower, fillvalue="")]
+    groups = [at for at in range(1, len(pairs)) if all(pairs[at - 1]) and not pairs[at][0]]
+    if not any(pairs[at][1] for at in groups) or any(re.search(r"\d", b) for _, b in pairs):
+        return None
+    header: list[CellValue] = []
+    group = ""
+    for above, below in pairs:
+        group = above or (group if below else "")
+        header.append(f"{group} {below}".strip())
+    return header
+
+
+def _holds_units(row: SheetRow) -> bool:
+    """Tell whether the row gives only units, as ", , min" does right under the header."""
+    texts = [row.shows(column) for column in row.cells]
+    names_unit = any(word in HEADER_UNITS for text in texts for word in words(text))
+    bracketed = all(text[0] in "([" for text in texts if text)
+    return (names_unit or bracketed) and all(map(_UNIT_NOTE.fullmatch, texts))
+
+
+def _spills_over(texts: list[str], width: int, ragged: bool) -> bool:
+    """Tell whether a separator inside a cell has pushed the others to the right."""
+    if len(texts) <= width:
+        return False
+    split_number = any(left.isdigit() and right.isdigit() for left, right in pairwise(texts))
+    return any(texts[width:]) or (ragged and split_number)

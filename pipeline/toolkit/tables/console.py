@@ -57,12 +57,12 @@ def _length(text: str) -> int:
 def _group_headings(
     table: Table, block: Sequence[int], widths: Sequence[int], gutter: int
 ) -> list[str]:
-    parts = []
+    headings = []
     for group, run in spans(table, block):
         name = printable(group)
         spare = span_width(run, widths, gutter) - _length(name)
         if name and spare >= 4:
-            parts.append(f"{'─' * (spare // 2 - 1)} {name} {'─' * (spare - spare // 2 - 1)}")
+            headings.append(f"{'─' * (spare // 2 - 1)} {name} {'─' * (spare - spare // 2 - 1)}")
         else:
-            parts.append(" " * spare + name)
-    return parts
+            headings.append(" " * spare + name)
+    return headings

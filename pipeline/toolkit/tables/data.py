@@ -34,7 +34,7 @@ def _cell(value: Any) -> Any:
 
 
 def _plain(value: Any) -> Any:
-    """As JSON holds it. It has no infinity and no NaN."""
+    """Return a value as JSON holds it, which has no infinity and no NaN."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, float | Decimal):

@@ -33,17 +33,17 @@ _SPECIAL = {
 _IN_EVERY_FONT = set("ÆæŒœØøŁłßıÇçŞşĆćČčĞğİŃńŐőŘřŚśŠšŰűŹźŻżŽžĚě–—‘’“”…×±°·²")
 
 
-def escaped(text: str) -> str:
-    parts = []
+def _escaped(text: str) -> str:
+    runs = []
     for known, run in groupby(printable(text), _pdflatex_knows):
         letters = "".join(run)
         if known:
-            parts.append("".join(_SPECIAL.get(letter, letter) for letter in letters))
+            runs.append("".join(_SPECIAL.get(letter, letter) for letter in letters))
         else:
             # XeLaTeX and LuaLaTeX set any script; pdfLaTeX would stop, so it gets code points.
             points = "".join(f"(U+{ord(letter):04X})" for letter in letters)
-            parts.append(rf"\ifdefined\Umathchar {letters}\else{points}\fi{{}}")
-    return re.sub(r"([-'])(?=\1)", r"\1{}", "".join(parts))
+            runs.append(rf"\ifdefined\Umathchar {letters}\else{points}\fi{{}}")
+    return re.sub(r"([-'])(?=\1)", r"\1{}", "".join(runs))
 
 
 def _pdflatex_knows(letter: str) -> bool:
@@ -64,33 +64,33 @@ def lines(table: Table) -> Iterator[str]:
         for size, digit, gutter in _SIZES
     ]
     split, size, gutter = min(layouts, key=lambda layout: len(layout[0]))
-    parts = [
+    pages = [
         (block, range(first, min(first + _ROWS_A_PAGE, len(cells))))
         for block in split
         for first in range(0, max(1, len(cells)), _ROWS_A_PAGE)
     ]
     yield r"% Needs \usepackage{booktabs}"
-    for number, (block, rows) in enumerate(parts, 1):
+    for number, (block, rows) in enumerate(pages, 1):
         yield r"\begin{table}[htbp]"
         yield rf"\centering\{size}\setlength{{\tabcolsep}}{{{gutter / 2:g}pt}}"
         if table.title:
-            part = f" (part {number} of {len(parts)})" if len(parts) > 1 else ""
-            yield rf"\caption{{{escaped(table.title)}{part}}}\smallskip"
+            count = f" (part {number} of {len(pages)})" if len(pages) > 1 else ""
+            yield rf"\caption{{{_escaped(table.title)}{count}}}\smallskip"
         alignment = "".join("r" if right[place] else "l" for place in block)
         yield rf"\begin{{tabular}}{{@{{}}{alignment}@{{}}}}"
         yield from _head(table, block)
         for index in rows:
             yield _line([_cell(cells[index][p], right[p], table.is_best(index, p)) for p in block])
         yield "\\bottomrule\n\\end{tabular}"
-        if table.footnotes() and number == len(parts):
-            yield rf"\par\smallskip\raggedright {escaped(' '.join(table.footnotes()))}"
+        if table.footnotes() and number == len(pages):
+            yield rf"\par\smallskip\raggedright {_escaped(' '.join(table.footnotes()))}"
         yield r"\end{table}"
         if number % 10 == 0:
             yield r"\clearpage"  # LaTeX holds only so many waiting floats.
 
 
 def _width(text: str) -> float:
-    """Roughly, in digits."""
+    """Estimate the width of a text, in digits."""
     return sum(0.65 if c in _NARROW else 1.55 if c in _WIDE else 1 if c < "ǿ" else 9 for c in text)
 
 
@@ -98,20 +98,20 @@ def _head(table: Table, block: Sequence[int]) -> Iterator[str]:
     yield r"\toprule"
     groups = spans(table, block)
     if any(name for name, _ in groups):
-        yield _line([rf"\multicolumn{{{len(run)}}}{{c}}{{{escaped(g)}}}" for g, run in groups])
+        yield _line([rf"\multicolumn{{{len(run)}}}{{c}}{{{_escaped(g)}}}" for g, run in groups])
         yield " ".join(
             rf"\cmidrule(lr){{{block.index(run[0]) + 1}-{block.index(run[-1]) + 1}}}"
             for name, run in groups
             if name
         )
-    yield _line([escaped(table.columns[place].heading) for place in block])
+    yield _line([_escaped(table.columns[place].heading) for place in block])
     yield r"\midrule"
 
 
 def _cell(text: str, numeric: bool, bold: bool) -> str:
     if text == MISSING:
         return "--"
-    shown = "$-$" + escaped(text[1:]) if numeric and text.startswith("-") else escaped(text)
+    shown = "$-$" + _escaped(text[1:]) if numeric and text.startswith("-") else _escaped(text)
     return rf"\textbf{{{shown}}}" if bold else shown
 
 

@@ -18,7 +18,7 @@ FITTED = "fitted"  # As a spec: the decimals that the column needs, up to two or
 
 @dataclass(frozen=True)
 class Column:
-    """``key`` is what scripts see; the rest is for people."""
+    """A column of a table. ``key`` is what scripts see; the rest is for people."""
 
     key: str
     title: str = ""
@@ -62,7 +62,7 @@ class Table:
         return [*self.notes, self.best_means] if explained else list(self.notes)
 
     def numeric(self) -> list[bool]:
-        """For each column, whether it is aligned to the right."""
+        """Tell for each column whether it is aligned to the right."""
         return [
             bool(column.spec) or any(is_number(row.get(column.key)) for row in self.rows)
             for column in self.columns
@@ -84,7 +84,7 @@ def is_number(value: Any) -> bool:
 
 
 def figure(value: float) -> str:
-    """A number without the noise of floating-point sums, and without a needless ".0"."""
+    """Write a number without the noise of floating-point sums, and without a needless ".0"."""
     return format(value + 0.0, ".12g") if isinstance(value, float) else str(value)
 
 
@@ -99,3 +99,39 @@ def distinct(keys: Iterable[str]) -> list[str]:
 
 def snake_case(name: object) -> str:
     return re.sub(r"\W+", "_", str(name)).strip("_").lower() or "other"
+
+
+def side_by_side(
+    table: Table, axis: str, values: Sequence[Any], shared: Sequence[str] = ()
+) -> Table:
+    """Lay the values of the label column ``axis`` side by side.
+
+    ``shared`` names the columns that do not depend on the axis, and so stand only once.
+    """
+    labels = [column for column in table.columns[: table.labels] if column.key != axis]
+    once = [column for column in table.columns[table.labels :] if column.key in shared]
+    measures = [column for column in table.columns[table.labels :] if column not in once]
+    prefix = dict(zip(values, distinct(map(snake_case, values)), strict=True))
+    places: dict[tuple[Any, ...], int] = {}
+    rows: list[dict[str, Any]] = []
+    best, filled = set(), set()
+    for number, row in enumerate(table.rows):
+        place = places.setdefault(tuple(row[column.key] for column in labels), len(places))
+        if place == len(rows):
+            rows.append({column.key: row.get(column.key) for column in labels + once})
+        for column in measures:
+            key = f"{prefix[row[axis]]}_{column.key}"
+            rows[place][key] = row.get(column.key)
+            if rows[place][key] is not None:
+                filled.add(key)
+            if (number, column.key) in table.best:
+                best.add((place, key))
+    repeated = [
+        replace(column, key=key, title=column.heading, group=str(value))
+        for value in values
+        for column in measures
+        # A value with no figure at all keeps one column, to show that it was run.
+        if (key := f"{prefix[value]}_{column.key}") in filled or column is measures[0]
+    ]
+    columns = labels + once + repeated
+    return replace(table, columns=columns, rows=rows, best=frozenset(best), labels=len(labels))

@@ -11,7 +11,7 @@ _Width = TypeVar("_Width", int, float)
 
 
 def spans(table: Table, places: Sequence[int]) -> list[tuple[str, list[int]]]:
-    """Runs of neighbouring columns under one heading."""
+    """Return the runs of neighbouring columns under one heading."""
     runs = groupby(places, lambda place: table.columns[place].group)
     return [(group, list(run)) for group, run in runs]
 
@@ -23,7 +23,7 @@ def span_width(run: Iterable[int], widths: Sequence[_Width], gutter: _Width) -> 
 def under_groups(
     table: Table, content: Sequence[_Width], gutter: _Width, measure: Callable[[str], _Width]
 ) -> list[_Width]:
-    """Widths that leave room for the headings of groups."""
+    """Return widths that leave room for the headings of groups."""
     widths = list(content)
     for group, run in spans(table, range(len(widths))):
         widths[run[0]] += max(0, measure(printable(group)) - span_width(run, widths, gutter))
@@ -31,7 +31,7 @@ def under_groups(
 
 
 def blocks(table: Table, widths: Sequence[float], gutter: float, room: float) -> list[list[int]]:
-    """Sets of columns that each fit the room and begin with the labels. Groups stay whole."""
+    """Split the columns into sets that fit and begin with the labels. Groups stay whole."""
     labels = list(range(min(table.labels, len(widths))))
 
     def fits(places: list[int]) -> bool:

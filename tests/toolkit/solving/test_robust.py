@@ -63,6 +63,7 @@ def test_a_starting_plan_reaches_vns(case):
         for solver in ("vns", "vns-robust")
     )
     assert robust_run.plan == plain.plan
+    assert robust_run.plan != run(case, Settings("vns-robust", iterations=0), seed=2).plan
 
 
 @pytest.mark.parametrize(

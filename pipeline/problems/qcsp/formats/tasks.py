@@ -138,16 +138,16 @@ class TaskRows:
         return pairs
 
     def _from_moves(self, row: SheetRow) -> float:
-        parts = [part for column in _PARTS for part in row.parts(column)]
-        if any(row.units[part] == "TEU" for part in row.parts("moves") or parts):
+        parts = [part for column in _PARTS for part in row.filled(column)]
+        if any(row.units[part] == "TEU" for part in row.filled("moves") or parts):
             raise row.fault("moves are given in TEU, but a crane's work is counted in lifts.")
-        total, together = (sum(map(row.tally, own)) for own in (row.parts("moves"), parts))
+        total, together = (sum(map(row.tally, own)) for own in (row.filled("moves"), parts))
         rate = self._settings.moves_per_hour or _USUAL_MOVES_PER_HOUR
         return round(60 * max(total, together) / rate, 2)
 
 
 def _has_only_moves(row: SheetRow) -> bool:
-    return not any(map(row.has, _DURATIONS)) and any(map(row.parts, ("moves", *_PARTS)))
+    return not any(map(row.has, _DURATIONS)) and any(map(row.filled, ("moves", *_PARTS)))
 
 
 def _duration(row: SheetRow, unit: str | None) -> float | dict[str, float]:

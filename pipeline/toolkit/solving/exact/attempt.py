@@ -18,7 +18,7 @@ DEFAULT_TIME_LIMIT = 30.0
 _POLL_SECONDS = 0.02  # Shorter answers Ctrl-C sooner, and disturbs the search more.
 _LEAST_GAIN = 1e-9  # A smaller one is a rounding error.
 
-T = TypeVar("T")
+_Result = TypeVar("_Result")
 
 
 class ExactParams(Record):
@@ -49,7 +49,7 @@ class Attempt:
 
     @property
     def settled(self) -> bool:
-        """Whether the plan is proved optimal, or the instance infeasible."""
+        """Tell whether the plan is proved optimal, or the instance infeasible."""
         if self.objective is None or self.bound is None:
             return self.infeasible
         return same_objective(self.objective, self.bound)
@@ -58,7 +58,7 @@ class Attempt:
         return max(0.0, (self.request.time_limit or math.inf) - self.request.elapsed())
 
     def share_left(self) -> float:
-        """Of whichever budget is closer to its end."""
+        """Return the share that is left of whichever budget is closer to its end."""
         time_limit, iterations = self.request.time_limit, self.request.iterations
         return min(
             1 if time_limit is None else self.seconds_left() / time_limit,
@@ -66,7 +66,7 @@ class Attempt:
         )
 
     def keep_going(self) -> None:
-        """Call this often while building a model, for that time counts too."""
+        """End the attempt if it is out of budget or stopped. Call it often while building too."""
         if self.share_left() <= 0 or self.request.stop.is_set():
             self.stop_reason = "iterations" if self.seconds_left() else "time_limit"
             raise _Halt
@@ -86,7 +86,7 @@ class Attempt:
         if tighter and math.isfinite(bound):
             self.bound = bound
 
-    def wait_for(self, search: Callable[[], T], cancel: Callable[[], object]) -> T:
+    def wait_for(self, search: Callable[[], _Result], cancel: Callable[[], object]) -> _Result:
         """Run a library's search in a thread, so that this one still sees Ctrl-C and the clock."""
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(search)
@@ -119,7 +119,7 @@ class Attempt:
 def attempted(
     problem: Problem, work: Callable[[Any, Attempt], None], instance: Instance, request: Request
 ) -> Outcome:
-    """Whatever ``work`` achieves before it ends, runs out of time or meets too large a model."""
+    """Return what ``work`` achieves before it ends, runs out of time or meets too large a model."""
     attempt = Attempt(problem, request)
     try:
         work(instance, attempt)
@@ -131,7 +131,7 @@ def attempted(
 
 
 def sat_solver(problem: Problem, load: Callable[[], Callable[[Any, Attempt], None]]) -> Solver:
-    """A missing ortools is reported at once. ``load`` pays for importing CP-SAT, and only later."""
+    """Build a problem's ``cpsat``. A missing ortools is reported now; ``load`` imports it later."""
     import_extra("ortools", "cpsat")
 
     def solve(instance: Instance, request: Request) -> Outcome:

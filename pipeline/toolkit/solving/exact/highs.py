@@ -38,7 +38,7 @@ Formulate = Callable[[Any, LinearModel, bool], Formulation | None]
 
 
 def solver_for(problem: Problem, formulate: Formulate) -> Solver:
-    """The solver ``milp`` of a problem."""
+    """Build a problem's ``milp``."""
 
     def work(instance: Any, attempt: Attempt) -> None:
         model = LinearModel(MOST_ENTRIES, attempt.keep_going)
@@ -77,7 +77,7 @@ def _search(model: LinearModel, formulation: Formulation, attempt: Attempt) -> N
 
 
 def loaded(model: LinearModel) -> Any:
-    """A silent HiGHS that holds the model."""
+    """Return a silent HiGHS that holds the model."""
     import highspy
 
     highs = highspy.Highs()
@@ -125,7 +125,7 @@ def _conclude(highs: Any, model: LinearModel, formulation: Formulation, attempt:
 
 
 def _rounded(bound: float, model: LinearModel, formulation: Formulation, attempt: Attempt) -> float:
-    """The bound without the noise of floating point."""
+    """Return the bound without the noise of floating point."""
     sign, step = -1 if model.maximise else 1, formulation.objective_step
     if step:
         return sign * step * math.ceil(sign * bound / step - _BOUND_NOISE)

@@ -18,7 +18,7 @@ Constraint = tuple[Terms, Literal["<=", "==", ">="], float]
 
 
 def total(columns: Iterable[Variable], factor: float = 1) -> list[tuple[float, Variable]]:
-    """The terms of factor × the sum of these variables."""
+    """Return the terms of factor × the sum of these variables."""
     return [(factor, column) for column in columns]
 
 

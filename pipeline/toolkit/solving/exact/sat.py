@@ -42,7 +42,7 @@ def search(
     share: float,
     **parameters: Any,
 ) -> float:
-    """Minimise, calling ``found`` with each solution. Returns a bound: inf if there is none."""
+    """Minimise, calling ``found`` with each solution. Return a bound: inf if none exists."""
     attempt.keep_going()
     request, solver = attempt.request, cp_model.CpSolver()
     work_left = math.inf if request.iterations is None else request.iterations - attempt.iterations

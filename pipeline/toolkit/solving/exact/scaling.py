@@ -14,7 +14,7 @@ class Scaling(NamedTuple):
     exact: bool  # Whether every number is a multiple of the unit.
 
     def to_units(self, number: float) -> int:
-        """Rounded down, if the scaling is not exact."""
+        """Return a number in units, rounded down if the scaling is not exact."""
         units = number * self.unit.denominator / self.unit.numerator
         return round(units) if self.exact else math.floor(units)
 
@@ -23,9 +23,9 @@ class Scaling(NamedTuple):
 
 
 def scaling_of(numbers: Iterable[float], total: float, most_units: float) -> Scaling:
-    """The largest unit that divides all the numbers, such as 1/15 for 17/15 and 2.
+    """Find the largest unit that divides all the numbers, such as 1/15 for 17/15 and 2.
 
-    If ``total`` would then be above ``most_units``, an inexact scaling that just fits instead.
+    If ``total`` would then be above ``most_units``, return an inexact scaling that just fits.
     """
     finest = max(total, 1e-9) / most_units
     numerator, denominator = 0, 1

@@ -153,7 +153,7 @@ class VesselRows:
         return {"length": length}
 
     def _draught(self, row: SheetRow) -> dict[str, Any]:
-        draughts = [row.metres(part) for part in row.parts("draught")]
+        draughts = [row.metres(part) for part in row.filled("draught")]
         has_depths = any(place.depth for quay in self._quays for place in quay.places)
         if "draught" in row.cells and has_depths and not any(draughts):
             self._noted["draught"].append(row)
