@@ -14,34 +14,29 @@ _PRECISION = 0.25
 
 
 def lower_bound(vessel: VesselArrays, schedule: CraneSchedule) -> float:
-    """No schedule ends sooner. Any decoded schedule will do: it lends its order and makespan."""
+    """Return a time before which no schedule ends.
+
+    Any decoded schedule will do as the argument: it lends its order and makespan.
+    """
     start = np.empty(len(vessel.bay))
     low = max(_chain_bound(vessel, schedule.order, start), _window_bound(vessel, start))
     low = max(low, _pinned_work(vessel))
     high, ready = float((schedule.start + vessel.duration).max()), np.sort(vessel.ready)
-    whole = vessel.resolution == 1
-    precision = 1 if whole else _PRECISION * vessel.resolution
+    is_integral = vessel.resolution == 1
+    precision = 1 if is_integral else _PRECISION * vessel.resolution
     # A makespan that does not fit rules out all shorter ones too.
     while high - low >= precision:
-        middle = math.floor((low + high) / 2) if whole else (low + high) / 2
+        middle = math.floor((low + high) / 2) if is_integral else (low + high) / 2
         if _work_fits(vessel, ready, float(middle)):
             high = middle
         else:
-            low = middle + 1 if whole else middle
+            low = middle + 1 if is_integral else middle
     return float(low)
-
-
-def _pinned_work(vessel: VesselArrays) -> float:
-    """The most that any crane has to do of tasks which no other may do."""
-    pinned = vessel.first_crane == vessel.last_crane
-    crane, cranes = vessel.first_crane[pinned], len(vessel.ready)
-    work = np.bincount(crane, vessel.duration[pinned], cranes)
-    return float((work + vessel.ready)[crane].max(initial=0.0))
 
 
 @kernel
 def _chain_bound(vessel: VesselArrays, order: Ints, start: Floats) -> float:
-    """The longest chain of precedence. Fills in a time before which each task cannot start."""
+    """Return the longest chain of precedence, and fill in each task's earliest start."""
     bound = 0.0
     for task in order:
         earliest = np.inf
@@ -57,10 +52,11 @@ def _chain_bound(vessel: VesselArrays, order: Ints, start: Floats) -> float:
 
 @kernel
 def _window_bound(vessel: VesselArrays, start: Floats) -> float:
-    """Tasks within ``spacing`` adjacent bays run one at a time, with travel between them.
+    """Return the longest time that the tasks within ``spacing`` adjacent bays need.
 
-    A hand-over shifts the position by a multiple of the spacing. So the travel is that along a
-    circle of ``spacing`` bays, less the widest gap between the occupied ones.
+    They run one at a time, and a hand-over shifts the position by a multiple of the spacing. So
+    their travel is that along a circle of ``spacing`` bays, less the widest gap between the
+    occupied ones.
     """
     bay, bound = vessel.bay, 0.0
     for first in range(len(bay)):
@@ -79,12 +75,34 @@ def _window_bound(vessel: VesselArrays, start: Floats) -> float:
     return bound
 
 
+def _pinned_work(vessel: VesselArrays) -> float:
+    """Return the most that any crane has to do of tasks which no other may do."""
+    pinned = vessel.first_crane == vessel.last_crane
+    crane, cranes = vessel.first_crane[pinned], len(vessel.ready)
+    work = np.bincount(crane, vessel.duration[pinned], cranes)
+    return float((work + vessel.ready)[crane].max(initial=0.0))
+
+
+@kernel
+def _work_fits(vessel: VesselArrays, ready: Floats, makespan: float) -> bool:
+    """Tell whether the cranes have time for all work and the least travel, if tasks can split."""
+    room = 0.0
+    for time in ready:
+        room += max(0.0, makespan - time)
+    for duration in vessel.duration:
+        room -= duration
+    left = _travel_outwards(vessel, ready, makespan, -1)
+    right = _travel_outwards(vessel, ready, makespan, 1)
+    way_back = min(left, right) if len(ready) == 1 else 0.0
+    return room >= left + right + way_back
+
+
 @inner
 def _travel_outwards(vessel: VesselArrays, ready: Floats, makespan: float, side: int) -> float:
-    """The least time that the cranes spend going to one side (1 or −1) of their first bays.
+    """Return the least time that the cranes spend going to one side (1 or −1) of their first bays.
 
-    Some crane goes to the outermost task, a second to the outermost that one crane cannot also
-    do, and so on. It is cheapest if the outermost crane goes furthest.
+    Some crane goes to the outermost task, a second to the outermost that one crane cannot also do,
+    and so on. It is cheapest if the outermost crane goes furthest.
     """
     tasks, cranes = len(vessel.bay), len(ready)
     travel, room, sent = 0.0, 0.0, 0
@@ -98,17 +116,3 @@ def _travel_outwards(vessel: VesselArrays, ready: Floats, makespan: float, side:
             room += max(0.0, makespan - ready[sent]) - trip
             sent += 1
     return travel
-
-
-@kernel
-def _work_fits(vessel: VesselArrays, ready: Floats, makespan: float) -> bool:
-    """Whether the cranes have time for all work and the least travel, if tasks could be split."""
-    room = 0.0
-    for time in ready:
-        room += max(0.0, makespan - time)
-    for duration in vessel.duration:
-        room -= duration
-    left = _travel_outwards(vessel, ready, makespan, -1)
-    right = _travel_outwards(vessel, ready, makespan, 1)
-    way_back = min(left, right) if len(ready) == 1 else 0.0
-    return room >= left + right + way_back

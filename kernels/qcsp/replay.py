@@ -14,7 +14,7 @@ Lanes = NDArray[np.floating]  # The last axis holds one time for each sample of 
 
 
 class TaskSequence(NamedTuple):
-    """What a replay keeps. Of two tasks that conflict, the one earlier in ``order`` goes first."""
+    """Holds what a replay keeps. Of two tasks in conflict, the earlier in ``order`` goes first."""
 
     order: Ints
     crane: Ints
@@ -116,5 +116,5 @@ def replay(sequence: TaskSequence, graph: WaitGraph, durations: Lanes, finish: L
 
 @inner
 def later(first: float, second: float) -> float:
-    """Unlike ``max``, this need not mind NaN, and so is one instruction."""
+    """Return the later time. Unlike ``max``, this need not mind NaN, and so is one instruction."""
     return first if first > second else second

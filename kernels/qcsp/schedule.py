@@ -12,7 +12,10 @@ FORWARD, BACKWARD = 1, -1  # The directions in which an order can be timed.
 
 
 class CraneSchedule(NamedTuple):
-    """Of two tasks in conflict, the one earlier in ``order`` goes first. The rest follows."""
+    """Holds an order and cranes, from which the rest follows.
+
+    Of two tasks in conflict, the one earlier in ``order`` goes first.
+    """
 
     order: Ints
     place: Ints  # Where each task stands in the order.
@@ -23,7 +26,7 @@ class CraneSchedule(NamedTuple):
 
 
 def new_schedule(vessel: VesselArrays, order: Ints, crane: Ints) -> CraneSchedule:
-    """A schedule with arrays of its own and no times yet. The order must respect precedence."""
+    """Make a schedule with its own arrays and no times yet. The order must respect precedence."""
     return CraneSchedule(
         order=order.astype(np.int64),
         place=np.argsort(order).astype(np.int64),
@@ -40,7 +43,7 @@ def copy_of(schedule: CraneSchedule) -> CraneSchedule:
 
 @inner
 def links_before(vessel: VesselArrays, direction: int) -> TaskLinks:
-    """For each task, those that precedence puts before it in this direction."""
+    """Return for each task those that precedence puts before it in this direction."""
     return vessel.predecessors if direction == FORWARD else vessel.successors
 
 

@@ -16,7 +16,7 @@ class TaskLinks(NamedTuple):
 
 
 class VesselArrays(NamedTuple):
-    """All kernels but the replay and the robust search need the tasks numbered by bay."""
+    """Holds a vessel. All kernels but the replay and the robust search need its tasks by bay."""
 
     bay: Ints
     duration: Floats
@@ -34,24 +34,24 @@ class VesselArrays(NamedTuple):
 
 @inner
 def shifted(vessel: VesselArrays, task: Any, crane: Any) -> Any:
-    """The shifted position: where crane 0 would stand if all cranes closed up to this one."""
+    """Return the shifted position: where crane 0 would stand if all closed up to this crane."""
     return vessel.bay[task] - vessel.spacing * crane
 
 
 @inner
 def first_position(vessel: VesselArrays, crane: int) -> int:
-    """The shifted position at which a crane starts."""
+    """Return the shifted position at which a crane starts."""
     return vessel.crane_bay[crane] - vessel.spacing * crane
 
 
 @inner
 def one_way_key(vessel: VesselArrays, task: Any, crane: Any) -> Any:
-    """Sorts tasks for cranes that all move right: by shifted position, the leading crane first."""
+    """Return a sort key for cranes that move right: by shifted position, the leader first."""
     return shifted(vessel, task, crane) * len(vessel.ready) - crane
 
 
 @inner
 def arrival(vessel: VesselArrays, task: int, crane: int) -> float:
-    """When a crane gets to a task if it goes straight there."""
+    """Return when a crane gets to a task if it goes straight there."""
     distance = abs(vessel.crane_bay[crane] - vessel.bay[task])
     return vessel.ready[crane] + vessel.travel_time * distance

@@ -62,7 +62,7 @@ def forbid_unusable_berths(week: Week, empty: WorkingPlan) -> None:
 
 @inner
 def _fits_somehow(week: Week, plan: WorkingPlan, vessel: int, berth: int) -> bool:
-    """Whether any profile and start of the vessel fits at that berth."""
+    """Tell whether any profile and start of the vessel fits at that berth."""
     for number in range(week.vessels[vessel].first_profile, week.vessels[vessel].end_profile):
         profile = week.profiles[number]
         for start in range(profile.first_start, profile.last_start + 1, profile.stride):
@@ -73,7 +73,7 @@ def _fits_somehow(week: Week, plan: WorkingPlan, vessel: int, berth: int) -> boo
 
 @inner
 def fits(week: Week, plan: WorkingPlan, vessel: int, berth: int, profile: int, start: int) -> bool:
-    """Whether the berth is open for that stay, and the stay would add no clash."""
+    """Tell whether the berth is open for that stay, and the stay would add no clash."""
     in_hours = is_open(week, vessel, berth, start, start + week.profiles[profile].length)
     return in_hours and _clashes(week, plan, berth, profile, start, 0.0) == 0
 
@@ -82,7 +82,7 @@ def fits(week: Week, plan: WorkingPlan, vessel: int, berth: int, profile: int, s
 def _clashes(
     week: Week, plan: WorkingPlan, berth: int, profile: int, start: int, limit: float
 ) -> float:
-    """The clashes that a stay would add, counted only until they pass the limit."""
+    """Count the clashes that a stay would add, but only until they pass the limit."""
     first, clashes = week.profiles[profile].first_crane, 0.0
     for offset in range(week.profiles[profile].length):
         spare = max(0, plan.steps[start + offset].spare_cranes)

@@ -33,7 +33,7 @@ def reinsert(
 def cheapest_stay(
     week: Week, plan: WorkingPlan, vessel: int, berth: int, limit: float
 ) -> tuple[float, int, int]:
-    """The vessel's best stay at one berth: the loss plus penalty that it adds, profile and start.
+    """Return the vessel's best stay at one berth: its loss plus penalty, profile and start.
 
     The first is infinite if no stay is below the limit. Ties go to the earliest start.
     """
@@ -69,7 +69,7 @@ def cheapest_stay(
 
 @inner
 def _crane_penalty(week: Week, plan: WorkingPlan, profile: int, start: int) -> float:
-    """The penalty for the cranes that a stay would lack."""
+    """Return the penalty for the cranes that a stay would lack."""
     first, penalty = max(0, week.profiles[profile].first_crane), 0.0
     for offset in range(week.profiles[profile].length):
         step = plan.steps[max(0, start) + offset]

@@ -10,7 +10,7 @@ from kernels.common.lanes import LANES
 
 
 class ReplayWeek(NamedTuple):
-    """What a replay needs of an instance. Profiles are numbered through all vessels."""
+    """Holds what a replay needs of an instance. Profiles are numbered through all vessels."""
 
     capacity: Ints16  # [step], in cranes, and far enough past the horizon for any replay.
     cranes: Ints16  # Of every profile, step by step.
@@ -23,7 +23,7 @@ class ReplayWeek(NamedTuple):
 
 
 class BerthDecisions(NamedTuple):
-    """A plan. ``order`` lists the vessels by planned start, which is their priority for cranes."""
+    """Holds a plan. ``order`` lists the vessels by planned start, their priority for cranes."""
 
     order: Ints
     berth: Ints
@@ -32,7 +32,7 @@ class BerthDecisions(NamedTuple):
 
 
 class ReplayBlock(NamedTuple):
-    """One block of replays. All but ``start`` is working memory."""
+    """Holds one block of replays. All but ``start`` is working memory."""
 
     start: Ints32  # [vessel, lane]
     berth_free: Ints32  # [berth, lane], from which step.
@@ -65,7 +65,7 @@ def replay(week: ReplayWeek, plan: BerthDecisions, arrivals: Ints32, block: Repl
 def replay_overruns(
     week: ReplayWeek, plan: BerthDecisions, arrivals: Ints32, overruns: Ints32, block: ReplayBlock
 ) -> None:
-    """Likewise, but a vessel keeps its berth and its last step's cranes for so many steps more."""
+    """Replay a block in which each vessel keeps its berth and last cranes for its overrun."""
     _free_berths(block)
     end = 0
     for vessel in plan.order:

@@ -10,10 +10,9 @@ from kernels.common.arrays import Records, copy
 from kernels.common.compile import inner, kernel
 from kernels.common.rng import Rng, below, uniform
 from kernels.tbap.first_come import fits
-from kernels.tbap.moves import remove_around
-from kernels.tbap.trial import Trial, begin, remove, undo
+from kernels.tbap.neighbourhoods import remove_around
 from kernels.tbap.week import TOLERANCE, UNASSIGNED, Week, cost_of
-from kernels.tbap.working_plan import WorkingPlan, place
+from kernels.tbap.working_plan import Trial, WorkingPlan, begin, place, remove, undo
 
 LARGEST_GROUP = 6  # Of vessels placed anew together. Larger groups seldom all fit again.
 _HOT, _COLD = 1.0, 0.05  # In lengths of a stay. Some waits end only after another has grown.
@@ -123,7 +122,10 @@ def _place_nearest(
 
 @inner
 def _distance(week: Week, wanted: Records, berth: int, profile: int, start: int) -> float:
-    """In steps. Leaving a wanted stay at all counts as a horizon, and its berth as another."""
+    """Return how far a stay lies from the wanted one, in steps.
+
+    Leaving a wanted stay at all counts as a horizon, and leaving its berth as another.
+    """
     steps = float(abs(start - wanted.start))
     if wanted.berth == UNASSIGNED:
         return steps

@@ -12,10 +12,9 @@ from kernels.common.annealing import draw_threshold, geometric
 from kernels.common.arrays import Records, record
 from kernels.common.compile import inner, kernel
 from kernels.common.rng import Rng
-from kernels.tbap.moves import descend, shake, swap_berths
-from kernels.tbap.trial import Trial, begin, undo
+from kernels.tbap.neighbourhoods import descend, shake, swap_berths
 from kernels.tbap.week import TOLERANCE, Week
-from kernels.tbap.working_plan import BestPlan, WorkingPlan, keep_if_best
+from kernels.tbap.working_plan import BestPlan, Trial, WorkingPlan, begin, keep_if_best, undo
 
 HOT, COLD = 1.0, 0.065  # A wider range explores more, and leaves less time at each temperature.
 ROUND = 16  # Iterations between updates of temperature and weights, each a pass over the horizon.

@@ -49,13 +49,13 @@ class Week(NamedTuple):
 
 @inner
 def is_open(week: Week, vessel: int, berth: int, start: int, finish: int) -> bool:
-    """Whether the vessel may use the berth at that time, other vessels aside."""
+    """Tell whether the vessel may use the berth at that time, other vessels aside."""
     return week.opens[vessel, berth] <= start and finish <= week.closes[berth]
 
 
 @inner
 def cost_of(week: Week, stays: Records) -> float:
-    """A plan's cost, from scratch."""
+    """Work out a plan's cost from scratch."""
     cost = 0.0
     for vessel, stay in enumerate(stays):
         cost += week.profiles[stay.profile].loss + week.own_cost[vessel, stay.berth]

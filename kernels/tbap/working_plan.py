@@ -1,7 +1,8 @@
 """The plan that a search changes, with the counters that evaluate a move incrementally.
 
 It may have *clashes*: at each step, one for each vessel too many at a berth and each crane too many
-in use. Each clash adds its step's weight to the plan's *penalty*. A plan without any is valid.
+in use. Each clash adds its step's weight to the plan's *penalty*. A plan without any is valid. A
+*trial* records a change, so that it can be undone.
 """
 
 from typing import NamedTuple
@@ -9,12 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float64, int32
 
-from kernels.common.arrays import Floats, Ints16, Records, copy, record
+from kernels.common.arrays import Floats, Ints16, Ints32, Records, copy, record
 from kernels.common.compile import inner, kernel
 from kernels.tbap.week import STAY, TOLERANCE, UNASSIGNED, Week, cost_of
 
-STEP = record(spare_cranes=int32, overlaps=int32, crane_weight=float64, berth_weight=float64)
-SCORE = record(clashes=float64, cost=float64, penalty=float64, evaluations=float64)
+_STEP = record(spare_cranes=int32, overlaps=int32, crane_weight=float64, berth_weight=float64)
+_SCORE = record(clashes=float64, cost=float64, penalty=float64, evaluations=float64)
+
+_COUNTS = record(removed=np.int32, queued=np.int32, examined=np.int32)
 
 
 class WorkingPlan(NamedTuple):
@@ -27,26 +30,40 @@ class WorkingPlan(NamedTuple):
 
 
 class BestPlan(NamedTuple):
-    """The plan with the fewest clashes so far, and of those the cheapest."""
+    """Holds the plan with the fewest clashes so far, and of those the cheapest."""
 
     stays: Records
     score: Records
 
 
+class Trial(NamedTuple):
+    """Records a change that can be undone, and the vessels that the descent has yet to examine."""
+
+    removed: Ints32  # Vessels, in the order of their first removal.
+    old_stays: Records  # Where each of those was.
+    queue: Ints32  # Its length limits the descent.
+    counts: Records  # One record: how far these arrays are in use.
+
+
 def empty_plan(week: Week, weight: float) -> WorkingPlan:
-    """No vessel is placed, and every clash will have that weight."""
+    """Make a plan in which no vessel is placed, and every clash will have that weight."""
     berths, horizon = len(week.closes), len(week.capacity)
-    stays, steps = np.zeros(len(week.vessels), STAY), np.zeros(horizon, STEP)
+    stays, steps = np.zeros(len(week.vessels), STAY), np.zeros(horizon, _STEP)
     stays["berth"] = UNASSIGNED
     steps["spare_cranes"] = week.capacity
     steps["crane_weight"] = steps["berth_weight"] = weight
     occupants, sums = np.zeros((berths, horizon), np.int16), np.zeros(horizon + 1)
-    return WorkingPlan(stays, steps, occupants, week.own_cost.copy(), sums, np.zeros(1, SCORE))
+    return WorkingPlan(stays, steps, occupants, week.own_cost.copy(), sums, np.zeros(1, _SCORE))
 
 
 def no_best_plan(week: Week) -> BestPlan:
-    """A placeholder that any plan beats."""
-    return BestPlan(np.zeros(len(week.vessels), STAY), np.array([(np.inf, np.inf, 0, 0)], SCORE))
+    """Make a placeholder that any plan beats."""
+    return BestPlan(np.zeros(len(week.vessels), STAY), np.array([(np.inf, np.inf, 0, 0)], _SCORE))
+
+
+def new_trial(most_removed: int, most_queued: int) -> Trial:
+    removed, queue = np.zeros(most_removed, np.int32), np.zeros(most_queued, np.int32)
+    return Trial(removed, np.zeros(most_removed, STAY), queue, np.zeros(1, _COUNTS))
 
 
 @inner
@@ -115,3 +132,47 @@ def keep_if_best(week: Week, plan: WorkingPlan, best: BestPlan) -> None:
     if now.clashes < kept.clashes or now.cost < to_beat:
         kept.clashes, kept.cost = now.clashes, now.cost
         copy(plan.stays, best.stays)
+
+
+@inner
+def begin(trial: Trial) -> None:
+    """Forget the last trial, whose change then stands."""
+    counts = trial.counts[0]
+    counts.removed = counts.queued = counts.examined = 0
+
+
+@inner
+def was_removed(trial: Trial, vessel: int) -> bool:
+    for entry in range(trial.counts[0].removed):  # noqa: SIM110
+        if trial.removed[entry] == vessel:
+            return True
+    return False
+
+
+@inner
+def remove(week: Week, plan: WorkingPlan, trial: Trial, vessel: int) -> None:
+    """Take a vessel out of the plan, and note where it was when the trial began."""
+    if not was_removed(trial, vessel):
+        entry = trial.counts[0].removed
+        trial.removed[entry], trial.old_stays[entry] = vessel, plan.stays[vessel]
+        trial.counts[0].removed += 1
+    count_stay(week, plan, vessel, -1)
+
+
+@inner
+def undo(week: Week, plan: WorkingPlan, trial: Trial) -> None:
+    """Put every vessel back where it was when the trial began."""
+    for entry in range(trial.counts[0].removed):
+        restore(week, plan, trial.removed[entry], trial.old_stays[entry])
+
+
+@inner
+def enqueue(trial: Trial, vessel: int) -> None:
+    """Queue a vessel, unless it is waiting already or the queue is used up."""
+    counts = trial.counts[0]
+    for entry in range(counts.examined, counts.queued):
+        if trial.queue[entry] == vessel:
+            return
+    if counts.queued < len(trial.queue):
+        trial.queue[counts.queued] = vessel
+        counts.queued += 1

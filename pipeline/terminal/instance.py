@@ -18,7 +18,7 @@ from pipeline.problems.tbap.instance import (
     TbapInstance,
     Vessel,
 )
-from pipeline.problems.tbap.prices import Prices
+from pipeline.problems.tbap.profiles import Prices
 from pipeline.terminal import work_lists
 
 CraneCount = Annotated[Count, Field(ge=1, le=limits.MAX_CRANES)]

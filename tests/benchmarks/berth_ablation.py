@@ -12,8 +12,8 @@ from statistics import mean, stdev
 from pipeline.planning.registry import ready_solver
 from pipeline.planning.run import Case
 from pipeline.problems.tbap.generator import generate
+from pipeline.problems.tbap.solvers.searching import WeekArrays
 from pipeline.problems.tbap.solvers.vns import VnsSearch
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.toolkit.solving.contract import Request
 from tests.problems.tbap.weeks import small_week
 

@@ -10,8 +10,8 @@ import time
 from pipeline.planning.registry import ready_solver
 from pipeline.planning.run import Case
 from pipeline.problems.tbap.generator import generate
+from pipeline.problems.tbap.solvers.searching import WeekArrays
 from pipeline.problems.tbap.solvers.vns import VnsSearch
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.toolkit.solving.contract import Request
 
 ITERATIONS = 100_000

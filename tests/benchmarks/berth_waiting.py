@@ -12,9 +12,8 @@ from ortools.sat.python import cp_model
 
 from pipeline.planning.run import Case, run
 from pipeline.planning.settings import Settings
-from pipeline.problems.tbap.formats.profiles import profile_shapes, profile_value
 from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.problems.tbap.prices import Prices
+from pipeline.problems.tbap.profiles import Prices, profile_shapes, profile_value
 from pipeline.problems.tbap.solvers.cpsat.models import AllocationModel
 from pipeline.problems.tbap.solvers.legal_stays import LegalStays
 from pipeline.toolkit.solving.exact.sat import MOST_UNITS

@@ -12,10 +12,8 @@ from kernels.qcsp.beam.relaxation import RemainingWork, relaxed_slack
 from kernels.qcsp.bounds import lower_bound
 from kernels.qcsp.schedule import decode
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
-from pipeline.problems.qcsp.solvers.incumbent import Incumbent
-from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam
-from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
+from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter
+from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam, OrientedVessel
 from tests.support.commands import ROOT
 
 NAMES, BAYS = "abcdefghi", np.array([1, 2, 3, 3, 4, 5, 6, 6, 7])

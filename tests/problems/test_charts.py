@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.analysis.plan_charts import InvalidPlanError, plan_scene
-from pipeline.problems.qcsp.crane_paths import crane_moves
+from pipeline.problems.qcsp.chart import crane_trips
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import TbapInstance
@@ -39,8 +39,8 @@ def test_drawn_cranes_keep_their_speed_their_distance_and_their_tasks(planned):
     instance, plan = planned
     scene = plan_scene(instance, plan)
     times, bays = np.linspace(0, scene.x.last, 2001), {}
-    for crane, moves in zip(instance.cranes, crane_moves(instance, plan), strict=True):
-        corners = [(0, crane.bay), *(end for move in moves for end in (move[:2], move[2:]))]
+    for crane, trips in zip(instance.cranes, crane_trips(instance, plan), strict=True):
+        corners = [(0, crane.bay), *(end for trip in trips for end in (trip[:2], trip[2:]))]
         for (leaves, here), (arrives, there) in pairwise(corners):
             assert arrives - leaves >= 2 * abs(there - here) - 1e-6
         bays[crane.name] = np.interp(times, *zip(*corners, strict=True))

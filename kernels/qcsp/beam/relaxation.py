@@ -14,7 +14,7 @@ _FREE_HANDOVERS = 2
 
 
 class RemainingWork(NamedTuple):
-    """What a partial plan leaves to the cranes that are still to plan."""
+    """Holds what a partial plan leaves to the cranes that are still to plan."""
 
     bays: Ints
     work: Floats
@@ -24,7 +24,7 @@ class RemainingWork(NamedTuple):
 
 @inner
 def windows_fit(model: BeamModel, rest: RemainingWork, bay_count: int, next_crane: int) -> bool:
-    """Whether each run of bays too narrow for two cranes can still be finished in time."""
+    """Tell whether each run of bays too narrow for two cranes can still be finished in time."""
     release_times, work, end, last = rest.release_times, 0.0, 0, 0
     for first in range(bay_count):
         bay = rest.bays[first]

@@ -11,29 +11,8 @@ from kernels.qcsp.vessel import VesselArrays, first_position, shifted
 
 
 @inner
-def _change_crane(vessel: VesselArrays, weight: Floats, begin: int, end: int) -> float:
-    """Extend the cliques by the window of these tasks. Returns the longest that ends there."""
-    longest, lowest = 0.0, len(weight)
-    for task in range(begin, end):
-        lowest = min(lowest, vessel.first_crane[task])
-    for old in range(len(weight) - 1, lowest, -1):
-        work, right = weight[old], first_position(vessel, 0)
-        for new in range(old - 1, lowest - 1, -1):
-            for task in range(begin, end):
-                if vessel.first_crane[task] == new and vessel.last_crane[task] <= old:
-                    work += vessel.duration[task]
-                    right = max(right, shifted(vessel, task, vessel.last_crane[task]))
-            weight[new] = max(weight[new], work)
-            travel = vessel.travel_time * max(right, first_position(vessel, new))
-            longest = max(longest, work + travel)
-    for crane in range(lowest - 1, -1, -1):
-        weight[crane] = max(weight[crane], weight[crane + 1])
-    return longest
-
-
-@inner
 def longest_clique(vessel: VesselArrays, weight: Floats) -> float:
-    """The work and travel of the longest clique, counted from when the first crane is ready.
+    """Return the work and travel of the longest clique, from when the first crane is ready.
 
     ``weight`` holds for each crane the best clique that has come to it: its work, less the travel
     time from position 0 to where it begins.
@@ -53,4 +32,25 @@ def longest_clique(vessel: VesselArrays, weight: Floats) -> float:
             while vessel.bay[begin] <= vessel.bay[task] - vessel.spacing:
                 begin += 1
             longest = max(longest, _change_crane(vessel, weight, begin, task + 1))
+    return longest
+
+
+@inner
+def _change_crane(vessel: VesselArrays, weight: Floats, begin: int, end: int) -> float:
+    """Extend the cliques by the window of these tasks. Returns the longest that ends there."""
+    longest, lowest = 0.0, len(weight)
+    for task in range(begin, end):
+        lowest = min(lowest, vessel.first_crane[task])
+    for old in range(len(weight) - 1, lowest, -1):
+        work, right = weight[old], first_position(vessel, 0)
+        for new in range(old - 1, lowest - 1, -1):
+            for task in range(begin, end):
+                if vessel.first_crane[task] == new and vessel.last_crane[task] <= old:
+                    work += vessel.duration[task]
+                    right = max(right, shifted(vessel, task, vessel.last_crane[task]))
+            weight[new] = max(weight[new], work)
+            travel = vessel.travel_time * max(right, first_position(vessel, new))
+            longest = max(longest, work + travel)
+    for crane in range(lowest - 1, -1, -1):
+        weight[crane] = max(weight[crane], weight[crane + 1])
     return longest

@@ -17,7 +17,7 @@ IMPOSSIBLE, UNCHANGED, NARROWED = -1, 0, 1
 
 
 class Loads(NamedTuple):
-    """What holds for every schedule that meets the target, with the cranes that tasks may have."""
+    """Bounds the cranes' work in every schedule that meets the target at the current node."""
 
     reach: Ints  # By side and crane.
     own_reach: Ints  # The same, only for the tasks that no other crane may do,
@@ -35,20 +35,15 @@ def new_loads(vessel: VesselArrays) -> Loads:
 
 
 @inner
-def tour(vessel: VesselArrays, left: int, right: int) -> float:
-    """The least time to go so many bays to the left, and so many to the right, of one place."""
-    left, right = max(0, left), max(0, right)
-    return vessel.travel_time * (left + right + min(left, right))
-
-
-@inner
-def _capacity(vessel: VesselArrays, loads: Loads, crane: int, bay: int, target: float) -> float:
-    """The time that a crane has for work if it also goes to this bay."""
-    step, reach, own = bay - vessel.crane_bay[crane], loads.reach, loads.own_reach
-    alone = tour(vessel, max(own[0, crane], -step), max(own[1, crane], step))
-    in_all = tour(vessel, max(reach[0, crane], -step), max(reach[1, crane], step))
-    # Other cranes may work in its bays before it is ready, so only its own travel comes after that.
-    return target - max(vessel.ready[crane] + alone, loads.earliest_ready + in_all)
+def narrow_cranes(vessel: VesselArrays, loads: Loads, target: float) -> int:
+    """Narrow the tasks' ranges of cranes, in one round over all cranes and tasks."""
+    _sum_own_tasks(vessel, loads)
+    left, right = _fill_from(vessel, loads, 0, target), _fill_from(vessel, loads, 1, target)
+    if min(left, right) == IMPOSSIBLE:
+        return IMPOSSIBLE
+    _sum_own_tasks(vessel, loads)
+    full = _drop_full_cranes(vessel, loads, target)
+    return IMPOSSIBLE if full == IMPOSSIBLE else max(left, right, full)
 
 
 @inner
@@ -106,21 +101,6 @@ def _fill_from(vessel: VesselArrays, loads: Loads, side: int, target: float) -> 
 
 
 @inner
-def least_load(loads: Loads, crane: int) -> float:
-    """The work that the other cranes have no time for."""
-    return loads.work - loads.most_beyond[0, crane] - loads.most_beyond[1, crane]
-
-
-@inner
-def _fits(vessel: VesselArrays, loads: Loads, task: int, crane: int, target: float) -> bool:
-    load = loads.own_work[crane]
-    if vessel.first_crane[task] < vessel.last_crane[task]:
-        load += vessel.duration[task]
-    room = _capacity(vessel, loads, crane, vessel.bay[task], target)
-    return max(load, least_load(loads, crane)) <= room + ROUNDING * vessel.resolution
-
-
-@inner
 def _drop_full_cranes(vessel: VesselArrays, loads: Loads, target: float) -> int:
     """Take from both ends of each task's range the cranes that have no time for it."""
     result = UNCHANGED
@@ -137,12 +117,32 @@ def _drop_full_cranes(vessel: VesselArrays, loads: Loads, target: float) -> int:
 
 
 @inner
-def narrow_cranes(vessel: VesselArrays, loads: Loads, target: float) -> int:
-    """One round over all cranes and tasks."""
-    _sum_own_tasks(vessel, loads)
-    left, right = _fill_from(vessel, loads, 0, target), _fill_from(vessel, loads, 1, target)
-    if min(left, right) == IMPOSSIBLE:
-        return IMPOSSIBLE
-    _sum_own_tasks(vessel, loads)
-    full = _drop_full_cranes(vessel, loads, target)
-    return IMPOSSIBLE if full == IMPOSSIBLE else max(left, right, full)
+def _fits(vessel: VesselArrays, loads: Loads, task: int, crane: int, target: float) -> bool:
+    load = loads.own_work[crane]
+    if vessel.first_crane[task] < vessel.last_crane[task]:
+        load += vessel.duration[task]
+    room = _capacity(vessel, loads, crane, vessel.bay[task], target)
+    return max(load, least_load(loads, crane)) <= room + ROUNDING * vessel.resolution
+
+
+@inner
+def _capacity(vessel: VesselArrays, loads: Loads, crane: int, bay: int, target: float) -> float:
+    """Return the time that a crane has for work if it also goes to this bay."""
+    step, reach, own = bay - vessel.crane_bay[crane], loads.reach, loads.own_reach
+    alone = tour(vessel, max(own[0, crane], -step), max(own[1, crane], step))
+    in_all = tour(vessel, max(reach[0, crane], -step), max(reach[1, crane], step))
+    # Other cranes may work in its bays before it is ready, so only its own travel comes after that.
+    return target - max(vessel.ready[crane] + alone, loads.earliest_ready + in_all)
+
+
+@inner
+def least_load(loads: Loads, crane: int) -> float:
+    """Return the work that the other cranes have no time for."""
+    return loads.work - loads.most_beyond[0, crane] - loads.most_beyond[1, crane]
+
+
+@inner
+def tour(vessel: VesselArrays, left: int, right: int) -> float:
+    """Return the least time to go so many bays to the left, and to the right, of one place."""
+    left, right = max(0, left), max(0, right)
+    return vessel.travel_time * (left + right + min(left, right))

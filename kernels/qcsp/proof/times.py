@@ -21,7 +21,7 @@ MAY_OVERLAP = -1.0
 
 
 class Times(NamedTuple):
-    """What holds for every schedule that meets the target, with the cranes that tasks may have."""
+    """Bounds the tasks' times in every schedule that meets the target at the current node."""
 
     earliest: Floats  # Each task's start,
     latest: Floats  # and its finish.
@@ -31,7 +31,7 @@ class Times(NamedTuple):
 
 
 def new_times(vessel: VesselArrays, order: Ints) -> Times:
-    """``order`` respects precedence."""
+    """Set up open windows and the listed pairs. ``order`` respects precedence."""
     tasks, successors, apart = len(order), vessel.successors, vessel.non_simultaneous
     precedes = np.zeros((tasks, tasks), np.int32)
     for task in order[::-1]:
@@ -44,64 +44,27 @@ def new_times(vessel: VesselArrays, order: Ints) -> Times:
 
 
 @inner
-def separation(vessel: VesselArrays, times: Times, left: int, right: int) -> float:
-    """The least time between two tasks, given in the order of their bays, or ``MAY_OVERLAP``."""
-    bays, spacing = vessel.bay[right] - vessel.bay[left], vessel.spacing
-    fewest = vessel.first_crane[right] - vessel.last_crane[left]
-    most = vessel.last_crane[right] - vessel.first_crane[left]
-    if most > 0 and bays >= spacing * max(1, fewest):
-        return 0.0 if times.listed[left, right] else MAY_OVERLAP
-    if most <= 0:
-        return vessel.travel_time * (bays - spacing * most)
-    distance = spacing * max(1, fewest) - bays
-    return vessel.travel_time * (min(distance, bays) if fewest <= 0 else distance)
-
-
-@inner
-def _narrow(times: Times, task: int, earliest: float, latest: float) -> bool:
-    narrowed = earliest > times.earliest[task] or latest < times.latest[task]
-    times.earliest[task] = max(times.earliest[task], earliest)
-    times.latest[task] = min(times.latest[task], latest)
-    return narrowed
-
-
-@inner
-def _fits_before(vessel: VesselArrays, times: Times, first: int, second: int, gap: float) -> bool:
-    finish = times.earliest[first] + vessel.duration[first] + gap + vessel.duration[second]
-    in_time = finish <= times.latest[second] + ROUNDING * vessel.resolution
-    return in_time and not times.precedes[second, first]
-
-
-@inner
-def _order_pairs(vessel: VesselArrays, times: Times, level: int) -> int:
-    """Two tasks that cannot overlap go in the order that fits, and narrow each other's windows."""
+def narrow_times(
+    vessel: VesselArrays, loads: Loads, times: Times, target: float, level: int
+) -> int:
+    """Do one round over all tasks and pairs, and mark the orders that it finds with the level."""
     result = UNCHANGED
-    for right in range(len(vessel.bay)):
-        for left in range(right):
-            gap = separation(vessel, times, left, right)
-            if gap == MAY_OVERLAP:
-                continue
-            rightwards = _fits_before(vessel, times, left, right, gap)
-            if rightwards == _fits_before(vessel, times, right, left, gap):
-                if rightwards:
-                    continue
+    for task in range(len(vessel.bay)):
+        if vessel.first_crane[task] == vessel.last_crane[task]:
+            placed = _place_on_crane(vessel, loads, times, task, target, level)
+            if placed == IMPOSSIBLE:
                 return IMPOSSIBLE
-            first, second = (left, right) if rightwards else (right, left)
-            if not times.precedes[first, second]:
-                times.precedes[first, second], result = level, NARROWED
-            start = times.earliest[first] + vessel.duration[first] + gap
-            finish = times.latest[second] - vessel.duration[second] - gap
-            if _narrow(times, second, start, np.inf) | _narrow(times, first, 0.0, finish):
-                result = NARROWED
-    return result
-
-
-@inner
-def _way_to(vessel: VesselArrays, crane: int, left: int, right: int, bay: int) -> float:
-    """The least time for a crane to visit two bays, and then end in one between them."""
-    home = vessel.crane_bay[crane]
-    detour = min(abs(home - left) + right - bay, abs(home - right) + bay - left)
-    return vessel.travel_time * (right - left + detour)
+            result = max(result, placed)
+        else:
+            earliest = np.inf
+            for crane in range(vessel.first_crane[task], vessel.last_crane[task] + 1):
+                earliest = min(earliest, arrival(vessel, task, crane))
+            _narrow(times, task, earliest, target)
+        finish = times.earliest[task] + vessel.duration[task]
+        if finish > times.latest[task] + ROUNDING * vessel.resolution:
+            return IMPOSSIBLE
+    ordered = _order_pairs(vessel, times, level)
+    return IMPOSSIBLE if ordered == IMPOSSIBLE else max(result, ordered)
 
 
 @inner
@@ -155,24 +118,61 @@ def _place_on_crane(
 
 
 @inner
-def narrow_times(
-    vessel: VesselArrays, loads: Loads, times: Times, target: float, level: int
-) -> int:
-    """One round over all tasks and pairs. Orders that it finds are marked with the level."""
+def _way_to(vessel: VesselArrays, crane: int, left: int, right: int, bay: int) -> float:
+    """Return the least time for a crane to visit two bays, and then end in one between them."""
+    home = vessel.crane_bay[crane]
+    detour = min(abs(home - left) + right - bay, abs(home - right) + bay - left)
+    return vessel.travel_time * (right - left + detour)
+
+
+@inner
+def _order_pairs(vessel: VesselArrays, times: Times, level: int) -> int:
+    """Put two tasks that cannot overlap in the order that fits, and narrow their windows."""
     result = UNCHANGED
-    for task in range(len(vessel.bay)):
-        if vessel.first_crane[task] == vessel.last_crane[task]:
-            placed = _place_on_crane(vessel, loads, times, task, target, level)
-            if placed == IMPOSSIBLE:
+    for right in range(len(vessel.bay)):
+        for left in range(right):
+            gap = separation(vessel, times, left, right)
+            if gap == MAY_OVERLAP:
+                continue
+            rightwards = _fits_before(vessel, times, left, right, gap)
+            if rightwards == _fits_before(vessel, times, right, left, gap):
+                if rightwards:
+                    continue
                 return IMPOSSIBLE
-            result = max(result, placed)
-        else:
-            earliest = np.inf
-            for crane in range(vessel.first_crane[task], vessel.last_crane[task] + 1):
-                earliest = min(earliest, arrival(vessel, task, crane))
-            _narrow(times, task, earliest, target)
-        finish = times.earliest[task] + vessel.duration[task]
-        if finish > times.latest[task] + ROUNDING * vessel.resolution:
-            return IMPOSSIBLE
-    ordered = _order_pairs(vessel, times, level)
-    return IMPOSSIBLE if ordered == IMPOSSIBLE else max(result, ordered)
+            first, second = (left, right) if rightwards else (right, left)
+            if not times.precedes[first, second]:
+                times.precedes[first, second], result = level, NARROWED
+            start = times.earliest[first] + vessel.duration[first] + gap
+            finish = times.latest[second] - vessel.duration[second] - gap
+            if _narrow(times, second, start, np.inf) | _narrow(times, first, 0.0, finish):
+                result = NARROWED
+    return result
+
+
+@inner
+def separation(vessel: VesselArrays, times: Times, left: int, right: int) -> float:
+    """Return the least time between two tasks, given in the order of bays, or ``MAY_OVERLAP``."""
+    bays, spacing = vessel.bay[right] - vessel.bay[left], vessel.spacing
+    fewest = vessel.first_crane[right] - vessel.last_crane[left]
+    most = vessel.last_crane[right] - vessel.first_crane[left]
+    if most > 0 and bays >= spacing * max(1, fewest):
+        return 0.0 if times.listed[left, right] else MAY_OVERLAP
+    if most <= 0:
+        return vessel.travel_time * (bays - spacing * most)
+    distance = spacing * max(1, fewest) - bays
+    return vessel.travel_time * (min(distance, bays) if fewest <= 0 else distance)
+
+
+@inner
+def _fits_before(vessel: VesselArrays, times: Times, first: int, second: int, gap: float) -> bool:
+    finish = times.earliest[first] + vessel.duration[first] + gap + vessel.duration[second]
+    in_time = finish <= times.latest[second] + ROUNDING * vessel.resolution
+    return in_time and not times.precedes[second, first]
+
+
+@inner
+def _narrow(times: Times, task: int, earliest: float, latest: float) -> bool:
+    narrowed = earliest > times.earliest[task] or latest < times.latest[task]
+    times.earliest[task] = max(times.earliest[task], earliest)
+    times.latest[task] = min(times.latest[task], latest)
+    return narrowed

@@ -12,7 +12,7 @@ from pipeline.problems.qcsp.numbering import adjacency, respecting_precedence
 
 
 def vessel_arrays(instance: QcspInstance, tasks: Sequence[Task]) -> VesselArrays:
-    """The instance in its own units of time, with its tasks numbered in the order given."""
+    """Convert an instance, in its own units of time and with its tasks in the order given."""
     bay, spacing = np.array([task.bay for task in tasks], np.int64), instance.safety_margin + 1
     before, apart = _precedence(instance, tasks), _pairs(instance.non_simultaneous, tasks)
     apart = apart[np.abs(bay[apart[:, 0]] - bay[apart[:, 1]]) >= spacing]  # Closer ones conflict.
@@ -40,7 +40,7 @@ def vessel_arrays(instance: QcspInstance, tasks: Sequence[Task]) -> VesselArrays
 
 
 def order_by_bay(instance: QcspInstance) -> Ints:
-    """The instance's tasks by bay from the left, and within a bay as precedence allows."""
+    """Sort the instance's tasks by bay from the left, and within a bay as precedence allows."""
     bay = np.array([task.bay for task in instance.tasks], np.int64)
     successors = adjacency(len(bay), _precedence(instance, instance.tasks))
     order = respecting_precedence(successors, bay.tolist())
@@ -53,7 +53,7 @@ def _pairs(names: Iterable[tuple[str, str]], tasks: Sequence[Task]) -> Ints:
 
 
 def _precedence(instance: QcspInstance, tasks: Sequence[Task]) -> Ints:
-    """The pairs, less those that a chain of consecutive tasks implies: files tend to list all."""
+    """Return the pairs that no chain of consecutive tasks implies. Files tend to list all."""
     pairs = _pairs(instance.precedence, tasks)
     before, after = pairs.T
     breaks = np.ones(len(tasks), np.int64)

@@ -2,16 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from pipeline.model.dates import date_of
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import counted
-from pipeline.problems.qcsp.crane_paths import Move, crane_moves
 from pipeline.problems.qcsp.instance import Crane, QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.toolkit.drawing.palette import FAINT_INK, INK, colour
 from pipeline.toolkit.drawing.scene import Axis, Bar, LegendEntry, Scene, Strokes, Tick
 from pipeline.toolkit.drawing.time_format import TimeFormat, round_numbers
+
+
+class Trip(NamedTuple):
+    """Holds one journey of a crane along the rail."""
+
+    leaves: float
+    from_bay: int
+    arrives: float
+    to_bay: int
 
 
 def scene(
@@ -20,13 +29,13 @@ def scene(
     time_format = time_format or _time_format(instance, makespan)
     bars = _bars(instance, plan, time_format)
     strokes, names, bays = [], [], {bar.row for bar in bars}
-    for k, moves in enumerate(crane_moves(instance, plan)):
+    for k, trips in enumerate(crane_trips(instance, plan)):
         crane = instance.cranes[k]
         work = [bar for bar in bars if bar.details[0] == crane.name]
-        strokes.append(Strokes("dotted", colour(k), list(_waits(crane, moves, work, makespan))))
-        strokes.append(Strokes("solid", colour(k), moves))
-        names.append(Tick(moves[-1].to_bay if moves else crane.bay, crane.name))
-        bays |= {crane.bay, *(move.to_bay for move in moves)}
+        strokes.append(Strokes("dotted", colour(k), list(_waits(crane, trips, work, makespan))))
+        strokes.append(Strokes("solid", colour(k), trips))
+        names.append(Tick(trips[-1].to_bay if trips else crane.bay, crane.name))
+        bays |= {crane.bay, *(trip.to_bay for trip in trips)}
     low, high = min(bays), max(bays)
     bar_height = max(0.62, (high - low) / 150)
     bottom, top = low - bar_height * 1.2, high + bar_height * 1.2
@@ -52,6 +61,37 @@ def scene(
         ),
         margin_labels=names,
     )
+
+
+def crane_trips(instance: QcspInstance, plan: QcspPlan) -> list[list[Trip]]:
+    """Return the trips of each crane under a valid plan, in order of time.
+
+    A plan leaves open where a crane is between its tasks. We move it as late and as little as
+    possible: to reach its own next task, or to make way for a neighbour's. In shifted positions
+    (bay minus the margins of the cranes to the left) no crane may pass another, and the checker's
+    conflict rule leaves time for every such trip.
+    """
+    number = {crane.name: k for k, crane in enumerate(instance.cranes)}
+    tasks = {task.name: task for task in instance.tasks}
+    trips: list[list[Trip]] = [[] for _ in instance.cranes]
+    # Among tasks that start together, those that take no time come first.
+    for row in sorted(plan.tasks, key=lambda row: (row.start, tasks[row.task].duration)):
+        working = number[row.crane]
+        for k, crane in enumerate(instance.cranes):
+            bay = trips[k][-1].to_bay if trips[k] else crane.bay
+            clear = tasks[row.task].bay + (instance.safety_margin + 1) * (k - working)
+            must_travel = (k >= working and bay < clear) or (k <= working and bay > clear)
+            if must_travel and (k == working or row.start >= crane.ready):
+                trip = _just_in_time(trips[k], bay, clear, row.start, instance.travel_time)
+                trips[k].append(trip._replace(leaves=max(trip.leaves, crane.ready)))
+    return trips
+
+
+def _just_in_time(earlier: list[Trip], bay: int, goal: int, due: float, travel: float) -> Trip:
+    """Return the trip to a goal. It absorbs those earlier ones that it would overtake."""
+    while earlier and due - travel * abs(goal - bay) < earlier[-1].arrives - 1e-6:
+        bay = earlier.pop().from_bay
+    return Trip(due - travel * abs(goal - bay), bay, due, goal)
 
 
 def _time_format(instance: QcspInstance, makespan: float) -> TimeFormat:
@@ -87,10 +127,10 @@ def _bars(instance: QcspInstance, plan: QcspPlan, time_format: TimeFormat) -> li
 
 
 def _waits(
-    crane: Crane, moves: Sequence[Move], work: Sequence[Bar], end: float
+    crane: Crane, trips: Sequence[Trip], work: Sequence[Bar], end: float
 ) -> Iterator[tuple[float, float, float, float]]:
-    """The times between ready and the end in which a crane neither works nor travels."""
-    busy: list[tuple[float, float, float]] = [(m.leaves, m.arrives, m.to_bay) for m in moves]
+    """Yield the times between ready and the end in which a crane neither works nor travels."""
+    busy: list[tuple[float, float, float]] = [(t.leaves, t.arrives, t.to_bay) for t in trips]
     busy += [(bar.start, bar.finish, bar.row) for bar in work]
     free, bay = crane.ready, float(crane.bay)
     for start, finish, next_bay in [*sorted(busy), (end, end, 0)]:

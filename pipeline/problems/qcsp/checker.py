@@ -14,7 +14,7 @@ from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
 _PAIRS_AT_ONCE = 1_000_000
 
 
-class _Job(NamedTuple):
+class _PlannedTask(NamedTuple):
     task: Task
     row: CraneTask
     crane: int
@@ -27,7 +27,7 @@ def check(instance: QcspInstance, plan: QcspPlan) -> Verdict:
     tasks = {task.name: task for task in instance.tasks}
     cranes = {crane.name: k for k, crane in enumerate(instance.cranes)}
     faults = list(each_planned_once("task", (row.task for row in plan.tasks), tasks))
-    jobs: dict[str, _Job] = {}
+    jobs: dict[str, _PlannedTask] = {}
     for row in plan.tasks:
         if row.crane not in cranes:
             message = f'task "{row.task}" is on crane "{row.crane}", which is not in the instance'
@@ -36,7 +36,7 @@ def check(instance: QcspInstance, plan: QcspPlan) -> Verdict:
             task, crane = tasks[row.task], cranes[row.crane]
             shifted = task.bay - (instance.safety_margin + 1) * crane
             finish = row.start + mode_of(task.duration)
-            jobs[row.task] = _Job(task, row, crane, shifted, row.start, finish)
+            jobs[row.task] = _PlannedTask(task, row, crane, shifted, row.start, finish)
     last_finish = max((job.finish for job in jobs.values()), default=0.0)
     tolerance = max(1e-6, 1e-13 * last_finish)
     broken = chain(
@@ -48,7 +48,7 @@ def check(instance: QcspInstance, plan: QcspPlan) -> Verdict:
     return verdict(None if faults else last_finish, plan.objective, broken)
 
 
-def _own_rules(instance: QcspInstance, job: _Job, tolerance: float) -> Iterator[Violation]:
+def _own_rules(instance: QcspInstance, job: _PlannedTask, tolerance: float) -> Iterator[Violation]:
     task, row, crane = job.task, job.row, instance.cranes[job.crane]
 
     def broken(rule: str, what: str) -> Violation:
@@ -72,7 +72,7 @@ def _own_rules(instance: QcspInstance, job: _Job, tolerance: float) -> Iterator[
 
 
 def _listed_pairs(
-    instance: QcspInstance, jobs: dict[str, _Job], tolerance: float
+    instance: QcspInstance, jobs: dict[str, _PlannedTask], tolerance: float
 ) -> Iterator[Violation]:
     for i, j in dict.fromkeys(instance.precedence):
         if i in jobs and j in jobs and jobs[i].finish > jobs[j].start + tolerance:
@@ -89,8 +89,10 @@ def _listed_pairs(
                 yield Violation("non-simultaneous", message, (i, j))
 
 
-def _collisions(instance: QcspInstance, jobs: list[_Job], tolerance: float) -> Iterator[Violation]:
-    """Every pair of tasks, a block of rows at a time."""
+def _collisions(
+    instance: QcspInstance, jobs: list[_PlannedTask], tolerance: float
+) -> Iterator[Violation]:
+    """Check every pair of tasks, a block of rows at a time."""
     if not jobs:
         return
     jobs = sorted(jobs, key=lambda job: job.crane)
@@ -107,7 +109,7 @@ def _collisions(instance: QcspInstance, jobs: list[_Job], tolerance: float) -> I
                 yield _collision(instance, jobs[first + i], jobs[first + j])
 
 
-def _collision(instance: QcspInstance, left: _Job, right: _Job) -> Violation:
+def _collision(instance: QcspInstance, left: _PlannedTask, right: _PlannedTask) -> Violation:
     names = (left.task.name, right.task.name)
     gap = instance.travel_time * abs(left.shifted - right.shifted)
     need = f"one must finish {f'at least {gap:.10g} ' if gap else ''}before the other starts"

@@ -46,11 +46,11 @@ def generate(
     safety_margin: int = 1,
     name: str | None = None,
 ) -> QcspInstance:
-    """A vessel on which ``handling_rate`` of all slots are handled, one time unit a container.
+    """Make a vessel on which ``handling_rate`` of all slots are handled, one in a time unit.
 
-    ``location`` spreads the work evenly (uni), or around one (cl1) or two (cl2) bays. The
-    densities are the chances that a pair of tasks in one bay is ordered, and that a pair in
-    neighbouring bays is listed as non-simultaneous.
+    ``location`` spreads the work evenly (uni), or around one (cl1) or two (cl2) bays. The densities
+    are the chances that a pair of tasks in one bay is ordered, and that a pair in neighbouring bays
+    is listed as non-simultaneous.
     """
     require_range("tasks", tasks, 1, MAX_TASKS)
     bays = max(10, tasks // 5 + 5) if bays is None else bays
@@ -105,7 +105,7 @@ def _bay_weights(rng: RandomStream, bays: int, location: str) -> list[float]:
 def _stow(
     rng: RandomStream, sizes: list[int], weights: list[float], capacity: int
 ) -> list[tuple[int, int]]:
-    """Largest groups first, each in a bay with room for it, or else in the emptiest."""
+    """Stow the largest groups first, each in a bay with room for it, or else in the emptiest."""
     room, weight = np.full(len(weights), capacity), np.array(weights)
     stowed = []
     for size in sorted(sizes, reverse=True):

@@ -70,7 +70,7 @@ class QcspInstance(Instance):
 
     @property
     def step_hours(self) -> float:
-        """Of one unit of time."""
+        """Return the hours in one unit of time."""
         return (self.unit_minutes or 1) / 60
 
     def triangles(self, scenario: Scenario) -> list[Triangle]:

@@ -22,7 +22,7 @@ def adjacency(tasks: int, pairs: _Numbers) -> Adjacency:
 
 
 def respecting_precedence(successors: Adjacency, priority: Sequence[Any]) -> _Numbers:
-    """A topological sort: the tasks by rising priority, but each after its predecessors."""
+    """Sort the tasks by rising priority, but each after its predecessors."""
     begin, linked = (array.tolist() for array in successors)
     waits_for = np.bincount(successors[1], minlength=len(priority)).tolist()
     free = sorted((priority[task], task) for task, count in enumerate(waits_for) if not count)
@@ -40,7 +40,7 @@ def respecting_precedence(successors: Adjacency, priority: Sequence[Any]) -> _Nu
 def plan_of(
     instance: QcspInstance, cranes: list[int], starts: list[float], finishes: list[float]
 ) -> QcspPlan:
-    """The plan with these cranes and times, which are listed in the instance's order of tasks."""
+    """Make the plan with these cranes and times, which follow the instance's order of tasks."""
     names = [instance.cranes[crane].name for crane in cranes]
     rows = tuple(
         CraneTask(task=task.name, crane=name, bay=task.bay, start=start, finish=finish)

@@ -4,14 +4,13 @@ The corrections bring the files in line with the sets as their authors describe 
 that outside knowledge, so no reader of single files applies them.
 """
 
-import warnings
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pipeline.model.errors import InputWarning
+from pipeline.model.errors import collecting_notices
 from pipeline.problems.qcsp.formats.literature import brackets
 from pipeline.problems.qcsp.formats.literature.lists import Source
 
@@ -39,7 +38,7 @@ class PublishedVessel:
 
     def instance_data(self, text: str) -> dict[str, Any]:
         source = Source("".join(text.split()).replace(*self.slip), self.member)
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
+        with collecting_notices():  # The slips of these files are known, and not worth a notice.
             data = brackets.read(source, self.pairs_from)
         for task in data["tasks"]:
             task["duration"] *= self.time_step
@@ -57,7 +56,7 @@ class PublishedVessel:
 
 
 def _packed(cranes: int, margin: int = 1) -> dict[str, Any]:
-    """Cranes as close as the margin allows, from bay 1 on."""
+    """Return the correction that sets cranes as close as the margin allows, from bay 1 on."""
     bays = tuple(1 + (margin + 1) * k for k in range(cranes))
     return {"first_bays": bays, "safety_margin": margin}
 
@@ -102,7 +101,7 @@ def _meisel_bierwirth() -> Iterator[PublishedVessel]:
 
 
 def _groups() -> Iterator[tuple[str, str, dict[str, Any]]]:
-    """Each group of ten vessels: its name, its folder and its cranes if they are not as filed."""
+    """Yield each group of ten vessels: its name, its folder and its cranes if not as filed."""
     standard = "50-15-4 - 副本"  # The suffix is Chinese for "copy".
     for tasks in range(10, 45, 5):
         yield f"A-n{tasks}", f"{tasks}-10-2", {}

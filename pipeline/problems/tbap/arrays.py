@@ -15,12 +15,12 @@ from pipeline.problems.tbap.plan import Berthing, TbapPlan
 
 
 def range_starts(lengths: ArrayLike) -> Ints:
-    """Where consecutive ranges of these lengths begin, and where the last one ends."""
+    """Return where consecutive ranges of these lengths begin, and where the last one ends."""
     return np.concatenate(([0], np.cumsum(lengths))).astype(np.int64)
 
 
 class InstanceArrays:
-    """Vessels are numbered in the order given, and profiles through all vessels."""
+    """Holds an instance with vessels in the order given, and profiles numbered through them all."""
 
     def __init__(self, instance: TbapInstance, vessels: Sequence[Vessel]) -> None:
         self.instance, horizon = instance, instance.horizon
@@ -48,12 +48,12 @@ class InstanceArrays:
                 opens[[name not in vessel.berths for name in self.berth_number]] = horizon
 
     def last_starts(self, closes: int) -> Ints:
-        """Each profile's last start that its window, its shift and that closing time allow."""
+        """Return each profile's last start that its window, shift and that closing time allow."""
         last = np.minimum(self.latest_start[self.owner], closes - self.length)
         return last - (last - self.offset) % self.stride
 
     def flows(self) -> tuple[Ints, Records]:
-        """Each flow as seen from either vessel: those vessels, sorted, and the ``FLOW`` records."""
+        """List each flow from both ends. Returns those vessels, sorted, and ``FLOW`` records."""
         number, listed, count = self.vessel_number, self.instance.flows, len(self.vessel_number)
         source = np.array([number[flow.source] for flow in listed], np.int64)
         target = np.array([number[flow.target] for flow in listed], np.int64)
@@ -68,7 +68,7 @@ class InstanceArrays:
         return pairs // count, flows
 
     def plan(self, berth: Ints, profile: Ints, start: Ints) -> TbapPlan:
-        """The plan, valid or not, that gives each vessel these."""
+        """Make the plan, valid or not, that gives each vessel these."""
         listed_as, finish = profile - self.first_profile[:-1], start + self.length[profile]
         stays, rows = np.array([berth, listed_as, start, finish]).T.tolist(), []
         for vessel in self.instance.vessels:

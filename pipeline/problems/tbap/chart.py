@@ -82,7 +82,7 @@ def _time_format(instance: TbapInstance) -> TimeFormat:
 def _windows(
     stays: Sequence[Bar], vessels: dict[str, Vessel], horizon: int
 ) -> Iterator[tuple[float, float, float, float]]:
-    """A bracket for each window at one berth, tied to its stay. Those that overlap change lane."""
+    """Yield a bracket for each window at one berth, tied to its stay. Overlaps change lane."""
     ends: list[float] = []
     placed = []
     for stay in sorted(stays, key=lambda bar: mode_of(vessels[bar.label].arrival)):

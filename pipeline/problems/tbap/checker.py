@@ -121,7 +121,7 @@ def _shared_berths(instance: TbapInstance, stays: list[_Stay]) -> Iterator[Viola
 
 
 def _crane_excess(instance: TbapInstance, stays: list[_Stay]) -> Iterator[Violation]:
-    """One violation for each stretch of steps with the same excess."""
+    """Yield one violation for each stretch of steps with the same excess."""
     used: dict[int, int] = defaultdict(int)
     for stay in stays:
         for step, cranes in enumerate(stay.profile.cranes, stay.start):

@@ -50,7 +50,7 @@ def generate(
     profiles: int = 10,
     name: str | None = None,
 ) -> TbapInstance:
-    """One week in steps of two hours, with up to ``profiles`` shift-aligned profiles a vessel."""
+    """Make a week of two-hour steps, with up to ``profiles`` shift-aligned profiles a vessel."""
     berths = berths_for(vessels, berths)
     require_range("profiles", profiles, 1, 100)
     rng = RandomStream(seed)
@@ -108,7 +108,7 @@ def hidden_stays(rng: RandomStream, vessels: int, berths: int) -> list[HiddenSta
 
 
 def transshipment(rng: RandomStream, calls: Sequence[HiddenStay]) -> tuple[Flow, ...]:
-    """Containers change vessel, mostly between a mother and a feeder."""
+    """Draw the containers that change vessel, mostly between a mother and a feeder."""
     mothers = [call for call in calls if call.mother] or calls
     containers: Counter[tuple[str, str]] = Counter()
     for call in calls:
@@ -154,7 +154,7 @@ def _vessel(rng: RandomStream, call: HiddenStay, in_use: list[int], profiles: in
 def _planted_cranes(
     rng: RandomStream, call: HiddenStay, in_use: list[int], fewest: int, most: int
 ) -> tuple[int, ...]:
-    """More cranes in quiet shifts and fewer in busy ones, which keeps the capacity tight."""
+    """Draw more cranes in quiet shifts and fewer in busy ones, which keeps the capacity tight."""
     cranes: list[int] = []
     for step in range(call.start, call.start + call.steps):
         if not cranes or step % STEPS_PER_SHIFT == 0:
@@ -170,7 +170,7 @@ def _planted_cranes(
 def _random_cranes(
     rng: RandomStream, work: int, offset: int, fewest: int, most: int
 ) -> tuple[int, ...]:
-    """Enough crane-steps for the work, changing by at most one crane and only between shifts."""
+    """Draw enough crane steps for the work, changing by at most one crane and between shifts."""
     cranes = [rng.whole(fewest, most)]
     while sum(cranes) < work:
         change = rng.whole(-1, 1) if (offset + len(cranes)) % STEPS_PER_SHIFT == 0 else 0

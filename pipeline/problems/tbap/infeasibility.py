@@ -18,14 +18,14 @@ _MOST_CELLS = 5_000_000
 
 
 class _Demand(NamedTuple):
-    """A vessel's running total of cranes, or of berths, under each of its legal stays."""
+    """Holds a vessel's running total of cranes, or of berths, under each of its legal stays."""
 
     vessel: Vessel
     first: int
     totals: Steps  # stay × (steps since first + 1)
 
     def least(self, length: int, horizon: int) -> Steps:
-        """The least that it needs in the ``length`` steps from each step on."""
+        """Return the least that it needs in the ``length`` steps from each step on."""
         span = self.totals.shape[1] - 1
         begins = np.arange(max(0, self.first - length), min(horizon, self.first + span))
         until = np.clip(begins + length - self.first, 0, span)
@@ -125,7 +125,7 @@ def _demands(
 def _shortages(
     instance: TbapInstance, demands: Sequence[_Demand], supply: Steps, unit: str, where: str = ""
 ) -> list[str]:
-    """The shortest periods in which the least that vessels need is more than there is."""
+    """Describe the shortest periods in which the least that vessels need is more than there is."""
     horizon, offered = instance.horizon, np.concatenate([[0], supply.cumsum()])
     length = 1
     while demands:

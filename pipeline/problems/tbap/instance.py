@@ -101,12 +101,12 @@ class TbapInstance(Instance):
     flows: tuple[Flow, ...] = Field((), max_length=limits.MAX_FLOWS)
 
     def capacities(self) -> tuple[int, ...]:
-        """The cranes available at each step."""
+        """Return the cranes available at each step."""
         capacity = self.crane_capacity
         return capacity if isinstance(capacity, tuple) else (capacity,) * self.horizon
 
     def time_of(self, step: float) -> datetime | None:
-        """The date and time at which a step begins, if the instance has dates."""
+        """Return the date and time at which a step begins, if the instance has dates."""
         if self.starts_at is None:
             return None
         return Clock(self.starts_at, self.step_hours).time_of(step)

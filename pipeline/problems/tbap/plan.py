@@ -21,10 +21,11 @@ class Berthing(PlanRow):
 
     @property
     def shown_cranes(self) -> tuple[int, ...] | None:
-        """The cranes that its file gave, if they are not those of its profile."""
+        """Return the cranes that its file gave, if they are not those of its profile."""
         return self._shown_cranes
 
     def showing(self, cranes: tuple[int, ...] | None) -> Self:
+        """Return a copy whose ``shown_cranes`` are these."""
         copy = self.model_copy()
         copy._shown_cranes = cranes
         return copy

@@ -5,8 +5,7 @@ from hypothesis import given, settings
 
 from kernels.qcsp.bounds import lower_bound
 from pipeline.problems.qcsp.instance import QcspInstance
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
-from pipeline.problems.qcsp.solvers.incumbent import Incumbent
+from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter
 from tests.support.brute_force import optimum
 from tests.support.strategies import qcsp_instances
 

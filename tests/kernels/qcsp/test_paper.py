@@ -5,8 +5,8 @@ import pytest
 
 from kernels.qcsp.paper import descend, new_descent
 from kernels.qcsp.schedule import decode
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
-from pipeline.problems.qcsp.solvers.greedy import nearest_cranes, one_way_schedule
+from pipeline.problems.qcsp.solvers.searching import VesselConverter
+from pipeline.problems.qcsp.solvers.starts import nearest_cranes, one_way_schedule
 from tests.problems.qcsp.vessels import awkward_vessel
 
 

@@ -4,8 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from kernels.qcsp.proof.search import EXHAUSTED, FOUND, new_proof, next_schedule
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
-from pipeline.problems.qcsp.solvers.incumbent import Incumbent
+from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter
 from tests.kernels.qcsp.test_bounds import vessel_of
 from tests.problems.qcsp.solvers.support import solved
 from tests.problems.qcsp.vessels import port_vessel, tight_vessel

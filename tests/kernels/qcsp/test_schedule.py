@@ -6,7 +6,7 @@ import pytest
 from kernels.qcsp.schedule import decode, new_schedule
 from pipeline.problems.qcsp.checker import check
 from pipeline.problems.qcsp.numbering import respecting_precedence
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
+from pipeline.problems.qcsp.solvers.searching import VesselConverter
 from tests.problems.qcsp.vessels import awkward_vessel
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from pipeline.planning.run import Case
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
+from pipeline.problems.tbap.solvers.searching import WeekArrays
 from tests.problems.tbap.weeks import awkward_week
 
 

@@ -7,8 +7,9 @@ from pathlib import Path
 def test_uncompiled_kernels_stay_within_their_arrays():
     program = (
         "from tests.problems.tbap.weeks import awkward_week, solved\n"
-        "from pipeline.problems.tbap.solvers import ties\n"
-        "ties._MOST_EFFORT = 2_000\n"
+        "from pipeline.problems.tbap.solvers import vns\n"
+        "assert vns._MOST_EFFORT\n"
+        "vns._MOST_EFFORT = 2_000\n"
         "for solver in ('greedy', 'vns', 'vns-paper'):\n"
         "    solved(awkward_week(16), solver, 40)\n"
         "assert solved(awkward_week(3), 'vns', 5_000).status == 'optimal'"

@@ -42,7 +42,7 @@ def measure(
 
 
 def _alpha_cuts(replay: CraneReplay, sampler: Sampler) -> list[dict[str, float]]:
-    """A fixed order's makespan rises with every duration, so a cut's ends come from theirs."""
+    """Return the makespan's α-cuts. It rises with every duration, so their ends give its own."""
     ends = []
     for end in (sampler.low, sampler.high):
         durations = sampler.mode + (1 - np.resize(_ALPHAS, LANES)) * (end - sampler.mode)

@@ -20,7 +20,7 @@ class CraneReplay:
         self._finish = np.zeros((len(instance.tasks) + 1, LANES))
 
     def sequence_of(self, plan: QcspPlan) -> TaskSequence:
-        """The assignment and order of a valid plan."""
+        """Return the assignment and order of a valid plan."""
         crane_number = {crane.name: k for k, crane in enumerate(self.instance.cranes)}
         row_of = {row.task: row for row in plan.tasks}
         rows = [row_of[task.name] for task in self.instance.tasks]
@@ -36,12 +36,12 @@ class CraneReplay:
             raise ValueError("the order of the tasks breaks a precedence")
 
     def makespans(self, block: Floats) -> Floats:
-        """One makespan for each lane of a block of durations."""
+        """Return one makespan for each lane of a block of durations."""
         replay(self._sequence, self._graph, block, self._finish)
         return self._finish[-1].copy()
 
     def schedule(self, durations: Floats) -> QcspPlan:
-        """What happens with one duration for each task."""
+        """Return what happens with one duration for each task."""
         self.makespans(np.repeat(durations.reshape(-1, 1), LANES, axis=1))
         graph, order, finish = self._graph, self._sequence.order, self._finish[:-1, 0]
         # Finish less duration would turn a start of 3 into 2.9999999999999996.

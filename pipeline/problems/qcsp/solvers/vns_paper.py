@@ -12,9 +12,7 @@ from kernels.qcsp.paper import descend, new_descent
 from pipeline.model.fields import Record
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
-from pipeline.problems.qcsp.solvers.incumbent import Incumbent
-from pipeline.problems.qcsp.solvers.warm_up import warm_up_with
+from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter, warm_up_with
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 from pipeline.toolkit.solving.slices import Progress, run_in_slices
 
@@ -32,21 +30,11 @@ class ScoredAssignment(NamedTuple):
     crane: Ints
 
 
-def updated_elite(
-    elite: list[ScoredAssignment], newcomer: ScoredAssignment, size: int
-) -> list[ScoredAssignment]:
-    """Line 8: keep the better half, and of the rest drop the one most like another member."""
-    if any(np.array_equal(member.crane, newcomer.crane) for member in elite):
-        return elite
-    elite = sorted([*elite, newcomer], key=lambda member: member.makespan)
-    if len(elite) > size:
-        cranes = np.array([member.crane for member in elite])
-
-        def diversity(index: int) -> int:
-            return np.sort(np.count_nonzero(cranes != cranes[index], axis=1))[1]
-
-        del elite[min(range(size, size // 2 - 1, -1), key=diversity)]
-    return elite
+def solve(instance: QcspInstance, request: Request) -> Outcome:
+    converter = VesselConverter(instance)
+    if not converter.reachable:
+        return Outcome(None, infeasible=True)
+    return run_in_slices(_Search(converter, request), request)
 
 
 class _Search:
@@ -82,7 +70,7 @@ class _Search:
             current = self._combined(elite[first], elite[second])
 
     def _shaken(self, crane: Ints, k: int) -> Ints:
-        """Line 6: tasks that seldom left their crane are the likeliest to go to the next one."""
+        """Give k tasks to a next crane, most likely those that seldom left theirs (line 6)."""
         vessel, crane = self._vessel, crane.copy()
         movable = vessel.first_crane < vessel.last_crane
         weight = (1 + self._frequency[self._tasks, crane]) * movable
@@ -107,7 +95,7 @@ class _Search:
         return ScoredAssignment(state.makespan, descent.schedule.crane)
 
     def _combined(self, first: ScoredAssignment, second: ScoredAssignment) -> ScoredAssignment:
-        """Line 17: where the two differ, a task more likely follows the better one."""
+        """Combine two assignments. A task more likely follows the better one (line 17)."""
         crane, total = first.crane.copy(), first.makespan + second.makespan
         for task in np.flatnonzero(first.crane != second.crane):
             if uniform(self._rng) * total < first.makespan:
@@ -118,11 +106,21 @@ class _Search:
         return ScoredAssignment(descent.state[0].makespan, crane)
 
 
-def solve(instance: QcspInstance, request: Request) -> Outcome:
-    converter = VesselConverter(instance)
-    if not converter.reachable:
-        return Outcome(None, infeasible=True)
-    return run_in_slices(_Search(converter, request), request)
+def updated_elite(
+    elite: list[ScoredAssignment], newcomer: ScoredAssignment, size: int
+) -> list[ScoredAssignment]:
+    """Keep the better half, and of the rest drop the one most like another member (line 8)."""
+    if any(np.array_equal(member.crane, newcomer.crane) for member in elite):
+        return elite
+    elite = sorted([*elite, newcomer], key=lambda member: member.makespan)
+    if len(elite) > size:
+        cranes = np.array([member.crane for member in elite])
+
+        def diversity(index: int) -> int:
+            return np.sort(np.count_nonzero(cranes != cranes[index], axis=1))[1]
+
+        del elite[min(range(size, size // 2 - 1, -1), key=diversity)]
+    return elite
 
 
 SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(solve), default_iterations=5_000)

@@ -13,15 +13,21 @@ from kernels.common.annealing import CoolingCycle
 from kernels.common.arrays import Floats
 from kernels.common.racing import new_race
 from kernels.qcsp.replay import TaskSequence
-from kernels.qcsp.robust.moves import ANY_ORDER, set_one_way_keys
-from kernels.qcsp.robust.search import TYPICAL_MAKESPAN, adopt_trial, anneal, new_state
+from kernels.qcsp.robust import (
+    ANY_ORDER,
+    TYPICAL_MAKESPAN,
+    adopt_trial,
+    anneal,
+    new_state,
+    set_one_way_keys,
+)
 from pipeline.problems.qcsp.arrays import order_by_bay
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.numbering import plan_of
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.replay.simulation import CraneReplay
 from pipeline.problems.qcsp.solvers import vns
-from pipeline.problems.qcsp.solvers.warm_up import toy_vessel
+from pipeline.problems.qcsp.solvers.searching import toy_vessel
 from pipeline.toolkit.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.toolkit.solving.sampling import Sampler
 
@@ -44,11 +50,12 @@ class Params(RobustParams):
 
     @property
     def deviations(self) -> float:
-        """The search takes the makespan as normal, which is far steadier than ranking samples."""
+        """Return how many standard deviations above the mean the measure lies."""
+        # To take the makespan as normal is far steadier than ranking samples.
         return 0.0 if self.measure == "mean" else NormalDist().inv_cdf(self.percentile / 100)
 
     def risk(self, makespans: Floats) -> float:
-        """For the final comparison, which assumes no distribution."""
+        """Return the measure for the final comparison, which assumes no distribution."""
         if self.measure == "mean":
             return float(makespans.mean())
         around = _AROUND * min(self.percentile, 100 - self.percentile)
@@ -95,7 +102,7 @@ class RobustCraneSearch(RobustSearch):
         anneal(self._state, self._direction, moves)
 
     def plan(self) -> QcspPlan | None:
-        """Samples that the search never saw must confirm the gain."""
+        """Return the best plan, if samples that the search never saw confirm its gain."""
         if self._params.risk(self._unseen_makespans(self._state.best)) >= self._first_risk:
             return None
         self._replay.follow(self._state.best)
@@ -106,7 +113,7 @@ class RobustCraneSearch(RobustSearch):
         return adopt_trial(self._state, math.inf)
 
     def _begin_one_way(self, direction: int) -> bool:
-        """From the best assignment, or if that breaks precedence, with no bay shared."""
+        """Begin at the best assignment, or if that breaks precedence, with no bay shared."""
         vessel, tables, best = self._state.vessel, self._state.tables, self._state.best.crane
         first_of_bay = tables.by_bay[np.searchsorted(vessel.bay[tables.by_bay], vessel.bay)]
         for crane in (best, best[first_of_bay].clip(vessel.first_crane, vessel.last_crane)):
@@ -121,7 +128,7 @@ class RobustCraneSearch(RobustSearch):
 
 
 def _toy() -> tuple[QcspInstance, QcspPlan]:
-    """Something to compile on. Of its plan, only the cranes and the order count."""
+    """Return a vessel and a plan to compile on. Only the plan's cranes and order count."""
     toy = toy_vessel()
     count = len(toy.tasks)
     return toy, plan_of(toy, [0] * count, [0.0] * count, [0.0] * count)

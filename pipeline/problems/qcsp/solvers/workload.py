@@ -18,7 +18,7 @@ _AFTER_ALL = 1e15  # A priority later than any start.
 
 
 class Timetable(NamedTuple):
-    """Each task's crane and earliest start, when tasks claim the rail in ``order``."""
+    """Holds each task's crane and earliest start, when tasks claim the rail in ``order``."""
 
     order: list[int]
     crane: list[int]
@@ -28,7 +28,7 @@ class Timetable(NamedTuple):
 
 @dataclass(frozen=True)
 class Workload:
-    """Tasks and cranes are numbered in the instance's order."""
+    """Holds a vessel whose tasks and cranes are numbered in the instance's order."""
 
     instance: QcspInstance
     duration: list[float]
@@ -77,7 +77,7 @@ class Workload:
 
     @cached_property
     def horizon(self) -> float:
-        """Time enough to do the tasks one at a time, in any order and on any cranes."""
+        """Return time enough to do the tasks one at a time, in any order and on any cranes."""
         bays = [*self.bay, *(crane.bay for crane in self.instance.cranes)]
         widest = max(bays) - min(bays) + self.spacing * (len(self.ready) - 1)
         return max(self.ready) + sum(self.duration) + self.travel * (widest * len(self.bay) + 1)
@@ -96,21 +96,21 @@ class Workload:
         return min(self.arrival(crane, self.bay[task]) for crane in self.cranes_for[task])
 
     def gap(self, i: int, v: int, j: int, w: int) -> float | None:
-        """The time needed between task i on crane v and j on w. None if they may overlap."""
+        """Return the time due between task i on crane v and j on w. None if they may overlap."""
         ahead = self.bay[i] - self.bay[j] - self.spacing * (v - w)
         return self.travel * abs(ahead) if v == w or ahead * (w - v) > 0 else None
 
     def windows(self) -> Iterator[list[int]]:
-        """Groups of tasks that lie too close for any two to overlap."""
+        """Yield the groups of tasks that lie too close for any two to overlap."""
         for first in sorted(set(self.bay)):
             yield [i for i in self.tasks if first <= self.bay[i] < first + self.spacing]
 
     def window_bound(self, tasks: list[int]) -> float:
-        """The least makespan if these tasks run one at a time."""
+        """Return the least makespan if these tasks run one at a time."""
         return min(map(self.earliest_start, tasks)) + sum(self.duration[i] for i in tasks)
 
     def near_equal_loads(self, leeway: float) -> Self:
-        """With each task confined to the cranes that get its bay if all get the same work.
+        """Confine each task to the cranes that get its bay if all get the same work.
 
         A crane's stretch may reach further to either side, by ``leeway`` times that work.
         """
@@ -125,7 +125,7 @@ class Workload:
         return replace(self, cranes_for=[list(range(first, last + 1)) for first, last in clipped])
 
     def timetable(self, crane: Sequence[int], priority: Sequence[float]) -> Timetable:
-        """Times that keep every rule exactly, whatever tolerance or unit a solver worked in."""
+        """Work out times that keep every rule exactly, whatever a solver's tolerance or unit."""
         cranes, bays = np.array(crane), np.array(self.bay)
         position = bays - self.spacing * cranes
         start = np.array([self.arrival(k, self.bay[i]) for i, k in enumerate(crane)], float)
@@ -140,7 +140,7 @@ class Workload:
         return Timetable(order, list(crane), final, makespan)
 
     def following(self, plan: QcspPlan | None) -> Timetable:
-        """As close to a plan as the rules allow. Tasks that it lacks come last, left to right."""
+        """Follow a plan as far as the rules allow. Tasks that it lacks come last, left to right."""
         rows = {row.task: row for row in plan.tasks} if plan else {}
         number = {crane.name: k for k, crane in enumerate(self.instance.cranes)}
         crane, start, equal = [], [], self.near_equal_loads(0).cranes_for
@@ -162,7 +162,7 @@ class Workload:
 
     @cached_property
     def _delayed_by(self) -> list[list[int]]:
-        """For each task, those that a listed pair makes wait for it if it goes first."""
+        """List for each task those that a listed pair makes wait for it if it goes first."""
         others: list[list[int]] = [[] for _ in self.tasks]
         for i, j in self.precedence + self.non_simultaneous:
             others[i].append(j)

@@ -7,7 +7,7 @@ from pipeline.model import limits
 from pipeline.model.errors import InputError
 from pipeline.problems.tbap.formats import layouts
 from pipeline.problems.tbap.generator import housekeeping
-from pipeline.problems.tbap.prices import Prices
+from pipeline.problems.tbap.profiles import Prices
 from pipeline.toolkit.call_lists.call_list import CallList
 from pipeline.toolkit.call_lists.layout import CAPACITY
 from pipeline.toolkit.spreadsheets.names import Names, distinct_names

@@ -14,9 +14,9 @@ from pipeline.problems.tbap.formats.calls import (
     window,
 )
 from pipeline.problems.tbap.formats.crane_text import cranes_per_step
-from pipeline.problems.tbap.formats.profiles import Shape, profile_shapes, profile_value
 from pipeline.problems.tbap.formats.quay import QuaySheets
 from pipeline.problems.tbap.instance import TbapInstance
+from pipeline.problems.tbap.profiles import Shape, profile_shapes, profile_value
 from pipeline.toolkit.call_lists.call_list import CallList, holds_calls
 from pipeline.toolkit.call_lists.layout import CALL_LIST, CAPACITY
 from pipeline.toolkit.call_lists.unread import refuse_lone_times, refuse_more_moves

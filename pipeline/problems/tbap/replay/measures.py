@@ -13,7 +13,10 @@ from pipeline.toolkit.solving.sampling import Sampler, Sampling
 def measure(
     ranked: TbapInstance, plan: TbapPlan, sampler: Sampler, sampling: Sampling
 ) -> dict[str, Any]:
-    """The sampler's rows are the arrivals. A terminal's go on with each vessel's steps of work."""
+    """Replay a valid plan, and return the stored columns of its risk.
+
+    The sampler's rows are the arrivals. A terminal's go on with each vessel's steps of work.
+    """
     vessels, profile = len(ranked.vessels), {row.vessel: row.profile for row in plan.vessels}
     length = np.array([len(v.profiles[profile[v.name]].cranes) for v in ranked.vessels])
     has_work = len(sampler.high) > vessels

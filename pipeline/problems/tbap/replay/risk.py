@@ -35,7 +35,7 @@ _MISSES_AND_DELAY = (
 
 
 def most_at_risk(replay: Replay, most: int | None) -> list[Replay]:
-    """All vessels by falling risk, or so many of those that run any."""
+    """Return all vessels by falling risk, or so many of those that run any."""
     risks = sorted(_vessel_risks(replay), key=_danger, reverse=True)
     return risks if most is None else [risk for risk in risks[:most] if any(_danger(risk))]
 
@@ -58,7 +58,7 @@ def _danger(risk: Replay) -> tuple[float, ...]:
 
 
 def _with_dates(row: Replay) -> Replay:
-    """People get dates and hours in place of steps, where the instance has dates."""
+    """Give people dates and hours in place of steps, where the instance has dates."""
     return row | dict.fromkeys(("start", "delay") if row.get("start_time") else ("delay_hours",))
 
 

@@ -16,12 +16,12 @@ _SLACK = 1e-7  # In steps: work that rounding puts just past a step does not ope
 
 
 def arrival_steps(times: Floats) -> Ints32:
-    """As in ranking, an arrival is rounded up to a whole step and is never below 0."""
+    """Round arrivals up to whole steps that are never below 0, as ranking does."""
     return np.ceil(np.maximum(times, 0)).astype(np.int32)
 
 
 def overrun_steps(work: Floats, stay: Ints) -> Ints32:
-    """By how many whole steps each vessel's work outlasts its stay. None leaves early."""
+    """Return by how many whole steps each vessel's work outlasts its stay. None leaves early."""
     return np.clip(np.ceil(work - _SLACK) - stay[:, None], 0, MOST_STEPS).astype(np.int32)
 
 
@@ -37,7 +37,7 @@ class BerthReplay:
         self.block = new_block(self.week)
 
     def stays_of(self, plan: TbapPlan) -> BerthDecisions:
-        """The decisions of a valid plan."""
+        """Return the decisions of a valid plan."""
         rows = sorted(plan.vessels, key=lambda row: self.arrays.vessel_number[row.vessel])
         start = np.array([row.start for row in rows], np.int64)
         return BerthDecisions(
@@ -53,7 +53,7 @@ class BerthReplay:
     def starts(
         self, stays: BerthDecisions, arrivals: Ints32, overruns: Ints32 | None = None
     ) -> Ints32:
-        """Each vessel's start in each lane of a block of arrivals."""
+        """Return each vessel's start in each lane of a block of arrivals."""
         if overruns is None:
             replay(self.week, stays, arrivals, self.block)
         else:
@@ -61,7 +61,7 @@ class BerthReplay:
         return self.block.start.copy()
 
     def last_timely_starts(self, stays: BerthDecisions) -> Ints:
-        """To start later is to miss the window, or to stay past the berth's closing."""
+        """Return the last starts that neither miss the window nor outlast the berth's opening."""
         before_closing = self.week.closes[stays.berth] - self.week.length[stays.profile]
         return np.minimum(self.week.latest_start, before_closing)
 

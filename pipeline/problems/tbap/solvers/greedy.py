@@ -1,7 +1,6 @@
 """First come, first served: each vessel in turn takes the stay that ends soonest."""
 
-from pipeline.problems.tbap.solvers.searching import warm_up, with_arrays
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
+from pipeline.problems.tbap.solvers.searching import WeekArrays, warm_up, with_arrays
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 
 

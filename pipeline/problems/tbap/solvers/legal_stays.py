@@ -19,17 +19,17 @@ _MOST_STEPS = 3_000_000
 T = TypeVar("T")
 
 
-class Stay(NamedTuple):
+class LegalStay(NamedTuple):
     profile: int
     start: int
     finish: int
 
 
-Placement = tuple[int, Stay]  # A berth, and the stay there.
+Placement = tuple[int, LegalStay]  # A berth, and the stay there.
 
 
 class LegalStays:
-    """Each vessel's legal stays and berths, and the containers that vessels exchange."""
+    """Lists each vessel's legal stays and berths, and the containers that vessels exchange."""
 
     def __init__(self, instance: TbapInstance, keep_going: Callable[[], None]) -> None:
         self.instance = instance
@@ -38,7 +38,7 @@ class LegalStays:
             [k for k in self.berths if not v.berths or instance.berths[k].name in v.berths]
             for v in instance.vessels
         ]
-        self.of: list[list[Stay]] = [[] for _ in self.vessels]  # Each vessel's stays.
+        self.of: list[list[LegalStay]] = [[] for _ in self.vessels]  # Each vessel's stays.
         steps = 0
         for i, vessel in enumerate(instance.vessels):
             keep_going()
@@ -55,15 +55,15 @@ class LegalStays:
                 self.flows[number[flow.source], number[flow.target]] += flow.containers
 
     def with_fixed(self, placements: Mapping[int, Placement]) -> Self:
-        """With no other choice left for some vessels."""
+        """Return a copy with no other choice left for some vessels."""
         fixed = copy(self)
         fixed.of, fixed.berths_for = list(self.of), list(self.berths_for)
         for i, (berth, stay) in placements.items():
             fixed.of[i], fixed.berths_for[i] = [stay], [berth]
         return fixed
 
-    def with_schedule(self, stays: Sequence[Stay]) -> Self:
-        """With only the berths left to choose."""
+    def with_schedule(self, stays: Sequence[LegalStay]) -> Self:
+        """Return a copy with only the berths left to choose."""
         fixed = copy(self)
         fixed.of = [[stay] for stay in stays]
         return fixed
@@ -71,15 +71,15 @@ class LegalStays:
     def closes(self, berth: int) -> int:
         return min(self.instance.berths[berth].closes, self.instance.horizon)
 
-    def fits(self, berth: int, stay: Stay) -> bool:
-        """Whether the berth is open throughout the stay."""
+    def fits(self, berth: int, stay: LegalStay) -> bool:
+        """Tell whether the berth is open throughout the stay."""
         return self.instance.berths[berth].opens <= stay.start and stay.finish <= self.closes(berth)
 
     def value(self, vessel: int, profile: int) -> float:
         return self.instance.vessels[vessel].profiles[profile].value
 
-    def by_step(self, variables: Sequence[Mapping[Stay, T]]) -> dict[int, list[tuple[int, T]]]:
-        """For each step, the variables of the stays that cover it, and their cranes then."""
+    def by_step(self, variables: Sequence[Mapping[LegalStay, T]]) -> dict[int, list[tuple[int, T]]]:
+        """List for each step the variables of the stays that cover it, and their cranes then."""
         covering: dict[int, list[tuple[int, T]]] = defaultdict(list)
         for vessel, own in zip(self.instance.vessels, variables, strict=True):
             for stay, variable in own.items():
@@ -88,19 +88,19 @@ class LegalStays:
         return dict(sorted(covering.items()))
 
     def housekeeping(self, i: int, k: int, j: int, w: int) -> float:
-        """What the containers from vessel i at berth k to vessel j at berth w cost."""
+        """Return what the containers from vessel i at berth k to vessel j at berth w cost."""
         return self.flows.get((i, j), 0) * self.instance.housekeeping_cost[k][w] / 2
 
     def scaling(self, most_units: float) -> Scaling:
-        """A unit in which all values and housekeeping costs are whole."""
+        """Return a unit in which all values and housekeeping costs are whole."""
         values = [[p.value for p in vessel.profiles] for vessel in self.instance.vessels]
-        prices = {cost / 2 for row in self.instance.housekeeping_cost for cost in row}
-        costs = (containers * price for containers in set(self.flows.values()) for price in prices)
-        total = sum(max(map(abs, own)) for own in values) + sum(self.flows.values()) * max(prices)
+        rates = {cost / 2 for row in self.instance.housekeeping_cost for cost in row}
+        costs = (containers * rate for containers in set(self.flows.values()) for rate in rates)
+        total = sum(max(map(abs, own)) for own in values) + sum(self.flows.values()) * max(rates)
         return scaling_of(chain(*values, costs), total, most_units)
 
     def placements(self, plan: TbapPlan) -> dict[int, Placement]:
-        """Those rows of a plan that would be legal if the vessel had the quay to itself."""
+        """Return the rows of a plan that would be legal if the vessel had the quay to itself."""
         rows = {row.vessel: row for row in plan.vessels}
         return {
             i: (k, stay)
@@ -122,9 +122,9 @@ class LegalStays:
         costs = (self.housekeeping(i, placements[i][0], j, placements[j][0]) for i, j in self.flows)
         return TbapPlan(vessels=rows, objective=math.fsum(values) - math.fsum(costs))
 
-    def _in_window(self, vessel: Vessel) -> Iterator[Stay]:
+    def _in_window(self, vessel: Vessel) -> Iterator[LegalStay]:
         end = min(vessel.latest_start + 1, self.instance.horizon)
         for start in range(math.ceil(mode_of(vessel.arrival)), end):
             for number, profile in enumerate(vessel.profiles):
                 if profile.shift_offset in (None, start % self.instance.steps_per_shift):
-                    yield Stay(number, start, start + len(profile.cranes))
+                    yield LegalStay(number, start, start + len(profile.cranes))

@@ -1,4 +1,8 @@
-"""The default berth search, which takes turns with the work on its bound."""
+"""The default search for tactical weeks. docs/reference/berth-search.md describes it.
+
+``VnsSearch`` calls the loop in ``kernels.tbap.vns``, in turns with the work on its ``bound``. A
+last step chooses among the plans of the value that it reached.
+"""
 
 import math
 from dataclasses import replace
@@ -6,24 +10,33 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
+from kernels.common.arrays import Records
 from kernels.common.rng import new_rng
-from kernels.tbap.moves import LARGEST_SWAP
-from kernels.tbap.trial import new_trial
+from kernels.tbap.first_come import first_come
+from kernels.tbap.neighbourhoods import LARGEST_SWAP
+from kernels.tbap.ties import LARGEST_GROUP, move_singly, regroup
 from kernels.tbap.vns import COLD, CYCLE, HOT, ROUND, VnsState, iterate
-from kernels.tbap.week import Week
+from kernels.tbap.week import STAY, TOLERANCE, UNASSIGNED, Week
+from kernels.tbap.working_plan import BestPlan, WorkingPlan, new_trial
 from pipeline.model.fields import Count, Number, Record
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.bound import UpperBound
-from pipeline.problems.tbap.solvers.net_value import net_value_of
-from pipeline.problems.tbap.solvers.searching import BerthSearch, warm_up, with_arrays
-from pipeline.problems.tbap.solvers.ties import earliest_starts, nearest_of_equal_value
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
+from pipeline.problems.tbap.solvers.searching import (
+    BerthSearch,
+    WeekArrays,
+    net_value_of,
+    warm_up,
+    with_arrays,
+)
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 from pipeline.toolkit.solving.slices import Progress
 
 _ITERATIONS_A_TURN = 250  # Between the bound's turns. Fewer would give it more of the time.
 _MANY_VESSELS = 60  # With more, a round reaches few of them, so the weights must rise more slowly.
 _HOUSEKEEPING_SHARE, _LOSS_SHARE = 0.7, 0.25  # Of a typical amount, in the scale. More is hotter.
+
+# In evaluated stays. More ends more waits, but a time limit cannot cut this step short.
+_EFFORT_A_PAIR_OF_VESSELS, _MOST_EFFORT = 2_500, 1_000_000
 
 
 class Params(Record):
@@ -40,6 +53,18 @@ class Params(Record):
         0.15, ge=0, le=1, description="The share by which a clashing step's penalty grows a round."
     )
     berth_swaps: bool = Field(True, description="Whether two berths may trade groups of vessels.")
+
+
+@with_arrays
+def solve(arrays: WeekArrays, request: Request) -> Outcome:
+    search = VnsSearch(arrays, request)
+    outcome = search.run(request)
+    if isinstance(outcome.plan, TbapPlan):
+        value = net_value_of(arrays.instance, outcome.plan)
+        return replace(outcome, bound=search.bound.beside(value))
+    if search.bound.is_met:
+        return replace(outcome, infeasible=True)
+    return replace(outcome, bound=search.bound.objective())
 
 
 class VnsSearch(BerthSearch):
@@ -79,7 +104,7 @@ class VnsSearch(BerthSearch):
         return self.progress(finished=self.bound.is_met)
 
     def plan(self) -> TbapPlan | None:
-        """Of the plans of the best value, one with little waiting, or near to a given plan."""
+        """Return a plan of the best value that has little waiting, or is near to a given plan."""
         if self.arrays.objective(self.best) is None:
             return None
         stays = nearest_of_equal_value(self.arrays, self.best, self._wanted, self._seed)
@@ -87,7 +112,7 @@ class VnsSearch(BerthSearch):
 
 
 def _scale_of(week: Week) -> float:
-    """What one move typically changes the cost by. Medians ignore prohibitive entries."""
+    """Return what one move typically changes the cost by. Medians ignore prohibitive entries."""
     rates = week.rate[:-1, :-1]
     rates = (rates + rates.T) / 2
     gaps = np.abs(rates - rates.diagonal()[:, None])
@@ -103,16 +128,32 @@ def _positive_median(amounts: np.ndarray) -> float:
     return float(amounts[len(amounts) // 2]) if len(amounts) else 0.0
 
 
-@with_arrays
-def solve(arrays: WeekArrays, request: Request) -> Outcome:
-    search = VnsSearch(arrays, request)
-    outcome = search.run(request)
-    if isinstance(outcome.plan, TbapPlan):
-        value = net_value_of(arrays.instance, outcome.plan)
-        return replace(outcome, bound=search.bound.beside(value))
-    if search.bound.is_met:
-        return replace(outcome, infeasible=True)
-    return replace(outcome, bound=search.bound.objective())
+def earliest_starts(week: Week) -> Records:
+    """Return the wanted stays of vessels that only want not to wait."""
+    wanted = np.zeros(len(week.vessels), STAY)
+    wanted["berth"], wanted["start"] = UNASSIGNED, week.vessels["first_start"]
+    return wanted
+
+
+def nearest_of_equal_value(
+    arrays: WeekArrays, best: BestPlan, wanted: Records, seed: int
+) -> Records:
+    """Return a valid plan of the same cost as ``best``, and no further from the wanted stays."""
+    week, trial, rng = arrays.week, new_trial(LARGEST_GROUP, 0), new_rng(seed)
+    effort = min(_MOST_EFFORT, _EFFORT_A_PAIR_OF_VESSELS * len(wanted) ** 2)
+    nearest = best.stays.copy()
+    regroup(week, _working_plan(arrays, best.stays), trial, wanted, nearest, effort, rng)
+    plan = _working_plan(arrays, nearest)
+    cost = move_singly(week, plan, trial, wanted, rng)
+    # Beside a prohibitive rate, rounding can make unequal stays look equal.
+    is_equal = math.isclose(cost, best.score["cost"][0], rel_tol=TOLERANCE)
+    return plan.stays if is_equal else best.stays
+
+
+def _working_plan(arrays: WeekArrays, stays: Records) -> WorkingPlan:
+    plan = arrays.empty_plan()
+    first_come(arrays.week, plan, stays)
+    return plan
 
 
 SOLVER = Solver(solve, Params, lambda: warm_up(solve), default_iterations=200_000)

@@ -5,13 +5,11 @@ from pydantic import Field
 
 from kernels.common.rng import new_rng
 from kernels.tbap.paper import POSITION, iterate, restart
-from kernels.tbap.trial import new_trial
-from kernels.tbap.working_plan import no_best_plan
+from kernels.tbap.working_plan import new_trial, no_best_plan
 from pipeline.model.fields import Count, Record
 from pipeline.model.limits import MAX_VESSELS
 from pipeline.problems.tbap.solvers import greedy
-from pipeline.problems.tbap.solvers.searching import BerthSearch, warm_up, with_arrays
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
+from pipeline.problems.tbap.solvers.searching import BerthSearch, WeekArrays, warm_up, with_arrays
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 from pipeline.toolkit.solving.slices import Progress
 

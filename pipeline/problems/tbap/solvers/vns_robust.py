@@ -9,24 +9,31 @@ from pydantic import Field
 
 from kernels.common.annealing import CoolingCycle
 from kernels.common.racing import new_race
-from kernels.tbap.robust import search
-from kernels.tbap.robust.moves import Occupancy, StayOptions, occupy
+from kernels.tbap.robust import (
+    MOST_REMOVED,
+    ArrivalSamples,
+    BerthPlans,
+    Occupancy,
+    StayOptions,
+    adopt_trial,
+    anneal,
+    estimate_options,
+    occupy,
+)
 from pipeline.model.fields import Amount
 from pipeline.problems.tbap.arrays import range_starts
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.replay.simulation import BerthReplay, arrival_steps
 from pipeline.problems.tbap.solvers import vns
-from pipeline.problems.tbap.solvers.net_value import net_value_of
-from pipeline.problems.tbap.solvers.searching import toy_week
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
+from pipeline.problems.tbap.solvers.searching import WeekArrays, net_value_of, toy_week
 from pipeline.toolkit.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.toolkit.solving.sampling import Sampler
 
 _MISS_PRICE, _DELAY_PRICE = 0.1, 0.001  # Of the mean profile value. Higher ones buy more safety.
 _MOST_LOSS_PERCENT = 0.4  # With no stated price to go by, no more of the value is given up.
-# The typical price is that of a miss, of so many steps of delay, or of a part of the mean value.
-_STEPS_LIKE_A_MISS, _PARTS_OF_A_VALUE = 10, 100
+# The typical price is that of a miss, of so many steps of delay, or of a share of the mean value.
+_STEPS_LIKE_A_MISS, _VALUE_DIVISOR = 10, 100
 _COOLING = CoolingCycle(moves=200, hot=0.08, cold=0.003)  # In typical prices, like the next.
 _NOISE_OF_A_BLOCK = 0.1  # A lower one rejects trials sooner, and more good ones among them.
 
@@ -37,7 +44,7 @@ class Params(RobustParams):
     max_loss_percent: Amount | None = Field(None, description="Of the value that vns reached.")
 
     def most_loss(self, value: float) -> float:
-        """How much of a plan's value may be given up for safety."""
+        """Return how much of a plan's value may be given up for safety."""
         percent = self.max_loss_percent
         if percent is None and self.miss_price is None and self.delay_price is None:
             percent = _MOST_LOSS_PERCENT
@@ -59,31 +66,31 @@ class RobustBerthSearch(RobustSearch):
         delay = _DELAY_PRICE * mean_value if params.delay_price is None else params.delay_price
         self.message = f"a missed window was priced at {miss:.6g}, a step of delay at {delay:.6g}"
         blocks = blocks_for(params, vessels)
-        self._samples = search.ArrivalSamples(
+        self._samples = ArrivalSamples(
             arrivals=arrival_steps(sampler.stratified(blocks, seed)),
             delay_price=float(delay),
             miss_price=float(miss),
-            typical_price=max(miss, _STEPS_LIKE_A_MISS * delay, mean_value / _PARTS_OF_A_VALUE),
+            typical_price=max(miss, _STEPS_LIKE_A_MISS * delay, mean_value / _VALUE_DIVISOR),
             block=replay.block,
             risk=np.zeros(vessels),
             trial_risk=np.zeros(vessels),
         )
         self.race = new_race(blocks, _NOISE_OF_A_BLOCK * self._samples.typical_price, seed)
         busy = np.zeros((berths, steps), np.bool_)
-        self._plans = search.BerthPlans(
+        self._plans = BerthPlans(
             current=replay.stays_of(plan),
             trial=replay.stays_of(plan),
             best=replay.stays_of(plan),
             occupancy=Occupancy(busy, np.zeros(steps, np.int64), np.zeros(berths)),
             loss=np.zeros(1),
             most_loss=params.most_loss(net_value_of(instance, plan)),
-            removed=np.zeros(search.MOST_REMOVED, np.int64),
+            removed=np.zeros(MOST_REMOVED, np.int64),
             order_key=np.zeros(vessels, np.int64),
         )
         for vessel in range(vessels):
             occupy(replay.week, self._plans.trial, self._plans.occupancy, vessel, 1)
-        search.estimate_options(replay.week, self._options, self._samples)
-        search.adopt_trial(replay.week, self._samples, self._plans, self.race, 0.0, math.inf)
+        estimate_options(replay.week, self._options, self._samples)
+        adopt_trial(replay.week, self._samples, self._plans, self.race, 0.0, math.inf)
         self._first_cost = float(self.race.best[0])
 
     def cycles(self) -> Iterator[CoolingCycle]:
@@ -92,7 +99,7 @@ class RobustBerthSearch(RobustSearch):
 
     def anneal(self, moves: int) -> None:
         week = self._replay.week
-        search.anneal(week, self._options, self._samples, self._plans, self.race, moves)
+        anneal(week, self._options, self._samples, self._plans, self.race, moves)
 
     def plan(self) -> TbapPlan | None:
         if self.race.best[0] == self._first_cost:
@@ -102,7 +109,7 @@ class RobustBerthSearch(RobustSearch):
 
 
 def _options_of(replay: BerthReplay) -> StayOptions:
-    """Every start from a vessel's arrival to its last chance, with each profile that suits it."""
+    """List every start from a vessel's arrival to its last chance, with each profile that suits."""
     arrays, starts, profiles = replay.arrays, [], []
     for i, arrival in enumerate(arrays.arrival):
         own = np.arange(*arrays.first_profile[i : i + 2])

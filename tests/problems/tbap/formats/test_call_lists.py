@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.model.errors import InputError, InputWarning
-from pipeline.problems.tbap.formats.profiles import profile_shapes
+from pipeline.problems.tbap.profiles import profile_shapes
 from tests.support.samples import CALL_HEADER, CALLS, QUAY, workbook
 
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from pipeline.planning.registry import ready_solver
 from pipeline.planning.run import Case
 from pipeline.problems.tbap.generator import generate
+from pipeline.problems.tbap.solvers.searching import WeekArrays
 from pipeline.problems.tbap.solvers.vns import VnsSearch
 from pipeline.problems.tbap.solvers.vns_paper import PaperSearch
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
 from pipeline.toolkit.solving.contract import Request
 from tests.problems.tbap.weeks import awkward_week, small_week, solved
 from tests.support.brute_force import optimum

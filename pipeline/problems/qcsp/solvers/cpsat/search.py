@@ -6,9 +6,7 @@ import numpy as np
 
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.problems.qcsp.solvers.cpsat.assignment import AssignmentModel
-from pipeline.problems.qcsp.solvers.cpsat.complete import CompleteModel
-from pipeline.problems.qcsp.solvers.cpsat.one_way import OneWayModel
+from pipeline.problems.qcsp.solvers.cpsat.models import AssignmentModel, CompleteModel, OneWayModel
 from pipeline.problems.qcsp.solvers.workload import Workload
 from pipeline.toolkit.solving.exact import sat
 from pipeline.toolkit.solving.exact.attempt import Attempt, TooLarge
@@ -45,7 +43,7 @@ def search(instance: QcspInstance, attempt: Attempt) -> None:
 
 
 class _Stages:
-    """Each looks only for makespans from ``least`` to one unit below the best so far.
+    """Runs the stages. Each looks for makespans from ``least`` to one unit below the best so far.
 
     With an inexact scaling times are rounded down. So bounds hold, and plans are timed anew.
     """
@@ -62,7 +60,7 @@ class _Stages:
         self._raise_least(max(map(work.window_bound, work.windows())))
 
     def search_one_way(self, leeway: float, share: float) -> None:
-        """One-way schedules in which each crane keeps near an equal part of the work."""
+        """Search the one-way schedules in which each crane keeps near an equal share of work."""
         confined = self.work.near_equal_loads(leeway)
         for direction, own_share in ((+1, share / 2), (-1, share / (2 - share))):
             if self._is_open():

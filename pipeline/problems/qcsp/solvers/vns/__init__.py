@@ -1,4 +1,8 @@
-"""Our variable neighbourhood search for cranes. docs/reference/crane-search.md describes it."""
+"""Our variable neighbourhood search for cranes. docs/reference/crane-search.md describes it.
+
+Each iteration goes to one of the ``neighbourhoods``, which call the kernels in ``kernels.qcsp``:
+the beams through ``beam``, and the others directly.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,14 +14,10 @@ from kernels.qcsp.bounds import lower_bound
 from pipeline.model.fields import Record
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
-from pipeline.problems.qcsp.solvers.incumbent import Incumbent
-from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam
+from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter, warm_up_with
+from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam, OrientedVessel
 from pipeline.problems.qcsp.solvers.vns.effort import ITERATION_EFFORT, Effort
-from pipeline.problems.qcsp.solvers.vns.neighbourhoods import Beams, task_moves
-from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
-from pipeline.problems.qcsp.solvers.vns.proof import branch_and_bound
-from pipeline.problems.qcsp.solvers.warm_up import warm_up_with
+from pipeline.problems.qcsp.solvers.vns.neighbourhoods import Beams, branch_and_bound, reinsertions
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 from pipeline.toolkit.solving.slices import Progress, run_in_slices
 
@@ -43,6 +43,14 @@ class Params(Record):
     k_max: int = Field(12, ge=1, le=1000, description="The most tasks that one shake takes out.")
 
 
+def solve(instance: QcspInstance, request: Request) -> Outcome:
+    converter = VesselConverter(instance)
+    if not converter.reachable:
+        return Outcome(None, infeasible=True)
+    search = _Search(converter, request)
+    return replace(run_in_slices(search, request), bound=converter.real_time(search.best.bound))
+
+
 @dataclass
 class _Neighbourhood:
     steps: Iterator[Effort]
@@ -52,6 +60,8 @@ class _Neighbourhood:
 
 
 class _Search:
+    """Shares the effort among the neighbourhoods, which all improve one best schedule."""
+
     def __init__(self, converter: VesselConverter, request: Request) -> None:
         self._iterations, self._evaluations = 0, 0
         self.best = Incumbent(converter, request.start)
@@ -74,7 +84,7 @@ class _Search:
         every = [
             _Neighbourhood(one_way, params.sweeps, 0 if tiny else -_HEAD_START),
             _Neighbourhood(turning, params.turns if can_turn else 0),
-            _Neighbourhood(task_moves(best, params.k_max, rng), params.moves * moves_factor),
+            _Neighbourhood(reinsertions(best, params.k_max, rng), params.moves * moves_factor),
             _Neighbourhood(branch_and_bound(best), proof * proof_factor if can_prove else 0),
         ]
         return [neighbourhood for neighbourhood in every if neighbourhood.share]
@@ -103,20 +113,12 @@ class _Search:
         return self.best.plan()
 
 
-def solve(instance: QcspInstance, request: Request) -> Outcome:
-    converter = VesselConverter(instance)
-    if not converter.reachable:
-        return Outcome(None, infeasible=True)
-    search = _Search(converter, request)
-    return replace(run_in_slices(search, request), bound=converter.real_time(search.best.bound))
-
-
 def _call_kernels(instance: QcspInstance, request: Request) -> None:
-    """Call each one: a run that soon meets its bound would leave some uncompiled."""
+    """Call each kernel, since a run that soon meets its bound would leave some uncompiled."""
     best, rng = _Search(VesselConverter(instance), request).best, new_rng(request.seed)
     oriented, place = OrientedVessel(best.vessel, 1), best.schedule.place
     list(Beam(oriented, 2 * best.makespan, SMALLEST_BEAM, True, place, rng).search())
-    next(task_moves(best, 1, rng))
+    next(reinsertions(best, 1, rng))
     next(branch_and_bound(best))
 
 

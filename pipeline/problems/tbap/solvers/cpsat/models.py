@@ -7,7 +7,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.problems.tbap.solvers.legal_stays import LegalStays, Placement, Stay
+from pipeline.problems.tbap.solvers.legal_stays import LegalStay, LegalStays, Placement
 from pipeline.toolkit.solving.exact.sat import Value
 from pipeline.toolkit.solving.exact.scaling import Scaling
 
@@ -15,7 +15,7 @@ weighted_sum = cp_model.LinearExpr.weighted_sum
 
 
 class ScheduleModel:
-    """When each vessel is served and with which profile: one Boolean for each legal stay.
+    """Models when each vessel is served and with which profile, by a Boolean for each stay.
 
     It is a relaxation, and minimises the objective with its sign turned, in units, rounded down.
     """
@@ -32,12 +32,12 @@ class ScheduleModel:
         self.lost_value = weighted_sum(literals, [scaling.to_units(-value) for value in values])
         model.minimize(self.lost_value)
 
-    def taken(self, value: Value) -> list[Stay]:
-        """Each vessel's stay in a solution."""
+    def taken(self, value: Value) -> list[LegalStay]:
+        """Return each vessel's stay in a solution."""
         return [next(stay for stay, taken in own.items() if value(taken)) for own in self.takes]
 
     def one_of(self, literals: list[Any]) -> Any:
-        """A Boolean for whether one of these, which exclude each other, holds."""
+        """Return a Boolean for whether one of these, which exclude each other, holds."""
         some = self.model.new_bool_var("")
         self.model.add_exactly_one([~some, *literals])
         return some
@@ -46,13 +46,13 @@ class ScheduleModel:
         stays, capacity = self.stays, self.stays.instance.capacities()
         for step, present in stays.by_step(self.takes).items():
             cranes, taken = zip(*present, strict=True)
-            open_berths = sum(stays.fits(k, Stay(0, step, step + 1)) for k in stays.berths)
+            open_berths = sum(stays.fits(k, LegalStay(0, step, step + 1)) for k in stays.berths)
             self.model.add(weighted_sum(taken, cranes) <= capacity[step])
             self.model.add(cp_model.LinearExpr.sum(taken) <= open_berths)
 
 
 class AllocationModel(ScheduleModel):
-    """A schedule, a berth for every vessel, and the housekeeping."""
+    """Adds to a schedule a berth for every vessel, and the housekeeping."""
 
     def __init__(self, stays: LegalStays, scaling: Scaling, keep_going: Callable[[], None]) -> None:
         super().__init__(stays, scaling)
@@ -90,7 +90,7 @@ class AllocationModel(ScheduleModel):
                 self.model.add_at_most_one([there, *misfits])
 
     def _presence(self, i: int) -> dict[int, Any]:
-        """For each step, whether the vessel lies at the quay."""
+        """Return for each step whether the vessel lies at the quay."""
         covering = defaultdict(list)
         for stay, taken in self.takes[i].items():
             for step in range(stay.start, stay.finish):
@@ -98,7 +98,7 @@ class AllocationModel(ScheduleModel):
         return {step: self.one_of(stays) for step, stays in covering.items()}
 
     def _one_vessel_a_berth(self, keep_going: Callable[[], None]) -> None:
-        """Two stays overlap only if they do at the start of one of them."""
+        """Forbid overlaps. Two stays overlap only if they do at the start of one of them."""
         model = self.model
         for step in sorted({stay.start for own in self.stays.of for stay in own}):
             keep_going()
@@ -116,7 +116,7 @@ class AllocationModel(ScheduleModel):
         return weighted_sum(list(self.at[i].values()), costs)
 
     def _housekeeping(self, i: int, j: int) -> Any:
-        """A Boolean for each pair of berths. Summed over one vessel's, they give the other's."""
+        """Return two vessels' housekeeping, by a Boolean for each pair of their berths."""
         model, cost, down = self.model, self.stays.housekeeping, self.scaling.to_units
         both = {(k, w): model.new_bool_var("") for k in self.at[i] for w in self.at[j]}
         for k, there in self.at[i].items():

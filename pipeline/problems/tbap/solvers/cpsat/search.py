@@ -6,7 +6,7 @@ from pipeline.model.errors import PipelineError
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.cpsat.models import AllocationModel, ScheduleModel
-from pipeline.problems.tbap.solvers.legal_stays import LegalStays, Placement, Stay
+from pipeline.problems.tbap.solvers.legal_stays import LegalStay, LegalStays, Placement
 from pipeline.toolkit.solving.exact import sat
 from pipeline.toolkit.solving.exact.attempt import Attempt
 
@@ -31,11 +31,11 @@ def search(instance: TbapInstance, attempt: Attempt) -> None:
         stages.complete_start(attempt.request.start)
     stages.schedule_then_berths()
     stages.replan_groups(until=_SHARE_FOR_PROOF if complete else 0)
-    stages.solve_whole()
+    stages.search_complete()
 
 
 class _Stages:
-    """Each gets a share of the budget that is left, and passes on what it does not use."""
+    """Runs the stages. Each gets a share of the budget that is left, and passes on the rest."""
 
     def __init__(self, stays: LegalStays, attempt: Attempt) -> None:
         self.stays, self.attempt = stays, attempt
@@ -49,7 +49,7 @@ class _Stages:
         """Solve the relaxation without berths, and then choose berths for its schedule."""
         stays, schedule = self.stays, ScheduleModel(self.stays, self.scaling)
         cheapest = min(map(min, stays.instance.housekeeping_cost)) * sum(stays.flows.values()) / 2
-        found: list[list[Stay]] = []
+        found: list[list[LegalStay]] = []
 
         def record(value: sat.Value) -> None:
             found.append(schedule.taken(value))
@@ -66,7 +66,7 @@ class _Stages:
             self._improve(stays.with_schedule(found[-1]), _BERTHS_SHARE)
 
     def replan_groups(self, until: float) -> None:
-        """Large neighbourhood search on vessels that start in a row, more as gains cease."""
+        """Plan anew groups of vessels that start in a row, and larger ones as gains cease."""
         size, count = _SMALLEST_GROUP, len(self.stays.vessels)
         while self.attempt.plan and 3 * size <= 2 * count:  # Then the whole is as easy.
             before = self.attempt.objective
@@ -81,7 +81,7 @@ class _Stages:
             if self.attempt.objective == before:
                 size += size // 2
 
-    def solve_whole(self) -> None:
+    def search_complete(self) -> None:
         self._prove(self._improve(self.stays, 1))
 
     def _best(self) -> dict[int, Placement]:
@@ -114,8 +114,8 @@ def _fits_in_memory(options: LegalStays) -> bool:
     return sum(len(berths[i]) * len(berths[j]) for i, j in options.flows) <= _MOST_BERTH_PAIRS
 
 
-def _first_free_berths(stays: LegalStays, schedule: list[Stay]) -> list[Placement] | None:
-    """This always succeeds if every berth is open to every vessel all week."""
+def _first_free_berths(stays: LegalStays, schedule: list[LegalStay]) -> list[Placement] | None:
+    """Give each stay the first free berth, which cannot fail if all are always open to all."""
     free_from, berth_of = [0] * len(stays.berths), {}
     for i, stay in sorted(enumerate(schedule), key=lambda item: item[1].start):
         free = (k for k in stays.berths_for[i] if free_from[k] <= stay.start)

@@ -10,10 +10,8 @@ from kernels.qcsp.schedule import decode, new_schedule
 from kernels.qcsp.vessel import one_way_key
 from pipeline.catalogue.generators import generate
 from pipeline.problems.qcsp.checker import check
-from pipeline.problems.qcsp.solvers.converter import VesselConverter
-from pipeline.problems.qcsp.solvers.incumbent import Incumbent
-from pipeline.problems.qcsp.solvers.vns.beam import Beam, BeamSize
-from pipeline.problems.qcsp.solvers.vns.orientation import OrientedVessel
+from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter
+from pipeline.problems.qcsp.solvers.vns.beam import Beam, BeamSize, OrientedVessel
 from tests.benchmarks import crane_example as example
 from tests.problems.qcsp.vessels import awkward_vessel
 

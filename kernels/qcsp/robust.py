@@ -1,4 +1,8 @@
-"""Anneals a crane plan on the mean of its sampled makespans plus a multiple of their deviation."""
+"""Anneals a crane plan on the mean of its sampled makespans plus a multiple of their deviation.
+
+A trial changes the plan's assignment and order. ``direction`` is 1 or -1 when all cranes move right
+or left, so that the assignment fixes the order, and ``ANY_ORDER`` when the order is searched too.
+"""
 
 import math
 from typing import NamedTuple
@@ -10,7 +14,7 @@ from kernels.common.arrays import Ints, copy, sort_nearly_sorted
 from kernels.common.compile import inner, kernel
 from kernels.common.lanes import LANES
 from kernels.common.racing import Race, accept, survives
-from kernels.common.rng import below
+from kernels.common.rng import Rng, below
 from kernels.qcsp.replay import (
     Lanes,
     TaskSequence,
@@ -20,8 +24,7 @@ from kernels.qcsp.replay import (
     new_graph,
     replay,
 )
-from kernels.qcsp.robust.moves import ANY_ORDER, MoveTables, hand_over, reorder, set_one_way_keys
-from kernels.qcsp.vessel import VesselArrays
+from kernels.qcsp.vessel import TaskLinks, VesselArrays, one_way_key
 
 # Times are scaled so that a good makespan is about this. Whole numbers then keep enough digits,
 # and unlike floats they may be summed in any order, which vectorises.
@@ -30,6 +33,14 @@ _LONGEST = np.float32(50 * TYPICAL_MAKESPAN)  # Longer makespans count as this, 
 # One move in so many only reorders. More would take trials from hand-overs, which gain more.
 _REORDER_ONE_IN = 8
 
+ANY_ORDER = 0
+_MOST_HANDOVERS = 4  # In one move. Longer chains can balance more cranes, but seldom succeed.
+# One time in so many, a move takes its rarer form: the same crane gives again, a task goes without
+# the rest of its bay, or it goes beside a task of the next crane. They add variety, and fail more.
+_RARE_ONE_IN = 4
+_MOST_DRAWS = 12  # For a task to go beside, of which the nearest is taken. More keep moves local.
+_FAR = 2**62
+
 
 class CraneSamples(NamedTuple):
     durations: Lanes  # By block and task.
@@ -37,6 +48,15 @@ class CraneSamples(NamedTuple):
     finish: Lanes  # Scratch, for one block.
     load: Lanes  # On the first block: when each crane would finish if it never waited,
     trial_load: Lanes  # and the same for the trial.
+
+
+class MoveTables(NamedTuple):
+    by_bay: Ints  # The tasks by bay, and within a bay by precedence.
+    rank: Ints  # Each task's place in that order.
+    tasks: Ints  # In the current plan, crane k does tasks[k, : task_count[k]], in that order.
+    task_count: Ints
+    moved: Ints  # The tasks that the trial gives to another crane.
+    key: Ints  # Sorts the trial's tasks into its one-way order.
 
 
 class RobustState(NamedTuple):
@@ -53,7 +73,7 @@ class RobustState(NamedTuple):
 def new_state(
     vessel: VesselArrays, by_bay: Ints, durations: Lanes, deviations: float, race: Race
 ) -> RobustState:
-    """It holds no plan until a trial has been filled in and adopted."""
+    """Set up a search, which holds no plan until a trial has been filled in and adopted."""
     tasks, cranes = len(vessel.bay), len(vessel.ready)
     current, trial, best = (TaskSequence(*np.zeros((2, tasks), np.int64)) for _ in range(3))
     sizes = ((cranes, tasks), cranes, tasks, tasks)
@@ -71,9 +91,9 @@ def anneal(state: RobustState, direction: int, moves: int) -> None:
     for _ in range(moves):
         threshold = next_threshold(race.annealing)
         if direction == ANY_ORDER and below(rng, _REORDER_ONE_IN) == 0:
-            reorder(vessel, tables, trial, below(rng, len(trial.order)), rng)
+            _reorder(vessel, tables, trial, below(rng, len(trial.order)), rng)
         else:
-            moved = tables.moved[: hand_over(vessel, tables, trial.crane, direction, rng)]
+            moved = tables.moved[: _hand_over(vessel, tables, trial.crane, direction, rng)]
             limit = race.current[0] + threshold + vessel.travel_time
             if (
                 not len(moved)
@@ -84,7 +104,7 @@ def anneal(state: RobustState, direction: int, moves: int) -> None:
                 continue
             if direction == ANY_ORDER:
                 for task in moved:
-                    reorder(vessel, tables, trial, task, rng)
+                    _reorder(vessel, tables, trial, task, rng)
             else:
                 set_one_way_keys(vessel, tables, trial.crane, direction)
                 sort_nearly_sorted(trial.order, tables.key)
@@ -117,6 +137,99 @@ def adopt_trial(state: RobustState, threshold: float) -> bool:
 
 
 @inner
+def _hand_over(
+    vessel: VesselArrays, tables: MoveTables, crane: Ints, direction: int, rng: Rng
+) -> int:
+    """Pass work along a short chain of neighbouring cranes. Returns how many tasks moved."""
+    cranes, moved = len(tables.task_count), 0
+    giver, side = below(rng, cranes), 2 * below(rng, 2) - 1
+    for _ in range(1 + below(rng, _MOST_HANDOVERS)):
+        if not 0 <= giver + side < cranes:
+            side = -side
+        if cranes > 1 and tables.task_count[giver]:
+            moved = _give(vessel, tables, crane, giver, side, direction, moved, rng)
+        if cranes > 1 and below(rng, _RARE_ONE_IN):
+            giver += side
+            side *= 2 * below(rng, 2) - 1
+    return moved
+
+
+@inner
+def _give(
+    vessel: VesselArrays,
+    tables: MoveTables,
+    crane: Ints,
+    giver: int,
+    side: int,
+    direction: int,
+    moved: int,
+    rng: Rng,
+) -> int:
+    """Give a task, or all of its bay before or after it as well, to the crane on that side."""
+    tasks, count = tables.tasks[giver], tables.task_count[giver]
+    depth = below(rng, 1 + below(rng, count))  # Mostly near the receiving crane.
+    place = depth if side < 0 else count - 1 - depth
+    bay, alone = vessel.bay[tasks[place]], below(rng, _RARE_ONE_IN) == 0
+    # Moving one way, the leading crane reaches the bay first, and so takes its first tasks.
+    step = -side * direction if direction != ANY_ORDER else 2 * below(rng, 2) - 1
+    while 0 <= place < count and vessel.bay[tasks[place]] == bay:
+        task = tasks[place]
+        allowed = vessel.first_crane[task] <= giver + side <= vessel.last_crane[task]
+        if allowed and crane[task] == giver:
+            crane[task], tables.moved[moved] = giver + side, task
+            moved += 1
+        if alone:
+            break
+        place += step
+    return moved
+
+
+@inner
+def _reorder(
+    vessel: VesselArrays, tables: MoveTables, trial: TaskSequence, task: int, rng: Rng
+) -> None:
+    """Put a task beside another that is worked nearby, as far as precedence allows."""
+    order, crane = trial.order, trial.crane[task]
+    if below(rng, _RARE_ONE_IN) == 0:
+        crane = min(max(crane + 2 * below(rng, 2) - 1, 0), len(tables.task_count) - 1)
+    beside, distance = task, _FAR
+    for _ in range(min(tables.task_count[crane], 1 + below(rng, _MOST_DRAWS))):
+        other = tables.tasks[crane, below(rng, tables.task_count[crane])]
+        if other != task and abs(vessel.bay[other] - vessel.bay[task]) < distance:
+            beside, distance = other, abs(vessel.bay[other] - vessel.bay[task])
+    place = target = 0
+    for at in range(len(order)):
+        place = at if order[at] == task else place
+        target = at if order[at] == beside else target
+    step = 1 if target > place else -1
+    if target != place:
+        target -= step * below(rng, 2)
+    blockers = vessel.successors if step > 0 else vessel.predecessors
+    while place != target and not _is_linked(blockers, task, order[place + step]):
+        order[place] = order[place + step]
+        place += step
+    order[place] = task
+
+
+@inner
+def _is_linked(links: TaskLinks, task: int, other: int) -> bool:
+    """Tell whether a task is linked to the other."""
+    # A loop, since ``in`` on an array would make every start import numba's linear algebra.
+    for link in range(links.begin[task], links.begin[task + 1]):
+        if links.task[link] == other:
+            return True
+    return False
+
+
+@inner
+def set_one_way_keys(vessel: VesselArrays, tables: MoveTables, crane: Ints, direction: int) -> None:
+    """Set keys that sort by shifted position, then leading crane, then precedence in the bay."""
+    for task in range(len(crane)):
+        key = direction * one_way_key(vessel, task, crane[task])
+        tables.key[task] = key * len(crane) + tables.rank[task]
+
+
+@inner
 def _sum_loads(state: RobustState) -> None:
     """List each crane's tasks, and sum their durations and the crane's least travel."""
     vessel, tables, samples = state.vessel, state.tables, state.samples
@@ -143,7 +256,7 @@ def _sum_loads(state: RobustState) -> None:
 
 @inner
 def _optimistic_cost(samples: CraneSamples, old: Ints, new: Ints, moved: Ints) -> float:
-    """The cost if no crane ever waited, which rejects most trials without a replay."""
+    """Return the cost if no crane ever waited, which rejects most trials without a replay."""
     for crane in range(len(samples.load)):
         copy(samples.load[crane], samples.trial_load[crane])
     for task in moved:
@@ -164,12 +277,12 @@ def _optimistic_cost(samples: CraneSamples, old: Ints, new: Ints, moved: Ints) -
 
 @inner
 def _sums(makespans: Lanes) -> tuple[float, float]:
-    """The sum of a block's makespans, and of their squares."""
+    """Return the sum of a block's makespans, and of their squares."""
     total = squares = 0
     for lane in range(LANES):
-        whole = int(np.int32(makespans[lane] if makespans[lane] < _LONGEST else _LONGEST))
-        total += whole
-        squares += whole * whole
+        makespan = int(np.int32(makespans[lane] if makespans[lane] < _LONGEST else _LONGEST))
+        total += makespan
+        squares += makespan * makespan
     return float(total), float(squares)
 
 

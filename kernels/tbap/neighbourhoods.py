@@ -1,4 +1,4 @@
-"""The moves of ``vns``: a shake that reinserts several vessels, a berth swap, and a descent."""
+"""The neighbourhoods of ``vns``: a shake that reinserts several vessels, a swap, and a descent."""
 
 import numpy as np
 
@@ -6,9 +6,8 @@ from kernels.common.arrays import Records
 from kernels.common.compile import inner
 from kernels.common.rng import Rng, below, uniform
 from kernels.tbap.insertion import reinsert
-from kernels.tbap.trial import Trial, enqueue, remove, was_removed
 from kernels.tbap.week import TOLERANCE, Week, is_open
-from kernels.tbap.working_plan import WorkingPlan, place
+from kernels.tbap.working_plan import Trial, WorkingPlan, enqueue, place, remove, was_removed
 
 _DRAWS_PER_REMOVAL = 12  # More fill a shake more often, and waste time when few vessels meet.
 _CLOSE_PARTNER = 0.5  # A share of its flow_norm. A lower one queues more partners, mostly in vain.
@@ -42,7 +41,7 @@ def remove_around(
 
 @inner
 def swap_berths(week: Week, plan: WorkingPlan, trial: Trial, rng: Rng) -> None:
-    """Two berths trade a group of partners, none of which would gain by moving alone.
+    """Let two berths trade a group of partners, none of which would gain by moving alone.
 
     They keep their times. Those to which the other berth is closed then take their cheapest stay.
     The week must have at least two berths.
@@ -80,7 +79,7 @@ def _remove_partners(
 
 @inner
 def _is_close(week: Week, flow: Records, share: float) -> bool:
-    """Whether the flow is more than that share of the partner's ``flow_norm``."""
+    """Tell whether the flow is more than that share of the partner's ``flow_norm``."""
     return flow.sent + flow.received > share * week.vessels[flow.partner].flow_norm
 
 

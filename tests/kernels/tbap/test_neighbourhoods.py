@@ -1,10 +1,10 @@
 import pytest
 
 from kernels.common.rng import new_rng
-from kernels.tbap.moves import LARGEST_SWAP, swap_berths
-from kernels.tbap.trial import begin, new_trial, undo
+from kernels.tbap.neighbourhoods import LARGEST_SWAP, swap_berths
 from kernels.tbap.week import cost_of, is_open
-from pipeline.problems.tbap.solvers.week_arrays import WeekArrays
+from kernels.tbap.working_plan import begin, new_trial, undo
+from pipeline.problems.tbap.solvers.searching import WeekArrays
 from tests.kernels.tbap.support import clash_and_penalty
 from tests.problems.tbap.weeks import small_week, tied
 

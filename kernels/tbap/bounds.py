@@ -1,8 +1,9 @@
-"""Depth-first branch and bound: over the berths of a group of vessels, then over their stays.
+"""The kernels of the bound: a Lagrangian subproblem, and branch and bound over berths and stays.
 
-Vessel d of the group is decided at depth d, and a set of vessels is a bit mask. Each search returns
-the depth to resume at and the nodes used, once it finds a solution (a depth past the last vessel),
-is exhausted (a depth before the root) or has used the nodes that it was given.
+In the branch and bound, vessel d of a group is decided at depth d, and a set of vessels is a bit
+mask. Each search returns the depth to resume at and the nodes used, once it finds a solution (a
+depth past the last vessel), is exhausted (a depth before the root) or has used the nodes that it
+was given.
 """
 
 from typing import NamedTuple
@@ -15,11 +16,13 @@ from kernels.tbap.insertion import cheapest_stay
 from kernels.tbap.week import UNASSIGNED, Week, is_open
 from kernels.tbap.working_plan import WorkingPlan, assign_berth, count_stay, place
 
+CRANES, BERTHS = 0, 1  # The rows of the multipliers and of the demand. Columns are steps.
+
 NEVER = np.iinfo(np.int16).max
 
 
 class BerthTree(NamedTuple):
-    """The state of the search over berths. Every cost here is housekeeping."""
+    """Holds the state of the search over berths. Every cost here is housekeeping."""
 
     set_finish: Ints16  # [set], how soon one berth can have served them all; or NEVER.
     flows: Floats  # [from vessel, to vessel], in containers.
@@ -32,8 +35,41 @@ class BerthTree(NamedTuple):
 
 
 @kernel
+def solve_subproblems(
+    week: Week, first: int, end: int, multipliers: Floats, demand: Floats
+) -> float:
+    """Give each of these vessels its cheapest stay, and return the sum of their costs.
+
+    Cranes and berths are unlimited, but each costs its step's multiplier, beside the stay's loss.
+    What the stays use is added to ``demand``.
+    """
+    total = 0.0
+    for ship in week.vessels[first:end]:
+        least, chosen = np.inf, (0, 0)
+        for number in range(ship.first_profile, ship.end_profile):
+            profile = week.profiles[number]
+            for start in range(profile.first_start, profile.last_start + 1, profile.stride):
+                cost = profile.loss
+                for offset in range(profile.length):
+                    at, cranes = start + offset, week.cranes[profile.first_crane + offset]
+                    cost += cranes * multipliers[CRANES, at] + multipliers[BERTHS, at]
+                    if cranes > week.capacity[at]:
+                        cost = np.inf
+                    if cost >= least:
+                        break
+                if cost < least:
+                    least, chosen = cost, (number, start)
+        profile, start = week.profiles[chosen[0]], chosen[1]
+        for offset in range(profile.length):
+            demand[CRANES, start + offset] += week.cranes[profile.first_crane + offset]
+            demand[BERTHS, start + offset] += 1
+        total += least
+    return total
+
+
+@kernel
 def fill_earliest_finish(week: Week, vessel: int, earliest: Ints16) -> None:
-    """For each step, the vessel's earliest finish at a berth that is free from then on."""
+    """Fill in for each step the vessel's earliest finish at a berth that is free from then on."""
     for number in range(week.vessels[vessel].first_profile, week.vessels[vessel].end_profile):
         profile = week.profiles[number]
         for start in range(profile.first_start, profile.last_start + 1, profile.stride):
@@ -44,7 +80,7 @@ def fill_earliest_finish(week: Week, vessel: int, earliest: Ints16) -> None:
 
 @kernel
 def fill_set_finish(earliest: Ints16, set_finish: Ints16, first: int, end: int) -> None:
-    """Dynamic programming over the sets first … end − 1: try each vessel of a set as its last."""
+    """Fill in the finish of the sets first … end − 1, trying each vessel of a set as its last."""
     for vessels in range(first, end):
         finish = NEVER
         if set_finish[vessels & (vessels - 1)] != NEVER:  # If a subset cannot share, nor can it.

@@ -1,22 +1,48 @@
-"""Anneals a berth plan on its value, less the price of its sampled delays and missed windows."""
+"""Anneals a berth plan on its value, less the price of its sampled delays and missed windows.
 
+A trial is a ruin and recreate that keeps the plan valid: it removes a few vessels, and reinserts
+them.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from kernels.common.annealing import next_threshold
-from kernels.common.arrays import Floats, Ints, Ints32, copy, sort_nearly_sorted
+from kernels.common.arrays import Flags, Floats, Ints, Ints32, Records, copy, sort_nearly_sorted
 from kernels.common.compile import inner, kernel
 from kernels.common.lanes import LANES
 from kernels.common.racing import Race, accept, survives
 from kernels.common.rng import Rng, below, shuffle, uniform
 from kernels.tbap.replay import BerthDecisions, ReplayBlock, ReplayWeek, replay
-from kernels.tbap.robust.moves import Occupancy, StayOptions, net_value, occupy, reinsert
 from kernels.tbap.week import UNASSIGNED
 
 MOST_REMOVED = 5  # More reach further, but fit back in less often.
 # In typical prices. The skew makes most draws far smaller, while a few outweigh any gain in value.
 _MOST_FINISH_PRICE, _MOST_NOISE, _SKEW = 0.2, 2.0, 4
+
+
+class StayOptions(NamedTuple):
+    """An option is a start and a profile for one vessel, at any berth."""
+
+    first_option: Ints  # Vessel v has the options first_option[v] … first_option[v + 1] − 1.
+    start: Ints  # [option]
+    profile: Ints  # [option]
+    estimate: Floats  # [option], its value less the price of its vessel's own lateness.
+    value: Floats  # [profile]
+    opens: Ints  # [vessel, berth]; a berth that the vessel may not use opens at the horizon.
+    first_flow: Ints  # Vessel v has flows[first_flow[v] : first_flow[v + 1]].
+    flows: Records
+    rate: Floats  # [from berth, to berth], the housekeeping of one container.
+
+
+class Occupancy(NamedTuple):
+    """Holds the berths and cranes that the trial plan uses."""
+
+    busy: Flags  # [berth, step]
+    cranes: Ints  # [step]
+    berth_cost: Floats  # Working memory: one vessel's housekeeping at each berth.
 
 
 class ArrivalSamples(NamedTuple):
@@ -55,7 +81,7 @@ def anneal(
         threshold, loss = next_threshold(race.annealing), plans.loss[0]
         removed = plans.removed[: _choose_removals(samples, plans, rng)]
         for vessel in removed:
-            loss += net_value(options, trial, vessel)
+            loss += _net_value(options, trial, vessel)
             occupy(week, trial, occupancy, vessel, -1)
             trial.berth[vessel] = UNASSIGNED
         finish_price = samples.typical_price * _MOST_FINISH_PRICE * uniform(rng) ** _SKEW
@@ -63,10 +89,10 @@ def anneal(
         noise += race.annealing.temperature[0]
         placed = 0
         for vessel in removed:
-            if not reinsert(week, options, trial, occupancy, vessel, finish_price, noise, rng):
+            if not _reinsert(week, options, trial, occupancy, vessel, finish_price, noise, rng):
                 break
             occupy(week, trial, occupancy, vessel, 1)
-            loss -= net_value(options, trial, vessel)
+            loss -= _net_value(options, trial, vessel)
             placed += 1
         is_new = placed == len(removed) and loss <= plans.most_loss and _differs(plans, removed)
         if is_new and adopt_trial(week, samples, plans, race, loss, threshold):
@@ -132,22 +158,14 @@ def estimate_options(week: ReplayWeek, options: StayOptions, samples: ArrivalSam
 
 
 @inner
-def _risk(
-    week: ReplayWeek, samples: ArrivalSamples, block: int, vessel: int, planned: int, last: int
-) -> float:
-    """The mean price of a vessel's delay and avoidable misses in the block just replayed.
-
-    ``last`` is the last start at which it leaves before its berth closes.
-    """
-    arrival, last_chance = samples.arrivals[block, vessel], np.int32(week.last_chance[vessel])
-    start, timely = samples.block.start[vessel], np.int32(min(week.latest_start[vessel], last))
-    starts = misses = np.int32(0)
-    for lane in range(LANES):
-        starts = np.int32(starts + start[lane])
-        missed = (start[lane] > timely) & (arrival[lane] <= last_chance)
-        misses = np.int32(misses + missed)
-    delay = starts / LANES - planned
-    return float(samples.delay_price * delay + samples.miss_price * misses / LANES)
+def occupy(
+    week: ReplayWeek, plan: BerthDecisions, occupancy: Occupancy, vessel: int, sign: int
+) -> None:
+    """Add a vessel's stay to the occupancy (sign 1) or remove it (−1)."""
+    profile, start = plan.profile[vessel], plan.start[vessel]
+    for offset in range(week.length[profile]):
+        occupancy.busy[plan.berth[vessel], start + offset] = sign > 0
+        occupancy.cranes[start + offset] += sign * week.cranes[week.first_crane[profile] + offset]
 
 
 @inner
@@ -170,8 +188,96 @@ def _choose_removals(samples: ArrivalSamples, plans: BerthPlans, rng: Rng) -> in
 
 
 @inner
+def _reinsert(
+    week: ReplayWeek,
+    options: StayOptions,
+    plan: BerthDecisions,
+    occupancy: Occupancy,
+    vessel: int,
+    finish_price: float,
+    noise: float,
+    rng: Rng,
+) -> bool:
+    """Choose the free stay with the best estimate, give or take ``noise``. False if none is free.
+
+    Each step until the finish costs ``finish_price``, for slack behind a vessel protects the next.
+    """
+    cheapest, best = math.inf, -math.inf
+    for berth in range(len(week.closes)):
+        cost = _housekeeping(options, plan, vessel, berth) + noise * uniform(rng)
+        occupancy.berth_cost[berth], cheapest = cost, min(cheapest, cost)
+    for option in range(options.first_option[vessel], options.first_option[vessel + 1]):
+        start, profile = options.start[option], options.profile[option]
+        finish = start + week.length[profile]
+        estimate = options.estimate[option] - finish_price * finish + noise * uniform(rng)
+        if estimate - cheapest <= best or not _has_cranes(week, occupancy, profile, start):
+            continue
+        for berth in range(len(week.closes)):
+            worth = estimate - occupancy.berth_cost[berth]
+            is_open = options.opens[vessel, berth] <= start and finish <= week.closes[berth]
+            if worth > best and is_open and _is_free(occupancy.busy[berth], start, finish):
+                best, plan.berth[vessel] = worth, berth
+                plan.profile[vessel], plan.start[vessel] = profile, start
+    return best > -math.inf
+
+
+@inner
+def _net_value(options: StayOptions, plan: BerthDecisions, vessel: int) -> float:
+    """Return what a vessel adds to the objective of those that have berths."""
+    cost = _housekeeping(options, plan, vessel, plan.berth[vessel])
+    return options.value[plan.profile[vessel]] - cost
+
+
+@inner
+def _housekeeping(options: StayOptions, plan: BerthDecisions, vessel: int, berth: int) -> float:
+    """Return the housekeeping between a vessel at that berth and all that have berths."""
+    cost = 0.0
+    for flow in options.flows[options.first_flow[vessel] : options.first_flow[vessel + 1]]:
+        other = berth if flow.partner == vessel else plan.berth[flow.partner]
+        if other != UNASSIGNED:
+            cost += flow.sent * options.rate[berth, other]
+            cost += flow.received * options.rate[other, berth]
+    return cost
+
+
+@inner
+def _has_cranes(week: ReplayWeek, occupancy: Occupancy, profile: int, start: int) -> bool:
+    for offset in range(week.length[profile]):
+        needed = occupancy.cranes[start + offset] + week.cranes[week.first_crane[profile] + offset]
+        if needed > week.capacity[start + offset]:
+            return False
+    return True
+
+
+@inner
+def _is_free(busy: Flags, start: int, finish: int) -> bool:
+    while start < finish and not busy[start]:
+        start += 1
+    return start == finish
+
+
+@inner
+def _risk(
+    week: ReplayWeek, samples: ArrivalSamples, block: int, vessel: int, planned: int, last: int
+) -> float:
+    """Return the mean price of a vessel's delay and avoidable misses in the block just replayed.
+
+    ``last`` is the last start at which it leaves before its berth closes.
+    """
+    arrival, last_chance = samples.arrivals[block, vessel], np.int32(week.last_chance[vessel])
+    start, timely = samples.block.start[vessel], np.int32(min(week.latest_start[vessel], last))
+    starts = misses = np.int32(0)
+    for lane in range(LANES):
+        starts = np.int32(starts + start[lane])
+        missed = (start[lane] > timely) & (arrival[lane] <= last_chance)
+        misses = np.int32(misses + missed)
+    delay = starts / LANES - planned
+    return float(samples.delay_price * delay + samples.miss_price * misses / LANES)
+
+
+@inner
 def _differs(plans: BerthPlans, removed: Ints) -> bool:
-    """Whether the trial gives any removed vessel another stay."""
+    """Tell whether the trial gives any removed vessel another stay."""
     current, trial, same = plans.current, plans.trial, True
     for vessel in removed:
         same &= current.berth[vessel] == trial.berth[vessel]
