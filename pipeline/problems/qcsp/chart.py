@@ -76,12 +76,12 @@ def crane_trips(instance: QcspInstance, plan: QcspPlan) -> list[list[Trip]]:
     trips: list[list[Trip]] = [[] for _ in instance.cranes]
     # Among tasks that start together, those that take no time come first.
     for row in sorted(plan.tasks, key=lambda row: (row.start, tasks[row.task].duration)):
-        working = number[row.crane]
+        own = number[row.crane]
         for k, crane in enumerate(instance.cranes):
             bay = trips[k][-1].to_bay if trips[k] else crane.bay
-            clear = tasks[row.task].bay + (instance.safety_margin + 1) * (k - working)
-            must_travel = (k >= working and bay < clear) or (k <= working and bay > clear)
-            if must_travel and (k == working or row.start >= crane.ready):
+            clear = tasks[row.task].bay + (instance.safety_margin + 1) * (k - own)
+            must_travel = (k >= own and bay < clear) or (k <= own and bay > clear)
+            if must_travel and (k == own or row.start >= crane.ready):
                 trip = _just_in_time(trips[k], bay, clear, row.start, instance.travel_time)
                 trips[k].append(trip._replace(leaves=max(trip.leaves, crane.ready)))
     return trips

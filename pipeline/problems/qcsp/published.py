@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.model.errors import collecting_notices
-from pipeline.problems.qcsp.formats.literature import brackets
-from pipeline.problems.qcsp.formats.literature.lists import Source
+from pipeline.problems.qcsp.formats.literature import read_brackets
+from pipeline.problems.qcsp.formats.number_lists import ListReader
 
 _COMMIT = "c1b0121c567d8d843f499f8d3298d7baba2aae29"
 URL = f"https://raw.githubusercontent.com/cdfsun/bidQCSP/{_COMMIT}/test.zip"
@@ -37,9 +37,9 @@ class PublishedVessel:
     slip: tuple[str, str] = ("", "")  # A text and what replaces it, once blanks are removed.
 
     def instance_data(self, text: str) -> dict[str, Any]:
-        source = Source("".join(text.split()).replace(*self.slip), self.member)
+        source = ListReader("".join(text.split()).replace(*self.slip), self.member)
         with collecting_notices():  # The slips of these files are known, and not worth a notice.
-            data = brackets.read(source, self.pairs_from)
+            data = read_brackets(source, self.pairs_from)
         for task in data["tasks"]:
             task["duration"] *= self.time_step
         if self.first_bays:

@@ -7,13 +7,13 @@ from typing import Any
 from pipeline.model.limits import MAX_HORIZON
 from pipeline.problems.qcsp.formats.layouts import WORK_LIST
 from pipeline.problems.qcsp.formats.tasks import TaskRows, crane_rules, refuse_unread_work
-from pipeline.problems.tbap.formats.calls import (
+from pipeline.problems.tbap.formats.sheets import (
+    QuaySheets,
     actual_stay,
     mention_limits_not_kept,
     require_latest_starts,
     window,
 )
-from pipeline.problems.tbap.formats.quay import QuaySheets
 from pipeline.terminal.instance import Call, Terminal
 from pipeline.toolkit.call_lists.call_list import CallList, holds_calls
 from pipeline.toolkit.call_lists.layout import CALL_LIST

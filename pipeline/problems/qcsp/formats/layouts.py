@@ -12,14 +12,14 @@ from pipeline.toolkit.spreadsheets.synonyms import (
     either_order,
 )
 
-TASK = "task name,job,operation,activity,work item,container group,group,task id,job id,name,id"
+_TASK = "task name,job,operation,activity,work item,container group,group,task id,job id,name,id"
 _BAY = "bay no,ship bay,bay position,bay id,bay index,hatch,location,position"
 _DURATION = "duration,processing time,process time,proc time,handling time,work time,time,p"
 
 WORK_LIST = Layout(
     "work list",
     {
-        "task": TASK,
+        "task": _TASK,
         "bay": _BAY,
         "duration": (
             "processing time,process time,proc time,handling time,work time,working time,"
@@ -67,7 +67,7 @@ CRANES = Layout(
 CRANE_PLAN = Layout(
     "crane plan",
     {
-        "task": TASK,
+        "task": _TASK,
         "crane": "qc,quay crane",
         "bay": _BAY,
         "start": START,

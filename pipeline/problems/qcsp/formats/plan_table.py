@@ -37,7 +37,8 @@ def row_reader(book: Book, instance: QcspInstance, stale: StaleCells) -> RowRead
 
 
 def _start(row: SheetRow, instance: QcspInstance, task: Task | None) -> float:
-    """Where the number and the clock time differ, the edited one no longer fits the finish."""
+    """Return a row's start. Of a number and a clock time that differ, the edited one holds."""
+    # The edited one no longer fits the finish.
     start = row.amount("start")
     if not (task and row.has("from") and instance.starts_at):
         return start

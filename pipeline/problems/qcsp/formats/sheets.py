@@ -4,6 +4,7 @@ from typing import Any
 
 from pipeline.model.errors import InputError, notify
 from pipeline.model.limits import MAX_CRANES, MAX_TASKS
+from pipeline.model.options import option
 from pipeline.model.wording import quoted
 from pipeline.problems.qcsp.formats import layouts
 from pipeline.problems.qcsp.formats.tasks import TaskRows, crane_rules, refuse_unread_work
@@ -42,7 +43,7 @@ def read(book: Book, table: SheetTable, name: str) -> QcspInstance:
     if work.unit in ("hours", "days", "seconds") and settings.travel_time is None:
         notify(
             f"{table.sheet.place}: times are in {work.unit}, and a crane takes a minute a bay. "
-            f"For another speed, give --travel-time in {work.unit}."
+            f"For another speed, give {option('travel_time')} in {work.unit}."
         )
     data |= _clock(table, settings, work.unit)
     return validated(QcspInstance, data, book.place, places({"tasks": rows}))

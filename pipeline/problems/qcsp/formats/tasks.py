@@ -1,12 +1,14 @@
 """The rows of one vessel's work list as tasks and their pairs."""
 
+import re
 from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
 from pipeline.model.errors import notify
 from pipeline.model.limits import MAX_PAIRS
-from pipeline.problems.qcsp.formats.ship_bays import ShipBays, look_like_ship_bays
+from pipeline.model.options import option
 from pipeline.toolkit.call_lists.unread import refuse_more_moves
 from pipeline.toolkit.spreadsheets.book import Book
 from pipeline.toolkit.spreadsheets.faults import Faults
@@ -17,12 +19,15 @@ from pipeline.toolkit.spreadsheets.settings import SheetSettings
 from pipeline.toolkit.spreadsheets.table import SheetTable
 
 _DURATIONS = ("duration", "low", "mode", "high")
-_PARTS = ("discharge", "load", "restow")
+_KINDS_OF_MOVES = ("discharge", "load", "restow")
 _USUAL_MOVES_PER_HOUR = 25
 
 
 def crane_rules(settings: SheetSettings, unit: str | None = None) -> dict[str, Any]:
-    """By default a crane takes a minute a bay, or one unit of time if that is not named."""
+    """Return the travel time and the safety margin.
+
+    By default a crane takes a minute a bay, or one unit of time if that is not named.
+    """
     defaults = {"travel_time": 60 / SECONDS_IN.get(unit or "", 60), "safety_margin": 1}
     return defaults | settings.given(defaults)
 
@@ -33,26 +38,29 @@ def refuse_unread_work(table: SheetTable, faults: Faults) -> None:
 
 
 class TaskRows:
+    """Reads the rows of one vessel's work list."""
+
     def __init__(self, book: Book, rows: list[SheetRow], settings: SheetSettings) -> None:
         self.rows, self._faults, self._settings = rows, book.faults, settings
         self._place, self._by_moves = rows[0].sheet.place, any(map(_has_only_moves, rows))
         self.unit = self._unit()
         self._numbers = dict(self._faults.each(rows, lambda row: (row.number, row.whole("bay"))))
         numbers = set(self._numbers.values())
-        self.ship = ShipBays(numbers) if settings.bay_numbers == "ship" and numbers else None
+        self.ship = _ShipBays(numbers) if settings.bay_numbers == "ship" and numbers else None
         texts = [row.shows("bay") for row in rows]
-        if settings.bay_numbers is None and look_like_ship_bays(numbers, texts):
+        if settings.bay_numbers is None and _look_like_ship_bays(numbers, texts):
             notify(
                 f"{self._place}: its bays look like ships' numbers, in which 01, 02 and 03 are one "
                 "40 ft bay, but are read as counted one by one. If they are, cranes would work too "
-                "close: give --bay-numbers ship. If not, give --bay-numbers plain."
+                f"close: give {option('bay_numbers', 'ship')}. "
+                f"If not, give {option('bay_numbers', 'plain')}."
             )
 
     def position(self, bay: int) -> int:
         return self.ship.position(bay) if self.ship else bay
 
     def tasks(self, unit: str | None, cranes: Names | None = None) -> dict[str, Any]:
-        """The keys ``tasks``, ``precedence`` and ``non_simultaneous``, with durations in a unit."""
+        """Return ``tasks``, ``precedence`` and ``non_simultaneous``, with durations in a unit."""
         rows = self._named_rows()
         names = distinct_names(rows, "task")
         precedence: list[tuple[str, str]] = []
@@ -81,15 +89,14 @@ class TaskRows:
             }
 
         tasks = self._faults.each(rows, task)
-        if (self._by_moves or rows is not self.rows) and not {"after", "before"} & rows[
-            0
-        ].cells.keys():
+        states_order = {"after", "before"} & rows[0].cells.keys()
+        if (self._by_moves or rows is not self.rows) and not states_order:
             precedence += self._in_listed_order(tasks)
         pairs = list(dict.fromkeys(precedence))  # The columns after and before may say the same.
         return {"tasks": tasks, "precedence": pairs, "non_simultaneous": apart}
 
     def _unit(self) -> str | None:
-        """The unit that the durations name. Several, or moves, are read as minutes."""
+        """Return the unit that the durations name. Several, or moves, are read as minutes."""
         first_with: dict[str | None, SheetRow] = {}
 
         def note_units(row: SheetRow) -> None:
@@ -102,7 +109,7 @@ class TaskRows:
 
         self._faults.each(self.rows, note_units)
         if self._by_moves and self._settings.moves_per_hour is None:
-            rate = f"{_USUAL_MOVES_PER_HOUR} moves an hour (--moves-per-hour)"
+            rate = f"{_USUAL_MOVES_PER_HOUR} moves an hour ({option('moves_per_hour')})"
             notify(f"{self._place}: moves are timed in minutes, at the default of {rate}.")
         if len(first_with) <= 1:
             return next(iter(first_with), None)
@@ -115,7 +122,7 @@ class TaskRows:
         return "minutes"
 
     def _named_rows(self) -> list[SheetRow]:
-        """A row without a name of its own, such as "Load", is named after its bay too."""
+        """Name each row that has no name of its own, such as "Load", after its bay too."""
         given = [row.shows("task") for row in self.rows]
         in_bays = Counter(zip(given, (row.shows("bay") for row in self.rows), strict=True))
         is_named = "task" in self.rows[0].cells
@@ -129,7 +136,7 @@ class TaskRows:
         return rows
 
     def _in_listed_order(self, tasks: list[dict[str, Any]]) -> list[tuple[str, str]]:
-        """Or a bay might be loaded before it is discharged."""
+        """Chain each bay's tasks as listed, lest a bay be loaded before it is discharged."""
         by_bay = pairwise(sorted(tasks, key=lambda task: task["bay"]))
         pairs = [(a["name"], b["name"]) for a, b in by_bay if a["bay"] == b["bay"]]
         if pairs:
@@ -138,16 +145,16 @@ class TaskRows:
         return pairs
 
     def _from_moves(self, row: SheetRow) -> float:
-        parts = [part for column in _PARTS for part in row.filled(column)]
-        if any(row.units[part] == "TEU" for part in row.filled("moves") or parts):
+        by_kind = [column for kind in _KINDS_OF_MOVES for column in row.filled(kind)]
+        if any(row.units[column] == "TEU" for column in row.filled("moves") or by_kind):
             raise row.fault("moves are given in TEU, but a crane's work is counted in lifts.")
-        total, together = (sum(map(row.tally, own)) for own in (row.filled("moves"), parts))
+        total, together = (sum(map(row.tally, own)) for own in (row.filled("moves"), by_kind))
         rate = self._settings.moves_per_hour or _USUAL_MOVES_PER_HOUR
         return round(60 * max(total, together) / rate, 2)
 
 
 def _has_only_moves(row: SheetRow) -> bool:
-    return not any(map(row.has, _DURATIONS)) and any(map(row.filled, ("moves", *_PARTS)))
+    return not any(map(row.has, _DURATIONS)) and any(map(row.filled, ("moves", *_KINDS_OF_MOVES)))
 
 
 def _duration(row: SheetRow, unit: str | None) -> float | dict[str, float]:
@@ -163,3 +170,43 @@ def _duration(row: SheetRow, unit: str | None) -> float | dict[str, float]:
     if not has_both_ends(row, "low", "high"):
         return time(likely)
     return {"low": time("low"), "mode": time(likely), "high": time("high")}
+
+
+class _ShipBays:
+    """Turns ships' bay numbers into positions along the vessel, one for each 40 ft bay.
+
+    Odd numbers are 20 ft bays, and the even one between two of them is their 40 ft bay.
+    """
+
+    def __init__(self, numbers: Iterable[int]) -> None:
+        numbers = set(numbers)
+        self._even = {number for number in numbers if number % 2 == 0}
+        middles = sorted(set(map(self._middle, numbers)))
+        self._positions = {middles[0]: (middles[0] + 2) // 4}
+        for before, middle in pairwise(middles):
+            self._positions[middle] = self._positions[before] + (middle - before) // 4
+
+    def position(self, number: int) -> int:
+        """Return the position of any bay, also of one without work in which a crane starts."""
+        middle = self._middle(number)
+        near = min(self._positions, key=lambda known: abs(known - middle))
+        return self._positions[near] + round((middle - near) / 4)
+
+    def _middle(self, number: int) -> int:
+        """Return the number of the 40 ft bay that holds this one."""
+        # Usually 02, 06, 10 and so on. After a lone 20 ft bay, a ship goes on with 04, 08, 12.
+        if number % 2 == 0:
+            return number
+        usual = number // 4 * 4 + 2
+        nearest = min(self._even, key=lambda even: (abs(even - number), even % 4 != 2), default=2)
+        return usual if nearest % 4 == 2 else (number + 2) // 4 * 4
+
+
+def _look_like_ship_bays(numbers: Collection[int], texts: Sequence[str]) -> bool:
+    """Tell whether the numbers look like a ship's own."""
+    # Bays that are simply counted have even numbers of both kinds, and no leading zeros.
+    evens = {number % 4 for number in numbers if number % 2 == 0}
+    padded = any(re.search(r"(?<!\d)0\d\b", text) for text in texts)
+    forties = evens == {2} and len(numbers) > 2 and not any(number % 2 for number in numbers)
+    twenties = not evens and len(numbers) > 4
+    return len(numbers) > 1 and len(evens) < 2 and (padded or forties or twenties)

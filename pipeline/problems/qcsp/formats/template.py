@@ -6,7 +6,7 @@ from pipeline.toolkit.parts.template import Template
 
 
 def work_rows(vessel: str | None, bays: dict[int, tuple[int, int]]) -> list[list[Any]]:
-    """In each bay, the deck is cleared before the hold."""
+    """Return a vessel's rows, in which each bay's deck is cleared before its hold."""
     rows: list[list[Any]] = []
     for bay, (deck, hold) in bays.items():
         for task, minutes, after in (("Deck", deck, None), ("Hold", hold, f"Deck {bay}")):

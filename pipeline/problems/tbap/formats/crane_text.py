@@ -18,7 +18,7 @@ def cranes_text(cranes: Sequence[int], step_hours: float) -> str:
 def cranes_per_step(row: SheetRow, step_hours: float) -> tuple[int, ...]:
     text = row.text("cranes")
     periods = [
-        _PERIOD.fullmatch(part) for part in re.split(r"\s*(?:[,;] ?then|[,;]|then)\s*", text)
+        _PERIOD.fullmatch(piece) for piece in re.split(r"\s*(?:[,;] ?then|[,;]|then)\s*", text)
     ]
     lengths = [float(period[2]) / step_hours for period in periods if period]
     if all(periods) and sum(lengths) <= MAX_HORIZON:

@@ -57,7 +57,7 @@ def row_reader(book: Book, instance: TbapInstance, stale: StaleCells) -> RowRead
 def _shown_cranes(
     row: SheetRow, profiles: list[tuple[int, ...]], step_hours: float
 ) -> tuple[int, ...] | None:
-    """One number stands for the profile that keeps so many cranes."""
+    """Return a row's cranes, if readable. One number stands for the profile that keeps so many."""
     try:
         given = cranes_per_step(row, step_hours)
     except InputError:
@@ -67,7 +67,7 @@ def _shown_cranes(
 
 
 def _profile(row: SheetRow, vessel: Vessel | None, clock: Clock) -> int:
-    """Without its number, a profile is known by its cranes or by its length."""
+    """Return a row's profile: by its number, or else by its cranes or by its length."""
     if row.has("profile"):
         return row.whole("profile")
     if vessel is None:

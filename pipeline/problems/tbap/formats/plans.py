@@ -58,7 +58,7 @@ class BerthPlanFormat(PlanFormat):
     def as_edited(
         self, plan: TbapPlan, instance: TbapInstance, is_as_stated: bool, place: str
     ) -> TbapPlan:
-        """Where a row's cranes are those of another profile, one of the two cells was edited.
+        """Settle the rows whose cranes are those of another profile: one of the two was edited.
 
         If the numbers still give the objective that the file states, it was the cranes.
         """
@@ -111,14 +111,14 @@ def _cranes(vessel: Vessel | None, profile: int) -> tuple[int, ...] | None:
 
 
 def _on_clock_of(instance: TbapInstance, plan: TbapPlan, data: Any, place: str) -> TbapPlan:
-    """The plan with the same real times, should the instance now count its steps differently."""
+    """Return the plan with the same real times, should the instance now count steps otherwise."""
     if instance.starts_at is None:
         return plan
     dates = validated(_Dates, data, place)
     rows = []
     for row, dated in zip(plan.vessels, dates.vessels, strict=True):
         start, finish = (dates.own_step(t, instance) for t in (dated.start_time, dated.finish_time))
-        row = _settled(row, start, finish, instance, place)
+        row = _with_edited_start(row, start, finish, instance, place)
         moved = {
             key: dates.instance_step(getattr(row, key), instance) for key in ("start", "finish")
         }
@@ -126,10 +126,10 @@ def _on_clock_of(instance: TbapInstance, plan: TbapPlan, data: Any, place: str) 
     return plan.model_copy(update={"vessels": tuple(rows)})
 
 
-def _settled(
+def _with_edited_start(
     row: Berthing, start: float | None, finish: float | None, instance: TbapInstance, place: str
 ) -> Berthing:
-    """Where step and date differ, the one that was edited holds: it no longer fits its finish."""
+    """Where step and date differ, take the edited one, which no longer fits its finish."""
     if start is None or abs(start - row.start) < 1e-3:
         return row
     profiles = next((v.profiles for v in instance.vessels if v.name == row.vessel), ())

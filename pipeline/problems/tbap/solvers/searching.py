@@ -182,7 +182,7 @@ def with_arrays(search: Callable[[WeekArrays, Request], Outcome]) -> Solve:
 
 
 def net_value_of(instance: TbapInstance, plan: TbapPlan) -> float:
-    """Return the value of a complete plan's profiles, less its housekeeping, without the checker."""
+    """Return a complete plan's value less its housekeeping. The checker counts it again."""
     numbers = {berth.name: number for number, berth in enumerate(instance.berths)}
     berth_of = {row.vessel: numbers[row.berth] for row in plan.vessels}
     profiles = {vessel.name: vessel.profiles for vessel in instance.vessels}

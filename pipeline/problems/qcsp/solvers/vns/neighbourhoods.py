@@ -82,7 +82,7 @@ class Beams:
         self, k: int, oriented: OrientedVessel, target: float
     ) -> Generator[Effort, None, bool]:
         """Run one beam of size k. True if it gave a better schedule."""
-        # Some vessels need a few odd assignments and some many plain ones, for about the same effort.
+        # Some vessels need a few odd assignments and some many plain ones, at about equal effort.
         traded = below(self._rng, k // 2 + 1)
         width = SMALLEST_BEAM.width * _WIDENING**k * _WIDENING_PER_DISCREPANCY**traded
         size = BeamSize(SMALLEST_BEAM.discrepancy_limit + k - traded, round(width))

@@ -20,15 +20,15 @@ _LINE_END = re.compile(r"\r\n?|\n")
 _LONGEST_LIST = 50 * MAX_TASKS  # In characters.
 
 
-class Written(NamedTuple):
-    """What stands between one pair of brackets, and where in the text."""
+class WrittenList(NamedTuple):
+    """Holds what stands between one pair of brackets, and where in the text."""
 
     body: str
     offset: int
 
 
-class Source:
-    """A text that is read from front to back."""
+class ListReader:
+    """Reads a text's numbers and lists from front to back."""
 
     def __init__(self, text: str, place: str) -> None:
         self.raw, self.place, self.offset = text, place, 0
@@ -36,7 +36,7 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """With comments blanked out, so that offsets hold. Costly, so recognition avoids it."""
+        """Blank out the comments, so that offsets hold. It is costly, so recognition avoids it."""
         if self.raw.count("[") > MAX_PAIRS + 100 or self.raw.count("//") > MAX_PAIRS:
             raise InputError(f"{self.place}: holds more than the limit of {MAX_PAIRS:,} lists.")
         return _COMMENT.sub(lambda comment: " " * len(comment[0]), self.raw)
@@ -50,7 +50,7 @@ class Source:
         return InputError(f"{self.where(offset)}: {message}")
 
     def peek(self) -> str:
-        """The next character that matters, or "" at the end."""
+        """Return the next character that matters, or "" at the end."""
         if filler := _FILLER.match(self.text, self.offset):
             self.offset = filler.end()
         return self.text[self.offset : self.offset + 1]
@@ -67,7 +67,7 @@ class Source:
         self.offset = number.end()
         return _value(number[0])
 
-    def flat_list(self, what: str) -> Written:
+    def flat_list(self, what: str) -> WrittenList:
         if self.peek() != "[":
             raise self._missing(what)
         if not (found := _FLAT_LIST.match(self.text, self.offset)):
@@ -77,10 +77,10 @@ class Source:
         if found[2] == ">":
             self._slips.setdefault('">" as "]"', found.end())
         self.offset = found.end()
-        return Written(found[1], found.start(1))
+        return WrittenList(found[1], found.start(1))
 
-    def numbers(self, written: Written, what: str, count: int | None = None) -> list[float]:
-        """A point is a slip for a comma only if that alone gives ``count`` numbers.
+    def numbers(self, written: WrittenList, what: str, count: int | None = None) -> list[float]:
+        """Parse a list. A point is a slip for a comma only if that alone gives ``count`` numbers.
 
         With no count the numbers must be whole, and that settles it instead.
         """
@@ -94,13 +94,13 @@ class Source:
         return values
 
     def times_and_bays(self, times: str, bays: str) -> tuple[list[float], list[float]]:
-        """The next two lists, which should be equally long. The arguments name them."""
+        """Read the next two lists, which should be equally long. The arguments name them."""
         written = self.flat_list(times)
-        whole = self.numbers(self.flat_list(bays), bays)
-        return self.numbers(written, times, len(whole)), whole
+        bay_numbers = self.numbers(self.flat_list(bays), bays)
+        return self.numbers(written, times, len(bay_numbers)), bay_numbers
 
     def pairs(self) -> Iterator[tuple[int, int]]:
-        """All the lists up to the first thing that is not one."""
+        """Yield all the lists up to the first thing that is not one."""
         while self.peek() == "[":
             written = self.flat_list("pair")
             pair = self.numbers(written, "pair", 2)
@@ -116,7 +116,7 @@ class Source:
         for slip, offset in self._slips.items():
             notify(f"{self.where(offset)}: read {slip}.")
 
-    def _parsed(self, written: Written, what: str, comma: str) -> Iterator[float]:
+    def _parsed(self, written: WrittenList, what: str, comma: str) -> Iterator[float]:
         body = written.body.rstrip().removesuffix(",")
         if not body.strip():
             return
@@ -146,12 +146,12 @@ def _value(number: str) -> float:
 
 
 def _not_a_number(item: str) -> str:
-    parts = item.split(maxsplit=2)[:2]
-    if not parts:
+    words = item.split(maxsplit=2)[:2]
+    if not words:
         return "a number is missing between two commas."
-    if len(parts) == 2 and all(_NUMBER.fullmatch(part) for part in parts):
+    if len(words) == 2 and all(_NUMBER.fullmatch(word) for word in words):
         return (
-            f"{parts[0]} and {parts[1]} have no comma between them. "
-            f"Add one, or join them if {parts[0]}{parts[1]} is meant."
+            f"{words[0]} and {words[1]} have no comma between them. "
+            f"Add one, or join them if {words[0]}{words[1]} is meant."
         )
     return f"{item[:20]!r} is not a number."
