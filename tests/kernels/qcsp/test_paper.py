@@ -22,6 +22,7 @@ def test_the_papers_descent_ends_where_no_reassignment_or_interchange_helps(seed
     unit = np.eye(14, dtype=np.int64)
     neighbours = [crane + step for step in (*unit, *-unit)]
     neighbours += [crane + unit[i] - unit[j] for i, j in np.argwhere(crane[:, None] + 1 == crane)]
-    for other in neighbours:
-        if ((vessel.first_crane <= other) & (other <= vessel.last_crane)).all():
-            assert decode(vessel, one_way_schedule(vessel, other)) >= makespan - 1e-6
+    allowed = [
+        n for n in neighbours if ((vessel.first_crane <= n) & (n <= vessel.last_crane)).all()
+    ]
+    assert min(decode(vessel, one_way_schedule(vessel, n)) for n in allowed) >= makespan - 1e-6

@@ -15,16 +15,14 @@ def test_the_cheapest_stay_is_the_cheapest_of_all(arrays, vessel, berth):
     search.advance(200)
     week, working, ship = arrays.week, search.working, arrays.week.vessels[vessel]
     count_stay(week, working, vessel, -1)
-    others, prices = working.score[0].penalty, {}
+    others, costs = working.score[0].penalty, {}
     for number in range(ship.first_profile, ship.end_profile):
         profile = week.profiles[number]
         for start in range(profile.first_start, profile.last_start + 1, profile.stride):
             if is_open(week, vessel, berth, start, start + profile.length):
                 place(week, working, vessel, berth, number, start)
-                prices[number, start] = (
-                    profile.loss + clash_and_penalty(arrays, working)[1] - others
-                )
+                costs[number, start] = profile.loss + clash_and_penalty(arrays, working)[1] - others
                 count_stay(week, working, vessel, -1)
-    price, *stay = cheapest_stay(week, working, vessel, berth, np.inf)
-    assert price == pytest.approx(min(prices.values(), default=np.inf), abs=1e-6)
-    assert price == pytest.approx(prices.get(tuple(stay), np.inf), abs=1e-6)
+    cost, *stay = cheapest_stay(week, working, vessel, berth, np.inf)
+    assert cost == pytest.approx(min(costs.values()), abs=1e-6)
+    assert cost == pytest.approx(costs[tuple(stay)], abs=1e-6)

@@ -28,8 +28,7 @@ def test_baselines_claim_nothing_false(solver, instance):
 @pytest.mark.parametrize("week", [generate(vessels=30), awkward_week(40)])
 def test_vns_beats_the_paper_and_the_paper_beats_greedy(week):
     greedy, vns, paper = (solved(week, name, 20_000).objective for name in SOLVERS)
-    assert vns >= paper
-    assert greedy is None or paper > greedy
+    assert vns >= paper > greedy
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
