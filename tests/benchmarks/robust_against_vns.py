@@ -11,13 +11,13 @@ from pathlib import Path
 
 import numpy as np
 
+from pipeline import api
 from pipeline.analysis.risk.outcomes import outcomes_of
 from pipeline.analysis.risk.reading import by_columns, read_replays
 from pipeline.analysis.study import Study
 from pipeline.experiments.clusters import ClusterChoice
 from pipeline.experiments.dispatch.workers import WorkerPool
 from pipeline.experiments.replaying import replay_stored
-from pipeline.experiments.sweeping import sweep
 from pipeline.results.reader import Results
 from pipeline.toolkit.solving.sampling import Sampling
 
@@ -26,10 +26,11 @@ LEVEL_PERCENT = 0.1  # A smaller change counts as none.
 
 
 def replays_of(folder, instances, scenario, seconds, options):
-    cluster = ClusterChoice(workers=options.workers)
     design = {"scenarios": [scenario], "solvers": SOLVERS, "seeds": options.seeds}
-    sweep(out=folder, cluster=cluster, instances=[instances], time_limit=seconds, **design)
-    with WorkerPool(cluster) as workers:
+    api.sweep(
+        out=folder, workers=options.workers, instances=[instances], time_limit=seconds, **design
+    )
+    with WorkerPool(ClusterChoice(workers=options.workers, closes_on_signals=True)) as workers:
         for together in (False, True):
             replay_stored(folder, [scenario], Sampling(together=together), workers)
     with Results(folder) as results:
