@@ -19,6 +19,8 @@ from pipeline.toolkit.drawing.time_format import TimeFormat
 
 @dataclass
 class BestPlans:
+    """Plans as a page holds them: checked, laid out and compressed, to be painted on demand."""
+
     entries: list[dict[str, str]] = field(default_factory=list)  # instance, scenario, scene.
     number_of: dict[tuple[Any, ...], int] = field(default_factory=dict)  # By case.
     faults: list[str] = field(default_factory=list)
@@ -51,7 +53,7 @@ def best_plans(study: Study) -> BestPlans:
 
 
 def best_cells(cells: Sequence[Cell], left_out: Container[str]) -> dict[str, Cell]:
-    """By run id, the best plan of each case, less those of some problems. A proof breaks a tie."""
+    """Pick each case's best cell, by run id, leaving out some problems. A proof breaks a tie."""
     planned = (cell for cell in cells if cell.best_run and cell.problem.name not in left_out)
     best = (
         min(case, key=lambda c: (round(c.problem.shortfall(c.best or 0, 0), 6), not c.optimal))
@@ -61,13 +63,13 @@ def best_cells(cells: Sequence[Cell], left_out: Container[str]) -> dict[str, Cel
 
 
 def without_charts(cells: Sequence[Cell]) -> dict[str, str]:
-    """The problems among these cells whose plans cannot be drawn, each with the reason."""
+    """Return the problems among these cells whose plans cannot be drawn, each with the reason."""
     problems = {cell.problem.name: cell.problem for cell in cells}
     return {name: parts.CHART.missing(p) for name, p in problems.items() if not parts.CHART.of(p)}
 
 
 def treatment_name(row: dict[str, str]) -> str:
-    """The scenario, with its ranking and rounding unless they are the usual ones."""
+    """Name the scenario, with its ranking and rounding unless they are the usual ones."""
     words = [row["scenario"]]
     words += [row["ranking"]] * (row["ranking"] != DEFAULT_RANKING)
     words += [f"rounding {row['rounding']}"] * (row["rounding"] != DEFAULT_ROUNDING)
@@ -84,7 +86,7 @@ def origin(run: StoredRun) -> str:
 
 
 def stored_scene(run: StoredRun, time_format: TimeFormat | None = None) -> Scene:
-    """A stored plan is checked again: files can be changed after a sweep wrote them."""
+    """Lay out a stored plan after checking it again, since files can be changed."""
     place = f'run {run.row["run_id"]} of "{run.row["instance"]}"'
     if run.plan is None:
         raise InvalidPlanError(f"{place} has no plan: its status is {run.row['status']}.")

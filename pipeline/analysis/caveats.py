@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pipeline.analysis.cells import BUDGET, VERSIONS, Cell, budget_text, by_label, grouped
 from pipeline.analysis.measures import measured
 from pipeline.analysis.study import Study
+from pipeline.model.options import command, option
 from pipeline.model.wording import counted, listed, printable, shortened
 from pipeline.toolkit.tables.model import figure
 
@@ -14,7 +15,7 @@ _MOST_CONTRADICTIONS = 5
 
 
 def caveats(study: Study) -> list[str]:
-    """Warnings about runs that contradict each other, or are not alike."""
+    """List warnings about runs that contradict each other, or are not alike."""
     found = [*_contradictions(study), *_overruns(study)]
     found += [caveat for substudy in study.by_problem() for caveat in _of_problem(substudy)]
     machines = sorted({machine for cell in study.cells for machine in cell.machines})
@@ -73,7 +74,7 @@ def _contradictions(study: Study) -> Iterator[str]:
         solvers = listed(dict.fromkeys(cell.labels["solver"] for cell, _ in refuted))
         yield (
             f"In all, the claims of {total:,} runs of {solvers} are refuted and dropped. "
-            "The column refuted of pipeline compare --format csv says where."
+            f"The column refuted of {command('compare', format='csv')} says where."
         )
 
 
@@ -99,7 +100,7 @@ def _of_problem(study: Study) -> Iterator[str]:
         if changed:
             yield (
                 f"The {what} of {axis} {listed(changed)} changed between runs. The versions are "
-                "kept apart; --latest leaves out the older ones."
+                f"kept apart; {option('latest')} leaves out the older ones."
             )
     # A solver with no budget, such as greedy, stops by itself.
     budgets = grouped(study.cells, lambda cell: cell.key_on(BUDGET))

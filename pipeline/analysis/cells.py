@@ -104,7 +104,7 @@ class Cell:
 
     @property
     def reference(self) -> float | None:
-        """The best known value, or else the best that any run found."""
+        """Return the best known value, or else the best that any run found."""
         return self.best_found if self.best_known is None else self.best_known
 
     def gap(self, objective: float | None, reference: float | None) -> float | None:
@@ -114,7 +114,7 @@ class Cell:
 
     @property
     def change_percent(self) -> float | None:
-        """Of the best objective from the same solver's under crisp; positive when larger."""
+        """Return by how much the best objective exceeds the same solver's under crisp."""
         if self.best is None or not self.crisp_best:
             return None
         unchanged = same_objective(self.best, self.crisp_best)
@@ -193,7 +193,7 @@ VERSIONS = [qualifier for qualifier in QUALIFIERS if qualifier.version_of]
 
 
 def _label(cells: Sequence[Cell]) -> None:
-    """A label is a name, followed by whatever differs among the cells of that name."""
+    """Label each cell with its names, followed by whatever differs among cells of one name."""
     for cell in cells:
         cell.labels = dict(cell.key)
     for axis, qualifiers in grouped(QUALIFIERS, lambda qualifier: qualifier.axis).items():

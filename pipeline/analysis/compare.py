@@ -11,6 +11,7 @@ from pipeline.analysis.significance import significance_table
 from pipeline.analysis.sooner import sooner_table
 from pipeline.analysis.study import DETAIL, Study, matching
 from pipeline.model.errors import InputError, notify
+from pipeline.model.options import command, option
 from pipeline.results.keys import Keys
 from pipeline.results.reader import Results
 from pipeline.toolkit.tables import DATA_WRITERS, Table, print_tables
@@ -33,10 +34,13 @@ class CompareOptions:
         run_axes = self.grouping.run_axes
         of_grouping = self.across or self.show or self.bounds or self.published
         if self.test and (self.sooner_than or self.by or of_grouping):
-            raise InputError("--test prints a table of its own. Combine it only with filters.")
+            raise InputError(
+                f"{option('test')} prints a table of its own. Combine it only with filters."
+            )
         if self.sooner_than and (of_grouping or run_axes):
             raise InputError(
-                "--sooner-than takes only filters, and --by with instance or scenario."
+                f"{option('sooner_than')} takes only filters, and {option('by')} with instance "
+                "or scenario."
             )
 
     @property
@@ -87,7 +91,7 @@ def comparison_tables(
     brief: bool = False,
     hint: bool = False,
 ) -> list[Table]:
-    """``brief`` shortens a long table, and ``hint`` points a terminal's user to the test."""
+    """Make the tables. ``brief`` shortens a long one, and ``hint`` points to the test."""
     if published and published.rows.keys().isdisjoint(
         cell.key_on(("instance", "scenario")) for cell in study.cells
     ):
@@ -95,7 +99,9 @@ def comparison_tables(
     tables: list[Table] = []
     for comparison in comparisons(study, grouping):
         if published and comparison.pooled:
-            raise InputError("published values belong to single instances. Leave out --by.")
+            raise InputError(
+                f"published values belong to single instances. Leave out {option('by')}."
+            )
         if not for_scripts:
             tables += _for_people(comparison, published, brief)
         elif published:
@@ -104,7 +110,7 @@ def comparison_tables(
         else:
             tables.append(comparison.for_scripts())
     if hint and any(len(substudy.values("solver")) > 1 for substudy in study.by_problem()):
-        note = "pipeline compare --test tells whether the solvers really differ."
+        note = f"{command('compare', test=True)} tells whether the solvers really differ."
         tables[-1] = replace(tables[-1], notes=[*tables[-1].notes, note])
     return tables
 
@@ -125,7 +131,7 @@ def _with_rivals(study: Study) -> list[Study]:
     if not substudies:
         raise InputError(
             "these runs are of one solver, so there is nothing to set against it. "
-            "Sweep into the same folder with another --solver or other parameters."
+            f"Sweep into the same folder with another {option('solver')} or other parameters."
         )
     return substudies
 
@@ -155,7 +161,7 @@ def _furthest_behind(table: Table) -> Table:
     kept = sorted(sorted(range(len(table.rows)), key=urgency)[:_ROWS_TO_LOOK_AT])
     note = (
         f"These are the {len(kept)} of {len(table.rows):,} rows with failures or the largest gaps. "
-        "For all of them, run pipeline compare on the results folder."
+        f"For all of them, run {command('compare')} on the results folder."
     )
     return replace(
         table,

@@ -11,6 +11,7 @@ from pipeline.analysis.study import CELL_AXES, DEFUZZIFICATION, DETAIL, RUN_AXES
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
 from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.options import option
 from pipeline.model.problem import same_objective
 from pipeline.model.wording import counted, listed, unknown
 from pipeline.results.schema import CASE_COLUMNS
@@ -62,11 +63,11 @@ class Comparison:
         if self.pooled and (raw := [name for name in grouping.show if name in OF_ONE_CASE]):
             raise InputError(
                 f'"{raw[0]}" is in the units of one instance, but these groups pool '
-                f"{listed(self._pooled_axes())}. Show gap or behind, or add to --by."
+                f"{listed(self._pooled_axes())}. Show gap or behind, or add to {option('by')}."
             )
 
     def for_people(self, more: Sequence[Column] = (), explained: Sequence[Column] = ()) -> Table:
-        """Labels tell variants apart, and axes that never vary move to the title."""
+        """Make a table in which labels tell variants apart, and constant axes move to the title."""
         across = self.grouping.across
         shown = [axis for axis in self.axes if axis not in self._in_title()]
         names = self.grouping.show or self._informative_measures()
@@ -87,7 +88,7 @@ class Comparison:
         return table
 
     def for_scripts(self, more: Sequence[Column] = ()) -> Table:
-        """Stored names under the stored columns' keys, and every measure."""
+        """Make a table with the stored names under the stored columns' keys, and every measure."""
         if self.grouping.across:
             wide = self.for_people(more)
             fixed = {"problem": self.study.problem.name} | self._in_title()
@@ -135,7 +136,7 @@ class Comparison:
         return [] if self.grouping.across in CASE_COLUMNS else ["best_known", "bound"]
 
     def _in_title(self) -> dict[str, str]:
-        """Axes with one value. A wide table, which is short of room, gives up more of them."""
+        """Return the axes with one value. A wide table, short of room, gives up more of them."""
         across = self.grouping.across
         axes = [axis for axis in (DETAIL[1:] if across else DEFUZZIFICATION) if axis != across]
         return {axis: values[0] for axis in axes if len(values := self.study.values(axis)) == 1}
@@ -177,7 +178,7 @@ class Comparison:
         return notes
 
     def _rivals(self) -> list[list[int]]:
-        """Sets of rows that differ in the solver alone."""
+        """Return the sets of rows that differ in the solver alone."""
         others = [axis for axis in self.axes if axis != "solver"]
         rows = grouped(range(len(self.rows)), lambda n: tuple(self.rows[n][a] for a in others))
         return [numbers for numbers in rows.values() if len(numbers) > 1]
@@ -206,7 +207,7 @@ def comparisons(study: Study, grouping: Grouping) -> list[Comparison]:
 
 
 def _axes(study: Study, grouping: Grouping) -> list[str]:
-    """Those asked for, and after the scenario whatever splits it."""
+    """Return the axes that were asked for, and after the scenario whatever splits it."""
     axes = [axis for axis in grouping.axes if axis != "problem"]
     if "scenario" in axes:
         after = axes.index("scenario") + 1
@@ -215,7 +216,7 @@ def _axes(study: Study, grouping: Grouping) -> list[str]:
 
 
 def _leaders(rows: dict[int, TableRow], key: str, sign: int) -> list[int]:
-    """A mean over fewer plans flatters, so it competes only with means that failed as often."""
+    """Return the best rows. A mean over fewer plans flatters, so failing least comes first."""
     costs: dict[int, tuple[float, Any]] = {
         number: (0 if key == "best" else row["failed"] / row["runs"], sign * row[key])
         for number, row in rows.items()

@@ -7,7 +7,7 @@ from typing import Any
 from pipeline.analysis.cells import Cell
 from pipeline.toolkit.tables.model import FITTED, Column
 
-# By the name that --show takes.
+# By the name that the option ``show`` takes.
 MEASURES = {
     "instances": Column("instances"),
     "runs": Column("runs"),
@@ -43,7 +43,7 @@ EXPLANATIONS = {
 
 
 def measured(cells: Sequence[Cell]) -> dict[str, Any]:
-    """All measures, by column key. In a mean of percentages, each cell weighs the same."""
+    """Return all measures by column key. In a mean of percentages, each cell weighs the same."""
     runs, plans = sum(cell.runs for cell in cells), sum(cell.plans for cell in cells)
     errors, infeasible = sum(c.errors for c in cells), sum(c.infeasible for c in cells)
     known = [cell for cell in cells if cell.best_known is not None]

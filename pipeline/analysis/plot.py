@@ -19,6 +19,7 @@ from pipeline.analysis.charts.scenarios import scenario_panels
 from pipeline.analysis.study import Study
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
 from pipeline.model.errors import InputError, PipelineError, notify
+from pipeline.model.options import command, option
 from pipeline.model.wording import listed, printable, unknown
 from pipeline.results.reader import Results
 from pipeline.toolkit.documents.escaping import safe_file_name
@@ -35,7 +36,7 @@ _MOST_PANELS = 12  # More would not fit a page.
 
 
 def find_run(folder: Path, start: str) -> str:
-    """The one run whose id begins so."""
+    """Return the id of the one run whose id begins so."""
     with Results(folder) as results:
         found = results.rows(
             "SELECT run_id FROM runs WHERE starts_with(run_id, ?) LIMIT 2", [start]
@@ -48,7 +49,7 @@ def find_run(folder: Path, start: str) -> str:
 
 
 def charts(study: Study, kind: str, *, one_by: str = "") -> Iterator[tuple[str, Painter]]:
-    """Each chart with a name for its file. If only one is wanted, ``one_by`` says how to choose."""
+    """Yield each chart with its file's name. If just one is wanted, ``one_by`` says how to pick."""
     if kind == "plan":
         return _plan_charts(study, one_by)
     if kind not in _PANELS:
@@ -56,12 +57,13 @@ def charts(study: Study, kind: str, *, one_by: str = "") -> Iterator[tuple[str, 
     panels = _PANELS[kind](study)
     if not panels:
         raise PipelineError(
-            "no case has a plan and was run by every solver. Choose solvers with --solver."
+            "no case has a plan and was run by every solver. "
+            f"Choose solvers with {option('solver')}."
         )
     if len(panels) > _MOST_PANELS:
         raise InputError(
             f"there are no crisp runs to measure a change from, and {len(panels)} instances are "
-            "too many to draw apart. Choose some with --instance."
+            f"too many to draw apart. Choose some with {option('instance')}."
         )
     return iter([(kind, panels_painter(panels, study.values("solver")))])
 
@@ -74,7 +76,7 @@ def _plan_charts(study: Study, one_by: str) -> Iterator[tuple[str, Painter]]:
         notify(f"some plans are not drawn: {why}")
     cells = best_cells(study.cells, no_chart)
     if not cells:
-        raise PipelineError("none of these runs has a plan. pipeline compare tells why.")
+        raise PipelineError(f"none of these runs has a plan. {command('compare')} tells why.")
     if one_by and len(cells) > 1:
         examples = listed((f'"{printable(case_title(cell))}"' for cell in cells.values()), 4)
         raise InputError(

@@ -32,7 +32,7 @@ class Published:
 
 
 def read_published(path: Path | str) -> Published:
-    """A CSV file with the columns instance, scenario and value, and any others to show."""
+    """Read a CSV file with the columns instance, scenario and value, and any others to show."""
     path = Path(path)
     reader = csv.DictReader(io.StringIO(read_text(path)), restval="", skipinitialspace=True)
     try:
@@ -60,7 +60,7 @@ def read_published(path: Path | str) -> Published:
 
 
 def published_table(study: Study, published: Published) -> Table | None:
-    """The best of each solver beside the published value, with scenarios side by side."""
+    """Set the best of each solver beside the published value, with scenarios side by side."""
     comparison = Comparison(study, Grouping(show=["best"]))
     published.add_to(comparison)
     rows = [row for row in comparison.rows if "published" in row]

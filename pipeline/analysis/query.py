@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.model.errors import InputError
+from pipeline.model.options import option
 from pipeline.model.wording import listed
 from pipeline.results.reader import Results
 from pipeline.results.schema import DATASETS
@@ -24,7 +25,6 @@ from pipeline.toolkit.tables.model import distinct
 _Batches = Iterator[pa.RecordBatch]
 
 _OUT_FORMATS = ("parquet", "csv", "json")
-_ONLY_READS = "a query can only read. Use SELECT, and --out to save its answer."
 _BATCH_ROWS = 10_000  # Held in memory at once, and aligned as one table.
 _READING = ("SELECT", "MULTI")  # PIVOT is of the second kind.
 
@@ -75,7 +75,7 @@ def save_query(results: Results, sql: str, path: Path) -> None:
 
 @contextmanager
 def _draft_of(path: Path) -> Iterator[Path]:
-    """A query that fails halfway leaves the old file as it was."""
+    """Yield a draft that replaces the file, so that a query that fails leaves the old one."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=path.parent, prefix=".") as folder:
@@ -104,14 +104,14 @@ def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, _Batches]]:
     except (duckdb.Error, pa.ArrowException) as error:
         raise InputError(
             f"the query failed. {str(error).strip()}\n"
-            f"The tables are {tables}; --tables lists their columns."
+            f"The tables are {tables}; {option('tables')} lists their columns."
         ) from None
 
 
 def _execute(connection: duckdb.DuckDBPyConnection, sql: str) -> tuple[pa.Schema, _Batches]:
     answer = connection.sql(sql)
     if answer is None:
-        raise InputError(_ONLY_READS)
+        raise _only_reads()
     reader = answer.to_arrow_reader(_BATCH_ROWS)
     keys = distinct(reader.schema.names)
     batches = _batches(reader, keys)
@@ -120,7 +120,7 @@ def _execute(connection: duckdb.DuckDBPyConnection, sql: str) -> tuple[pa.Schema
 
 
 def _batches(reader: pa.RecordBatchReader, keys: list[str]) -> _Batches:
-    """Full batches. DuckDB hands over even a short answer in pieces, one from each thread."""
+    """Yield full batches. DuckDB hands over even a short answer in pieces, one a thread."""
     pieces, rows = [], 0
     try:
         for piece in reader:
@@ -138,7 +138,7 @@ def _batches(reader: pa.RecordBatchReader, keys: list[str]) -> _Batches:
 def _require_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
     statements = connection.extract_statements(sql)
     if not statements:
-        raise InputError('the query is empty. Try "SELECT * FROM runs", or --tables.')
+        raise InputError(f'the query is empty. Try "SELECT * FROM runs", or {option("tables")}.')
     # A COPY can hide in the WITH clause of a SELECT. The tokens' places count bytes.
     text = sql.encode("utf-8", "replace")
     copies = any(
@@ -146,9 +146,13 @@ def _require_reading(connection: duckdb.DuckDBPyConnection, sql: str) -> None:
         for place, kind in duckdb.tokenize(sql)
     )
     if copies or any(statement.type.name not in _READING for statement in statements):
-        raise InputError(_ONLY_READS)
+        raise _only_reads()
     if len(statements) > 1:
         raise InputError("give one statement at a time. WITH names intermediate results.")
+
+
+def _only_reads() -> InputError:
+    return InputError(f"a query can only read. Use SELECT, and {option('out')} to save its answer.")
 
 
 def _rows(batch: pa.RecordBatch) -> list[TableRow]:

@@ -46,7 +46,7 @@ _FOR_SCRIPTS = (
 
 
 class Score(NamedTuple):
-    """Of one solver on one instance. Lower is better, and failing less comes first."""
+    """How one solver did on one instance. Lower is better, and failing less comes first."""
 
     failure_share: float
     gap: float
@@ -80,7 +80,7 @@ class Friedman:
 
 
 def significance_table(study: Study, *, for_scripts: bool = False) -> Table:
-    """For one problem with two solvers or more."""
+    """Make the table of tests for one problem with two solvers or more."""
     found, overall = pairs(study), friedman(study)
     rows = [_row(study, pair, overall) for pair in found]
     columns = [column for column in _COLUMNS if any(row[column.key] is not None for row in rows)]
@@ -103,7 +103,7 @@ def significance_table(study: Study, *, for_scripts: bool = False) -> Table:
 
 
 def pairs(study: Study) -> list[PairedTest]:
-    """Every two solvers of one problem, the one that the ranks favour first."""
+    """Test every two solvers of one problem, naming first the one that the ranks favour."""
     found = [_paired_test(study, *names) for names in combinations(study.values("solver"), 2)]
     p_values = [1.0 if pair.p_value is None else pair.p_value for pair in found]
     adjusted = holm(p_values)
@@ -118,7 +118,7 @@ def pairs(study: Study) -> list[PairedTest]:
 
 
 def friedman(study: Study) -> Friedman | None:
-    """Over the cases that all ran. It needs three solvers or more."""
+    """Run Friedman's test over the cases that all solvers ran. It needs three or more."""
     solvers = study.values("solver")
     if len(solvers) < 3:
         return None
@@ -184,7 +184,7 @@ def _friedman_text(test: Friedman) -> str:
 
 
 def _instances_needed(pair: PairedTest, other_p_values: list[float]) -> int | None:
-    """None if the pair could be significant as it is, by winning every instance that differs."""
+    """Count the differing instances that a test needs, or None if winning all of these would do."""
     differing = pair.wins + pair.losses
     if pair.p_value is not None:
         smallest = _smallest_p(differing) if pair.losses else pair.p_value
@@ -196,7 +196,7 @@ def _instances_needed(pair: PairedTest, other_p_values: list[float]) -> int | No
 
 
 def _smallest_p(differing: int) -> float:
-    """Of the 2^n ways to give signs, two are as one-sided as can be."""
+    """Return the smallest p: of the 2^n ways to give signs, two are as one-sided as can be."""
     return 2.0 ** (1 - differing)
 
 
@@ -232,7 +232,7 @@ def _lead(own: Score, other: Score) -> float:
 
 
 def _bootstrap(values: np.ndarray) -> list[float]:
-    """A percentile interval for the mean. The seed is fixed, so that a table can be made again."""
+    """Return a percentile interval for the mean. A fixed seed lets a table be made again."""
     random = np.random.default_rng(0)
     shape = (_RESAMPLES_AT_ONCE, len(values))
     means = [random.choice(values, shape).mean(1) for _ in range(_RESAMPLES // _RESAMPLES_AT_ONCE)]
@@ -240,7 +240,7 @@ def _bootstrap(values: np.ndarray) -> list[float]:
 
 
 def _scores(study: Study, solvers: Sequence[str]) -> list[list[Score]]:
-    """For each instance, over the cases that all these solvers ran. Copies count once."""
+    """Score the solvers on each instance, over the cases that all ran. Copies count once."""
     shared = study.on_shared_cases(solvers).cells
     return [
         [_score([cell for cell in cells if cell.labels["solver"] == name]) for name in solvers]
@@ -259,7 +259,7 @@ def _score(cells: Sequence[Cell]) -> Score:
 
 
 def _ranks(values: Sequence[Score] | Sequence[float]) -> list[float]:
-    """From 1; ties share the mean of their places."""
+    """Rank values from 1. Ties share the mean of their places."""
     places = grouped(enumerate(sorted(values), 1), lambda placed: placed[1])  # type: ignore[type-var]
     rank = {value: fmean(place for place, _ in tied) for value, tied in places.items()}
     return [rank[value] for value in values]

@@ -23,7 +23,7 @@ _COLUMNS = (
 def sooner_table(
     study: Study, baseline: str, by: Sequence[str] = (), *, for_scripts: bool = False
 ) -> Table:
-    """For one problem. Each run is paired with the baseline's run of the same case and seed."""
+    """Pair one problem's runs with the baseline's of the same case and seed, and compare times."""
     traces = read_traces(study)
     cells = [study.cells[number] for number in traces.cell]
     pairing = [(cell.case, seed) for cell, seed in zip(cells, traces.seed.tolist(), strict=True)]

@@ -1,4 +1,4 @@
-"""The part of a results folder that a table, a test or a chart is about."""
+"""The runs of a results folder that a table, a test or a chart is about."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -63,23 +63,23 @@ class Study:
 
     @property
     def problem(self) -> Problem:
-        """Of a study that ``by_problem`` gave."""
+        """Return the problem of a study that ``by_problem`` gave."""
         return self.cells[0].problem
 
     def by_problem(self) -> list[Self]:
         return [replace(self, cells=cells) for cells in by_label(self.cells, "problem").values()]
 
     def values(self, axis: str) -> list[Any]:
-        """The labels on an axis, in the order of a table."""
+        """List the labels on an axis, in the order of a table."""
         labels = {cell.labels[axis] for cell in self.cells}
         return sorted(labels, key=lambda label: _rank(axis, label))
 
     def scenario_axes(self) -> list[str]:
-        """Rankings and roundings are part of a scenario: where they vary, they split it."""
+        """List the scenario's axis, and those of rankings and roundings where they split it."""
         return ["scenario", *(axis for axis in DEFUZZIFICATION if len(self.values(axis)) > 1)]
 
     def only(self, axis: str, pattern: str) -> str:
-        """The one label that a user's name or pattern means."""
+        """Return the one label that a user's name or pattern means."""
         labels = sorted(matching(self.cells, axis, pattern))
         if len(labels) > 1:
             choices = ", ".join(f'"{printable(label)}"' for label in labels)
@@ -87,14 +87,14 @@ class Study:
         return labels[0]
 
     def on_shared_cases(self, solvers: Sequence[str] = ()) -> Self:
-        """Only these solvers, by default all, on the cases that each ran, which may be none."""
+        """Keep these solvers, by default all, on the cases that each ran, which may be none."""
         solvers = solvers or self.values("solver")
         chosen = (cell for cell in self.cells if cell.labels["solver"] in solvers)
         cases = grouped(chosen, lambda cell: cell.case).values()
         return replace(self, cells=[c for case in cases if len(case) == len(solvers) for c in case])
 
     def comparable_by_problem(self) -> list[Self]:
-        """For each problem, the cases that every solver ran, unless none of them has a plan."""
+        """Keep for each problem the cases that every solver ran, unless none has a plan."""
         substudies = (substudy.on_shared_cases() for substudy in self.by_problem())
         return [substudy for substudy in substudies if any(cell.plans for cell in substudy.cells)]
 
@@ -115,7 +115,7 @@ def order(cell: Cell, axes: Iterable[str]) -> list[Any]:
 
 @lru_cache(maxsize=65536)
 def _rank(axis: str, label: Any) -> tuple[Any, ...]:
-    """Scenarios as the paper has them; anything else by name, with k13 before k102."""
+    """Sort scenarios as the paper has them, and anything else by name, with k13 before k102."""
     known = list(SCENARIOS) if axis == "scenario" else []
     pieces = re.split(r"([0-9]{1,18}(?:\.[0-9]{1,18})?)", str(label).casefold())
     natural = [float(piece) if place % 2 else piece for place, piece in enumerate(pieces)]
@@ -123,7 +123,7 @@ def _rank(axis: str, label: Any) -> tuple[Any, ...]:
 
 
 def matching(cells: Sequence[Cell], axis: str, pattern: str) -> set[str]:
-    """A name that exists is taken literally, even if it looks like a pattern."""
+    """Return the labels that match. A name that exists is taken literally, not as a pattern."""
     names = {(cell.key[axis], cell.labels[axis]) for cell in cells}
     found = {label for name, label in names if pattern in (name, label)}
     found = found or {label for _, label in names if fnmatchcase(label, pattern)}

@@ -24,7 +24,7 @@ class Traces:
     sign: int  # An objective times this is a cost: lower is better.
 
     def seconds_to_reach(self, targets: np.ndarray) -> np.ndarray:
-        """When each run first matched its target. Infinite if it never did, or for a NaN."""
+        """Return when each run first matched its target: infinite if it never did, or for a NaN."""
         target = targets[self.run_of_step]
         shortfall = (self.step_objective - target) * self.sign
         reached = shortfall <= np.maximum(1e-6, 1e-11 * np.abs(target))  # As in same_objective.
@@ -34,7 +34,7 @@ class Traces:
 
 
 def read_traces(study: Study) -> Traces:
-    """Of one problem. A run with no recorded improvements has one: its result."""
+    """Read one problem's traces. A run with no recorded improvements has one: its result."""
     table = study.over_runs(
         """
         SELECT cell, seed, objective, seconds, coalesce(seconds_to_best, seconds) AS to_best,

@@ -2,6 +2,6 @@
 
 ``sweeping`` does a whole sweep. ``workflow`` expands the user's file into ``configurations``, whose
 runs each have an ``identity``. ``running`` hands the runs that the folder lacks to ``dispatch``,
-as ``solve_work`` for the workers of one of the ``clusters``. ``best_known`` compares the results
-with the best-known values, and ``forecast`` is the dry run.
+as ``solve_work`` for the workers of one of the ``clusters``. ``replaying`` does the same for the
+replays of stored plans, and ``forecast`` is the dry run.
 """

@@ -88,7 +88,7 @@ class RunInventory:
 
 
 def cache_by_identity(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Like ``functools.cache``, for arguments that are slow or impossible to hash."""
+    """Cache as ``functools.cache`` does, for arguments that are slow or impossible to hash."""
     results: dict[Hashable, tuple[Any, Any]] = {}
 
     def cached(*arguments: Any) -> Any:

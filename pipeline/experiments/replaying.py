@@ -49,7 +49,7 @@ class Replaying:
     joined: JoinedPlan | None = None
 
     def prepare(self) -> None:
-        """Replays are not timed, so the first one may compile."""
+        """Do nothing: replays are not timed, so the first one may compile."""
 
     def rows(self, item: _Item) -> list[ResultRow]:
         replay_id, place, under = item
@@ -81,7 +81,7 @@ def replay_stored(
     defined: Mapping[str, Scenario] | None = None,
     joined: JoinedPlan | None = None,
 ) -> list[str]:
-    """Gives the id of every replay that was asked for. No scenarios means the usual ones."""
+    """Do the missing replays, and return the ids of all. No scenarios means the usual ones."""
     with Results(folder) as results:
         known = {**_stored_scenarios(results), **(defined or {})}
         cases = list(_by_case(_runs_with_plans(results, run_ids)))
@@ -94,18 +94,20 @@ def replay_stored(
             # A deadline that means nothing to this problem must not force a new replay.
             own = sampling if "deadline" in risk.stored else replace(sampling, deadline=None)
             plans = some.select(["run_id", "plan_hash"]).to_pylist()
-            whole = joined if joined and joined.run_id == plans[0]["run_id"] else None
-            if whole:
-                plans[0]["schedules"] = whole.identity
+            terminal = joined if joined and joined.run_id == plans[0]["run_id"] else None
+            if terminal:
+                plans[0]["schedules"] = terminal.identity
             items = [
                 (_replay_id(plan, scenario, own, risk.revision), place, scenario)
                 for place, plan in enumerate(plans)
-                for scenario in (whole.scenarios(scenarios, known) if whole else under[problem])
+                for scenario in (
+                    terminal.scenarios(scenarios, known) if terminal else under[problem]
+                )
             ]
             replay_ids += [item[0] for item in items]
             stored = among(keys_from(item[0] for item in items), done)
             if to_do := [item for item, is_done in zip(items, stored, strict=True) if not is_done]:
-                work_on = partial(_work_on, results, some, own, whole)
+                work_on = partial(_work_on, results, some, own, terminal)
                 work.append(WorkItems(work_on, to_do, problem))
         total, left = len(replay_ids), sum(len(each.items) for each in work)
         workers.progress.say(f"{counted(total, 'replay')}: {total - left:,} done, {left:,} to do")
@@ -124,7 +126,7 @@ def _replay_id(plan: ResultRow, under: Scenario, sampling: Sampling, revision: i
 
 
 def _stored_scenarios(results: Results) -> dict[str, Scenario]:
-    """Of those that share a name, the newest."""
+    """Return the folder's scenarios by name. Of those that share a name, the newest counts."""
     rows = results.rows(
         "SELECT scenario, arg_max(scenario_definition, started_at) AS definition "
         "FROM runs GROUP BY scenario"
@@ -152,7 +154,7 @@ def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Tabl
 
 
 def _by_case(runs: pa.Table) -> Iterator[pa.Table]:
-    """The runs must be sorted by case."""
+    """Split runs that are sorted by case into a table for each case."""
     first = 0
     for _, rows in groupby(runs.select(CASE_COLUMNS).to_pylist()):
         count = len(list(rows))

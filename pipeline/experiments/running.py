@@ -48,7 +48,7 @@ def run_configurations(
     best_known: BestKnown | None = None,
     timeout: float | None = None,
 ) -> Keys:
-    """Gives the id of every run, by configuration and then by seed (see ``results.keys``)."""
+    """Do the missing runs, and return the keys of all, by configuration and then by seed."""
     writer = Writer(out)
     inventory = RunInventory(configurations, writer.index.done())
     # With an iteration budget as well, a run may end long before its time limit.
@@ -88,7 +88,7 @@ def run_configurations(
 def store_result(
     case: Case, settings: Settings, seed: int, result: Result, out: Path, sweep: str
 ) -> StoredRun:
-    """Its ``params`` name the plan, so that no sweep takes it for a run of its own."""
+    """Store a result. Its ``params`` name the plan, so that no sweep takes it for its own run."""
     [pending] = RunInventory([Configuration(case, settings)], np.empty(0, np.uint64)).pending
     plan = digest(result.plan and result.plan.to_data())
     columns = {
@@ -110,6 +110,6 @@ def store_result(
 
 
 def _problems_in_turn(all_pending: list[PendingRuns]) -> list[PendingRuns]:
-    """Each problem compiles under its own lock, so alternating them compiles both at once."""
+    """Alternate the problems, so that they compile at once, each under its own lock."""
     turns: dict[str, Iterator[int]] = defaultdict(count)
     return sorted(all_pending, key=lambda pending: next(turns[pending.case.problem.name]))

@@ -14,6 +14,7 @@ from typing import Any
 
 from pipeline.experiments.dispatch.work import Fault, ResultRow
 from pipeline.experiments.identity import run_id
+from pipeline.model.options import option
 from pipeline.model.plan import PlanRow
 from pipeline.planning.registry import ready_solver
 from pipeline.planning.run import Case, Result, run
@@ -43,7 +44,7 @@ class SolveWork:
         return [self.row(seed, result) | machine]
 
     def failure(self, seed: int, fault: Fault) -> list[ResultRow]:
-        cure = ". If it only needs longer, raise --timeout" if fault.reason == "timeout" else ""
+        cure = f". If it only needs longer, raise {option('timeout')}" * (fault.reason == "timeout")
         result = Result(
             "error", seconds=fault.seconds, stop_reason=fault.reason, message=fault.message + cure
         )
@@ -51,7 +52,7 @@ class SolveWork:
         return [self.row(seed, result) | {"host": fault.host, "started_at": started_at}]
 
     def row(self, seed: int, result: Result) -> ResultRow:
-        """Every value is converted here, where a user's odd one fails only its own run."""
+        """Describe a result as a row, converting here so that an odd value fails only its run."""
         problem, best_known = self.case.problem, self.columns["best_known"]
         gap = None
         if result.objective is not None and best_known is not None:
@@ -75,13 +76,13 @@ class SolveWork:
 
 
 def _plain(rows: Iterable[PlanRow]) -> list[dict[str, Any]]:
-    """Quicker than ``model_dump``. A tuple in a row is a list of rows."""
+    """Turn a plan's rows into dictionaries, more quickly than ``model_dump``."""
     return [{k: _plain(v) if type(v) is tuple else v for k, v in vars(r).items()} for r in rows]
 
 
 @cache
 def _freeze_gc(solver: str, problem: str) -> None:
-    """Once a solver: a full collection over all that its libraries hold would pause a timed run."""
+    """Spare a solver's libraries from garbage collection, which would pause a timed run."""
     gc.freeze()
 
 

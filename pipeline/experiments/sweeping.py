@@ -24,7 +24,7 @@ _MAX_FAILURES_SHOWN = 5  # More would push the comparison off the screen.
 
 @dataclass(frozen=True)
 class FinishedSweep:
-    """Its runs include those that earlier sweeps had already done."""
+    """The outcome of a sweep. Its runs include those that earlier sweeps had already done."""
 
     folder: Path
     run_ids: Keys
@@ -32,7 +32,7 @@ class FinishedSweep:
     notices: tuple[str, ...]  # Failures, runs without a plan, and new records.
 
     def results(self) -> Results:
-        """The SQL tables, holding this sweep's runs only."""
+        """Open the SQL tables, holding this sweep's runs only."""
         return Results(self.folder, self.run_ids)
 
 
@@ -112,7 +112,7 @@ def _with_values(table: pa.Table, values: dict[tuple[str, ...], float]) -> pa.Ta
 
 
 def new_records(results: Results) -> Iterator[str]:
-    """A sentence for each instance and treatment whose best-known value is beaten."""
+    """Yield a sentence for each instance and treatment whose best-known value is beaten."""
     for problem in PROBLEMS.values():
         sign = 1 if problem.minimise else -1
         for run in results.rows(

@@ -38,6 +38,11 @@ def command(name: str, *arguments: str, **options: object) -> str:
     return _wording.get().command(name, arguments, options)
 
 
+def current_wording() -> OptionWording:
+    """Return this thread's wording, to pickle for a process that makes messages on its behalf."""
+    return _wording.get()
+
+
 @contextmanager
 def options_worded_by(wording: OptionWording) -> Iterator[None]:
     """Use a front end's wording for the messages that this thread makes."""

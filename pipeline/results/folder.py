@@ -14,12 +14,13 @@ from pipeline.files.instances import instance_from_data
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.hashing import digest
 from pipeline.model.instance import Instance
+from pipeline.model.options import command, option
 from pipeline.results.parquet import require_known_version
 from pipeline.results.schema import DATASETS, FORMAT_VERSION, RUNS
 
 
 class ResultsFolder:
-    """Nothing is created or changed outside ``writing``."""
+    """The paths of a results folder. Nothing is created or changed outside ``writing``."""
 
     def __init__(self, path: Path | str) -> None:
         self.path = Path(path)
@@ -44,13 +45,13 @@ class ResultsFolder:
     def require(self) -> None:
         if not self.exists():
             raise InputError(
-                f"{self.path} holds no results. Name the folder that a sweep wrote (its --out), "
-                "or run one: pipeline sweep"
+                f"{self.path} holds no results. Name the folder that a sweep wrote "
+                f"(its {option('out')}), or run one: {command('sweep')}"
             )
 
     @contextmanager
     def writing(self) -> Iterator[None]:
-        """Keeps other writers out. The system frees the lock of a process that dies."""
+        """Keep other writers out. The system frees the lock of a process that dies."""
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             with self._lock:
@@ -95,7 +96,7 @@ class ResultsFolder:
         return instance_from_data(data, str(path), name)
 
     def _require_outside_datasets(self) -> None:
-        """Other programs read all that lies below a dataset, and would count rows twice."""
+        """Refuse a folder below a dataset, where other programs would count its rows twice."""
         names, path = {dataset.name for dataset in DATASETS}, Path(os.path.realpath(self.path))
         for place in (path, *path.parents):
             if place.name in names and (place.parent / self._marker.name).is_file():
@@ -126,5 +127,5 @@ def instance_file(name: str, instance_hash: str) -> str:
 
 
 def plain_name(name: str) -> str:
-    """ASCII that every file system and archive keeps as it is. Part of the format: fixed."""
+    """Reduce a name to ASCII that every file system keeps. Stored file names depend on this."""
     return re.sub(r"[^A-Za-z0-9-]+", "_", name).strip("_-")[:60] or "unnamed"

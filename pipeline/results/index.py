@@ -40,7 +40,7 @@ class FileKeys:
 
 
 class Index:
-    """Files never change, so each is read once."""
+    """The keys in each file of a dataset. Files never change, so each is read once."""
 
     def __init__(self, folder: Path, dataset: Dataset) -> None:
         self.folder = folder / dataset.name
@@ -54,13 +54,13 @@ class Index:
                 return self._read(list_files(self.folder))
 
     def done(self) -> Keys:
-        """The sorted keys of the rows that did not fail."""
+        """Return the sorted keys of the rows that did not fail."""
         keys = joined(file.done for file in self.files.values())
         keys.sort()
         return keys
 
     def doubled(self) -> Keys:
-        """The sorted keys that stand in more than one row."""
+        """Return the sorted keys that stand in more than one row."""
         keys = joined(keys for file in self.files.values() for keys in (file.done, file.failed))
         keys.sort()
         return np.unique(keys[1:][keys[1:] == keys[:-1]])

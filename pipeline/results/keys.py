@@ -28,7 +28,7 @@ def among(keys: Keys, sorted_keys: Keys) -> Mask:
 
 
 def first_of_each(keys: Keys, failed: Mask) -> Mask:
-    """Marks one row per key: the first that did not fail, or else the first."""
+    """Mark one row per key: the first that did not fail, or else the first."""
     order = np.lexsort((failed, keys))
     leads = np.ones(len(keys), bool)
     leads[1:] = keys[order[1:]] != keys[order[:-1]]

@@ -23,7 +23,7 @@ _EXCHANGE = 2  # RENAME_EXCHANGE on Linux, RENAME_SWAP on macOS.
 
 
 def list_files(folder: Path) -> list[Path]:
-    """Oldest first."""
+    """List a folder's Parquet files, oldest first."""
     if not folder.is_dir():
         return []
     with os.scandir(folder) as entries:
@@ -72,7 +72,7 @@ def replace_files(folder: Path, old: Collection[Path], staged: Path) -> None:
 
 
 def damage_of(path: Path, dataset: Dataset) -> str | None:
-    """Why a file cannot be used, or None if it can."""
+    """Return why a file cannot be used, or None if it can."""
     content = path.read_bytes()
     try:
         file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
@@ -95,7 +95,7 @@ def require_known_version(version: int, place: Path) -> None:
 
 
 def field_paths(fields: Iterable[pa.Field], above: str = "") -> set[str]:
-    """The names of all columns, and of the fields within nested ones."""
+    """Return the names of all columns, and of the fields within nested ones."""
     paths = set()
     for field in fields:
         kind = field.type.value_type if pa.types.is_list(field.type) else field.type
@@ -105,7 +105,7 @@ def field_paths(fields: Iterable[pa.Field], above: str = "") -> set[str]:
 
 
 def conformed(table: pa.Table, dataset: Dataset) -> pa.Table:
-    """With every column of today's schema, in its order and type, and then any others."""
+    """Give a table every column of today's schema, in its order and type, and then its others."""
     columns = {
         field.name: table[field.name].cast(field.type)
         if field.name in table.column_names

@@ -13,13 +13,13 @@ PLAN_COLUMNS = [problem.table for problem in PROBLEMS.values()]
 
 
 def plan_hashes(runs: pa.Table) -> dict[str, str]:
-    """By run_id. The table needs that column, problem, and the ``PLAN_COLUMNS``."""
+    """Hash each plan, by run id. The table needs run_id, problem and the ``PLAN_COLUMNS``."""
     batches = runs.select(["run_id", "problem", *PLAN_COLUMNS]).to_batches(256)
     return {run["run_id"]: _plan_hash(run) for batch in batches for run in batch.to_pylist()}
 
 
 def _plan_hash(run: dict[str, Any]) -> str:
-    """Without empty fields, so that a new optional field of a plan changes no hash."""
+    """Hash a plan without its empty fields, so that a new optional field changes no hash."""
     problem = PROBLEMS[run["problem"]]
     kept, rows = problem.row_type.hashed_when_empty, run[problem.table] or ()
     return digest(_filled(rows, kept))
@@ -37,7 +37,7 @@ def _filled(rows: Iterable[dict[str, Any]], kept: Collection[str] = ()) -> list[
 
 
 def of_stored_plans(results: Results, replays: pa.Table) -> pa.Table:
-    """Without the replays of a plan other than the one that ``results`` holds for their run."""
+    """Drop the replays of a plan other than the one that ``results`` holds for their run."""
     if not len(replays) or "plan_hash" not in replays.column_names:
         return replays
     runs = results.arrow(

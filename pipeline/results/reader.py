@@ -76,13 +76,13 @@ class Results:
         self.connection.close()
 
     def arrow(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> pa.Table:
-        """The answer to a query, for ``to_pandas()``, ``polars.from_arrow`` and the like."""
+        """Answer a query in Arrow, for ``to_pandas()``, ``polars.from_arrow`` and the like."""
         return self.retry_on_compaction(
             lambda: self.connection.sql(sql, params=parameters).to_arrow_table()
         )
 
     def rows(self, sql: str = "FROM runs", parameters: Sequence[Any] = ()) -> list[dict[str, Any]]:
-        """The answer to a query, one dictionary a row."""
+        """Answer a query with one dictionary a row."""
         return self.arrow(sql, parameters).to_pylist()
 
     def instance(self, name: str, instance_hash: str) -> Instance:
@@ -96,7 +96,7 @@ class Results:
         raise InputError(f'{self.folder} holds no run "{run_id}". See the column run_id of runs.')
 
     def runs(self, run_ids: Iterable[str]) -> Iterator[StoredRun]:
-        """These runs with their plans, in one pass over the files and in no set order."""
+        """Yield these runs with their plans, in one pass over the files and in no set order."""
         table = self.arrow(
             f"SELECT * EXCLUDE (improvements, contradiction) FROM {JUDGED_RUNS} "
             "WHERE run_id IN (SELECT unnest(?::VARCHAR[]))",
@@ -106,7 +106,7 @@ class Results:
             yield from map(self._stored_run, batch.to_pylist())
 
     def workflows(self) -> dict[str, str]:
-        """The YAML of each sweep that wrote here, by the value of the column ``sweep``."""
+        """Return the YAML of each sweep that wrote here, by the value of the column ``sweep``."""
         paths = sorted(self._folder.workflows.glob("*.yaml"))
         return {path.stem: path.read_text("utf-8", "replace") for path in paths}
 

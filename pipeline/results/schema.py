@@ -58,7 +58,7 @@ class Dataset:
 
     @property
     def nested_twice(self) -> dict[str, tuple[str, str]]:
-        """For each list within the rows of a column: the column, and its rows' first field."""
+        """Map each list within a column's rows to that column and its rows' first field."""
         row_types = {column: self.schema.field(column).type.value_type for column in self.nested}
         return {
             inner: (column, fields[0].name)
@@ -67,7 +67,7 @@ class Dataset:
         }
 
     def table(self, rows: list[dict[str, Any]]) -> pa.Table:
-        """Rows as Arrow. A column that a row leaves out is null."""
+        """Turn rows into an Arrow table. A column that a row leaves out is null."""
         return pa.Table.from_pylist(rows, schema=self.schema)
 
 
@@ -77,7 +77,7 @@ def _lists_of_rows(fields: Iterable[pa.Field]) -> list[str]:
 
 
 def _plan_column(row_type: type[PlanRow]) -> pa.DataType:
-    """A row may hold rows of its own, as a vessel holds its gangs."""
+    """Return the type of a plan's column. A row may hold rows, as a vessel holds its gangs."""
     types = {}
     for name, schema in row_type.model_json_schema()["properties"].items():
         kind = schema.get("anyOf", [schema])[0]["type"]
@@ -168,16 +168,17 @@ DATASETS: tuple[Dataset, ...] = (RUNS, REPLAYS)
 
 
 def replay_details() -> list[Detail]:
-    """Every problem's tables of the nested columns."""
+    """List every problem's tables of the nested columns of replays."""
     return [detail for risk in RISKS.values() for detail in risk.details]
 
 
 def replay_table_names() -> list[str]:
-    """The tables that a stress test can show."""
+    """List the tables that a stress test can show."""
     return ["plans", *dict.fromkeys(own.name for own in replay_details()), "summary"]
 
 
 def treatment_columns(treatment: Treatment) -> dict[str, str]:
+    """Spell a treatment out, so that a scenario outlives the workflow that defined it."""
     return {
         "scenario": treatment.scenario.name,
         "scenario_definition": scenario_definition(treatment.scenario),

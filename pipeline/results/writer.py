@@ -20,7 +20,7 @@ FILE_VALUES = 3_000_000
 
 
 class Writer:
-    """Opening one creates the folder, sets damaged files aside and removes doubled rows."""
+    """Writes one dataset. It first creates the folder, sets damage aside and removes doubles."""
 
     def __init__(self, folder: Path | str, dataset: Dataset = RUNS) -> None:
         self.folder = ResultsFolder(folder)
@@ -85,7 +85,7 @@ class Writer:
             yield
 
     def _require_our_folder(self) -> None:
-        """Somebody else's Parquet files are not damaged, and not ours to move."""
+        """Refuse somebody else's Parquet files, which are not damaged and not ours to move."""
         self.index.refresh()
         if self.index.damaged and not self.index.files and not self.folder.is_marked():
             raise InputError(
@@ -94,7 +94,7 @@ class Writer:
             )
 
     def _update_outdated_files(self) -> None:
-        """Other programs expect all files of a dataset to have the same columns."""
+        """Rewrite older files, since other programs expect all to have the same columns."""
         for path in [path for path, file in self.index.files.items() if file.outdated]:
             self._replace([path], [self._read(path)])
 
@@ -118,7 +118,7 @@ class Writer:
         self.index.refresh()
 
     def _remove_doubles(self) -> None:
-        """They come from files copied in by hand, or from a crash where folders cannot swap."""
+        """Remove rows doubled by files copied in, or by a crash where folders cannot swap."""
         doubled = self.index.doubled()
         if not len(doubled):
             return

@@ -1,10 +1,19 @@
 """pipeline sweep, as a user runs it."""
 
 import json
+import threading
 
+import pytest
+
+from pipeline.experiments.clusters import ClusterChoice
+from pipeline.experiments.dispatch.workers import WorkerPool
+from pipeline.experiments.sweeping import run_design
+from pipeline.experiments.workflow.design import design
+from pipeline.model.errors import Stopped
 from pipeline.problems import PROBLEMS
 from pipeline.results.parquet import list_files
 from pipeline.results.reader import Results
+from pipeline.toolkit.progress import Progress
 from tests.experiments.support import VESSEL, outcomes, stored, workflow_file
 from tests.support.commands import pipeline
 
@@ -13,6 +22,16 @@ import os, pathlib
 def solve(instance, seed):
     if seed == 2 and not pathlib.Path(os.environ["MENDED"]).exists():
         raise RuntimeError("bad mood")
+"""
+STUCK_AFTER_SEED_1 = """
+import time
+def solve(instance, seed):
+    time.sleep(1000 if seed > 1 else 0)
+"""
+NAMES_AN_OPTION = """
+from pipeline.model.options import option
+def solve(instance):
+    raise RuntimeError(f"raise {option('time_limit')}")
 """
 
 
@@ -73,3 +92,28 @@ def test_every_bad_file_is_named_before_anything_starts(tmp_path):
     assert "a.json" in said
     assert "b.json" in said
     assert not (tmp_path / "results").exists()
+
+
+def test_the_stop_event_ends_a_sweep_and_keeps_its_finished_runs(write, tmp_path):
+    write("stuck.py", STUCK_AFTER_SEED_1)
+    stop = threading.Event()
+
+    class StopsAfterOne(Progress):
+        def update(self, done, workers, seconds_left):
+            if done:
+                stop.set()
+
+    chosen = design({"instances": VESSEL, "solvers": "stuck.py:solve", "seeds": 3, "timeout": 60})
+    with pytest.raises(Stopped, match="Finished runs are kept"):
+        run_design(chosen, "results", WorkerPool(ClusterChoice(workers=1), StopsAfterOne(), stop))
+    kept = sorted((row["seed"], row["status"]) for row in stored(tmp_path / "results"))
+    assert kept == [(1, "no_plan")]
+
+
+def test_a_message_made_on_a_worker_names_options_as_the_command_line_does(write, tmp_path):
+    write("mine.py", NAMES_AN_OPTION)
+    workflow = workflow_file(tmp_path, instances=VESSEL, solvers="mine.py:solve")
+    said = pipeline("sweep", workflow, "--workers=1", cwd=tmp_path, status=1).stderr
+    [row] = stored(tmp_path / "results")
+    assert "raise --time-limit" in row["message"]
+    assert "raise --time-limit" in said

@@ -25,7 +25,7 @@ def convergence_panels(study: Study) -> list[ChartPanel]:
 
 
 def curves(study: Study, *, raw: bool = False) -> dict[str, Curve]:
-    """For one problem. A curve starts when all of a solver's runs that find a plan have one."""
+    """Return each solver's curve on one problem, from when all runs that find a plan have one."""
     traces = read_traces(study)
     value = traces.step_objective
     if not raw:
@@ -106,7 +106,7 @@ def _objective_axis(axes: Axes, study: Study) -> None:
 
 
 def _note_failures(axes: Axes, study: Study) -> None:
-    """A curve leaves out runs without a plan, which flatters it."""
+    """Name the runs without a plan, since leaving them out flatters a curve."""
     lines = []
     for solver in study.values("solver"):
         cells = [cell for cell in study.cells if cell.labels["solver"] == solver]

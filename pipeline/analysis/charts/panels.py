@@ -30,7 +30,7 @@ class ChartPanel:
 
 
 def panels_painter(panels: Sequence[ChartPanel], all_solvers: Sequence[str]) -> Painter:
-    """A solver's style follows from its place among all, so it is the same in every chart."""
+    """Paint panels in a grid. A solver's style goes by ``all_solvers``, so charts agree."""
     all_solvers = sorted(all_solvers, key=lambda name: name.split(" ")[0] != DEFAULT_SOLVER)
     styles = {solver: series_look(number) for number, solver in enumerate(all_solvers)}
     shown = [solver for solver in all_solvers if any(solver in p.solvers for p in panels)]
@@ -49,7 +49,7 @@ def panels_painter(panels: Sequence[ChartPanel], all_solvers: Sequence[str]) -> 
 
 
 def subject(study: Study) -> str:
-    """What a panel is about: "k13, S-IV" or "9 synthetic instances, 4 scenarios"."""
+    """Say what a panel is about: "k13, S-IV" or "9 synthetic instances, 4 scenarios"."""
     instances, scenarios = study.values("instance"), study.values("scenario")
     marked = (cell for cell in study.cells if cell.key["instance"] in study.synthetic)
     synthetic = len({cell.labels["instance"] for cell in marked})

@@ -28,7 +28,7 @@ def profile_panels(study: Study) -> list[ChartPanel]:
 
 
 def quality_profile(study: Study) -> PerformanceProfile:
-    """The gap of the mean objective to the best plan found. Any failed run fails the case."""
+    """Give each case its mean's gap to the best plan found. Any failed run fails the case."""
     gaps = [
         cell.gap(cell.mean, cell.best_found) if cell.plans == cell.runs else None
         for cell in study.cells
@@ -37,7 +37,7 @@ def quality_profile(study: Study) -> PerformanceProfile:
 
 
 def time_profile(study: Study) -> PerformanceProfile:
-    """The median time to the best median result, as a multiple of the quickest solver's."""
+    """Give each case its median time to the best median result, over the quickest solver's."""
     traces = read_traces(study)
     targets = traces.sign * _least_of_case(study, _medians(study, traces.sign * traces.objective))
     reached = traces.seconds_to_reach(np.where(np.isfinite(targets), targets, np.nan)[traces.cell])
@@ -47,7 +47,7 @@ def time_profile(study: Study) -> PerformanceProfile:
 
 
 def _medians(study: Study, of_runs: np.ndarray) -> np.ndarray:
-    """The lower median of each cell, in which a run without a plan counts as infinite."""
+    """Return each cell's lower median, in which a run without a plan counts as infinite."""
     by_cell = np.split(of_runs, np.cumsum([cell.plans for cell in study.cells])[:-1])
     return np.array(
         [

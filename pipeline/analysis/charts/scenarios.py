@@ -19,7 +19,7 @@ _LETTERS_ACROSS = 60  # Labels that need more room are slanted.
 
 
 def scenario_panels(study: Study) -> list[ChartPanel]:
-    """Without crisp runs to measure a change from, each instance gets its own panel."""
+    """Make a panel for each problem, or for each instance if they are few or lack crisp runs."""
     panels = []
     for substudy in study.by_problem():
         changed = replace(
@@ -86,7 +86,7 @@ def _paint_changes(study: Study, axes: Axes, styles: LineStyles) -> None:
 def _slots(
     study: Study, axes: Axes, styles: LineStyles
 ) -> Iterator[tuple[float, float, str, Sequence[Cell]]]:
-    """Sets up the axes, and gives the place and width of each solver under each scenario."""
+    """Set up the axes, and yield the place and width of each solver under each scenario."""
     varying = study.scenario_axes()
     columns = grouped(study.cells, lambda cell: cell.labels_on(varying))
     known = study.values("scenario")

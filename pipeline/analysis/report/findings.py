@@ -34,7 +34,7 @@ def findings(study: Study, significance: Table | None) -> list[str]:
 
 
 def risk_findings(replays: Sequence[Replay]) -> Iterator[str]:
-    """What the plainest plans risk at worst, and the largest fall that lies clear of zero."""
+    """Say what the plainest plans risk at worst, and the largest fall that lies clear of zero."""
     outcomes = outcomes_of(replays)
     risk, title = RISKS[outcomes.problem], PROBLEMS[outcomes.problem].title
     change, baseline = risk.compared[-1], outcomes.baseline or {}
@@ -58,7 +58,7 @@ def risk_findings(replays: Sequence[Replay]) -> Iterator[str]:
 
 
 def _leading_solver(study: Study) -> str:
-    """Fewest failures, then nearest to the best plans; on the cases that all ran, if any."""
+    """Pick the solver that fails least, then comes nearest the best, on shared cases if any."""
     cells = study.on_shared_cases().cells or study.cells
     rows = {s: measured(c) for s, c in by_label(cells, "solver").items()}
     return min(

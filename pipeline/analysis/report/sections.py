@@ -32,7 +32,7 @@ class ReportChart(NamedTuple):
 
 @dataclass(frozen=True)
 class Section:
-    """All text is plain text: the page escapes it."""
+    """A section of the report. All its text is plain: the page escapes it."""
 
     title: str
     introduction: str = ""

@@ -29,7 +29,7 @@ def template(name: str) -> jinja2.Template:
 
 
 def _inline_svg(paint: "Painter") -> Markup:
-    """Matplotlib escapes the text. We drop what would clash among several charts on a page."""
+    """Render a chart without what would clash on a page of several. Matplotlib escapes its text."""
     from pipeline.toolkit.drawing.style import render
 
     text = render(paint, "svg").decode()

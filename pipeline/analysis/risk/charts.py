@@ -24,12 +24,12 @@ _WIDTH_INCHES, _MOST_HEIGHT_INCHES = 10, 40
 
 
 def risk_painter(replays: Sequence[Replay]) -> Painter:
-    """One band for each problem."""
+    """Paint replays in one band for each problem."""
     return partial(_paint, by_problem(replays))
 
 
 def can_paint(replays: Sequence[Replay]) -> bool:
-    """For the replays of one problem. Those of a single plan need a chart of its own."""
+    """Tell whether one problem's replays can be drawn. A single plan needs the problem's chart."""
     return several_plans(replays) or bool(parts.REPLAY_CHART.of(PROBLEMS[replays[0]["problem"]]))
 
 
@@ -40,7 +40,7 @@ def _paint(problems: list[list[Replay]], figure: Figure) -> None:
 
 
 def _paint_band(band: SubFigure, replays: list[Replay]) -> float:
-    """Gives the height that it needs, in inches."""
+    """Paint one problem's replays, and return the height that they need, in inches."""
     first = replays[0]
     synthetic = " (synthetic)" * any(row.get("synthetic") for row in replays)
     problem = PROBLEMS[first["problem"]]
@@ -90,7 +90,7 @@ def _paint_outcomes(band: SubFigure, replays: list[Replay]) -> tuple[float, str]
 
 
 def _mark(axes: Axes, row: Replay, column: Column, place: float, **look: Any) -> None:
-    """A figure, with its interval if it has one."""
+    """Mark a figure, with its interval if it has one."""
     key = column.key
     if key not in row:
         return

@@ -21,7 +21,7 @@ _RESAMPLES = 4000  # Trades time, for each row, for steadier ends of its interva
 
 @dataclass(frozen=True)
 class Outcomes:
-    """Of one problem: a row for each way of planning under each scenario."""
+    """The outcomes of one problem: a row for each way of planning under each scenario."""
 
     problem: str
     rows: list[Replay]
@@ -60,7 +60,7 @@ def outcomes_of(replays: Sequence[Replay]) -> Outcomes:
 
 
 def change_keys(change: ComparedFigure) -> tuple[str, str, str]:
-    """Of the change in percent, and of the ends of its 95% interval."""
+    """Return the keys of the change in percent, and of the ends of its 95% interval."""
     return f"{change.key}_change", f"{change.key}_change_low", f"{change.key}_change_high"
 
 
@@ -69,7 +69,7 @@ def _means(rows: Sequence[Replay], keys: Sequence[str]) -> Replay:
 
 
 def _change(change: ComparedFigure, pairs: Sequence[tuple[Replay, Replay]]) -> Replay:
-    """With a bootstrap interval over instances. The seed is fixed, so a table can be made again."""
+    """Measure a change, with a bootstrap interval over instances from a fixed seed."""
     values = np.array([(own[change.key], base[change.key]) for own, base in pairs]).reshape(-1, 2)
     difference, size = values[:, 0] - values[:, 1], np.abs(values[:, 1])
     if not change.of_totals:

@@ -13,7 +13,7 @@ _SAMPLING = ("replayed_definition", "samples", "sample_seed", "deadline", "metho
 
 
 def read_replays(study: Study, replay_ids: Sequence[str] | None = None) -> list[Replay]:
-    """These replays; or for each scenario, those of one way of sampling, so that none is mixed."""
+    """Read these replays, or else for each scenario those of one sampling, so that none mix."""
     source = "SELECT p.*, cell FROM stored.replays p JOIN cell_runs USING (run_id)"
     if replay_ids is not None:
         study.results.connection.execute(
@@ -45,7 +45,7 @@ def read_replays(study: Study, replay_ids: Sequence[str] | None = None) -> list[
 
 
 def _of_one_sampling(replays: list[Replay]) -> list[Replay]:
-    """The sampling that covers the most plans, and of several such, the one used last."""
+    """Keep the sampling that covers the most plans, and of several such, the one used last."""
 
     def preference(rows: list[Replay]) -> tuple[int, Any]:
         return len(rows), max(row["replayed_at"] for row in rows)

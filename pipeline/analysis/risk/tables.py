@@ -6,6 +6,7 @@ from dataclasses import replace
 from pipeline.analysis.risk.outcomes import PLANNING, change_keys, outcomes_of
 from pipeline.analysis.risk.reading import by_problem, several_plans
 from pipeline.model.fuzzy.scenarios import CRISP
+from pipeline.model.options import command, option
 from pipeline.model.wording import counted, listed
 from pipeline.problems import PROBLEMS
 from pipeline.results.schema import RISKS
@@ -15,15 +16,10 @@ from pipeline.toolkit.tables import Column, Table, columns_of
 _PLAN = ("instance", *PLANNING, "seed", "replayed_under")
 _PROVENANCE = ("problem", "samples", "sample_seed", "together", "varied", "run_id", "replay_id")
 _MOST_PLANS = 40  # Beyond this, the table of each plan is printed only when asked for.
-_HOW_TO_VARY = (
-    "Choose a scenario such as S-II (late arrivals) or S-V (slow work). Or give ranges and replay "
-    "as-given: a call list takes the columns earliest and latest or --eta-range, and a work list "
-    "the columns low and high."
-)
 
 
 def risk_tables(replays: Sequence[Replay], shown: Sequence[str], for_people: bool) -> list[Table]:
-    """``shown`` names the tables. With none, scripts get the plans and people what tells most."""
+    """Make the ``shown`` tables. By default, scripts get the plans and people what tells most."""
     tables = []
     for own in by_problem(replays):
         names = shown or (_default_names(own) if for_people else ["plans"])
@@ -77,7 +73,7 @@ def scenario_label(row: Replay) -> str:
 
 
 def way_label(way: Replay, rows: Sequence[Replay]) -> str:
-    """The scenario that was planned for, and what else tells the ways of planning apart."""
+    """Name a way of planning by its scenario, and by what else tells it from the others."""
     others = [key for key in PLANNING[1:] if len({row[key] for row in rows}) > 1]
     return ", ".join(str(way[key]) for key in ("planned_for", *others))
 
@@ -110,12 +106,17 @@ def _table(
 
 
 def _scenario_notes(replays: Sequence[Replay]) -> list[str]:
-    """Replays of the first release do not say what varied."""
+    """Say what each scenario varies, which replays of the first release do not record."""
     vague = [row for row in replays if row["replayed_under"] != CRISP.name]
     said = [f"{r['replayed_under']} varies {r['varied']}." for r in vague if r.get("varied")]
     if fixed := [row for row in vague if row.get("varied") == ""] or ([] if vague else replays):
         cases = dict.fromkeys(f"{row['instance']} under {row['replayed_under']}" for row in fixed)
-        said.append(f"Nothing varies for {listed(cases)}, so no risk can show. {_HOW_TO_VARY}")
+        said.append(
+            f"Nothing varies for {listed(cases)}, so no risk can show. Choose a scenario such as "
+            "S-II (late arrivals) or S-V (slow work). Or give ranges and replay as-given: a call "
+            f"list takes the columns earliest and latest or {option('eta_range')}, and a work list "
+            "the columns low and high."
+        )
     return list(dict.fromkeys(said))
 
 
@@ -129,5 +130,5 @@ def _general_notes(replays: Sequence[Replay], names: Sequence[str]) -> list[str]
     if synthetic := dict.fromkeys(row["instance"] for row in replays if row.get("synthetic")):
         notes.append(f"Synthetic: {listed(synthetic)}.")
     if "plans" not in names and len(replays) > _MOST_PLANS:
-        notes.append(f"For all {len(replays):,} replays, give pipeline stress --show plans.")
+        notes.append(f"For all {len(replays):,} replays, give {command('stress', show='plans')}.")
     return notes

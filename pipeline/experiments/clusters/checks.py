@@ -11,6 +11,7 @@ from pipeline.experiments.clusters.compatibility import (
     mismatches,
 )
 from pipeline.experiments.clusters.probe import report
+from pipeline.experiments.clusters.process import notifier_for_other_threads
 from pipeline.model.errors import PipelineError, notify
 from pipeline.planning.fingerprint import package_hash
 
@@ -38,9 +39,10 @@ def admit_same_code_only(client: Client) -> None:
     if ours["code"] != ours["code_on_disk"]:
         raise PipelineError("the package's files changed after Python had loaded them. Restart it.")
     name = f"seaside-version-check-{client.id}"
+    tell = notifier_for_other_threads()
     try:
         _require_compatible(ours, _reports(client))
-        client.subscribe_topic(name, lambda event: notify(event[1]))
+        client.subscribe_topic(name, lambda event: tell(event[1]))
         client.register_plugin(_CleanupPlugin(client.id, name))
         client.register_plugin(VersionCheckPlugin(ours, name))
     except (OSError, ImportError) as error:
@@ -51,7 +53,7 @@ def admit_same_code_only(client: Client) -> None:
 
 
 def machines(client: Client) -> list[dict[str, Any]]:
-    """One row for the scheduler, and one for each machine's workers. A task is run first."""
+    """Run a small task, then describe the scheduler and each machine's workers in a row each."""
     try:
         client.submit(package_hash, pure=False).result(_ANSWER_SECONDS)
     except OSError:
@@ -69,7 +71,7 @@ def machines(client: Client) -> list[dict[str, Any]]:
 
 
 def _reports(client: Client) -> dict[str, VersionReport | Exception]:
-    """What the scheduler and each worker, by its address, say of themselves."""
+    """Ask the scheduler and each worker, by its address, for a report on itself."""
 
     async def ask() -> dict[str, Any]:
         try:

@@ -16,11 +16,14 @@ from pipeline.experiments.clusters.settings import (
     read_clusters,
 )
 from pipeline.model.errors import InputError, notify
+from pipeline.model.options import option
 from pipeline.model.wording import unknown
 from pipeline.toolkit.documents.validation import validated
 
 
 class DaskObject(NamedTuple):
+    """A Dask client or cluster that the caller has made, and keeps."""
+
     address: str
     security: Any
 
@@ -37,25 +40,25 @@ class ClusterChoice:
 
     def __post_init__(self) -> None:
         if not isinstance(self.scheduler, str | None):
-            dask_object(self.scheduler)
+            _dask_object(self.scheduler)
             if self.name is not None:
                 raise InputError(
                     f'scheduler is given, but cluster is "{self.name}". Give only one.'
                 )
 
     def cluster(self) -> Cluster | DaskObject:
-        """The file's entry, overridden by the options. Nothing is started or contacted."""
+        """Return the file's entry with the options applied. Nothing is started or contacted."""
         cluster = self._named() if self.scheduler is None else self._running()
         if self.workers is None:
             return cluster
         if isinstance(cluster, ExistingScheduler | DaskObject):
-            notify("--workers is ignored: a running scheduler brings its own workers.")
+            notify(f"{option('workers')} is ignored: a running scheduler brings its own workers.")
             return cluster
         changes = {"workers": self.workers}
         if isinstance(cluster, Queue):
             jobs = math.ceil(self.workers / cluster.cores)
             changes = {"max_jobs": jobs, "min_jobs": min(jobs, cluster.min_jobs)}
-        return validated(type(cluster), cluster.model_dump() | changes, "--workers")
+        return validated(type(cluster), cluster.model_dump() | changes, option("workers"))
 
     def planned_workers(self) -> int | None:
         return planned_workers(self.cluster())
@@ -77,27 +80,29 @@ class ClusterChoice:
         if path is None:
             raise InputError(
                 f'unknown cluster "{name}": there is no {FILE_NAME} in {Path.cwd()}. Write one, '
-                'name one with --cluster-file, or choose "local".'
+                f'name one with {option("cluster_file")}, or choose "local".'
             )
         raise InputError(f"{path}: {unknown('cluster', name, clusters)}")
 
     def _running(self) -> ExistingScheduler | DaskObject:
-        """With ``--cluster`` too, the address is replaced and the certificates are kept."""
+        """Describe the running scheduler. A named one keeps its certificates, at this address."""
         if not isinstance(self.scheduler, str):
-            return dask_object(self.scheduler)
+            return _dask_object(self.scheduler)
         named = {}
         if self.name is not None:
             cluster = self._named()
             if not isinstance(cluster, ExistingScheduler):
                 raise InputError(
-                    f'--cluster "{self.name}" starts its own scheduler, but --scheduler names '
-                    "a running one. Give only one of them."
+                    f'{option("cluster")} "{self.name}" starts its own scheduler, but '
+                    f"{option('scheduler')} names a running one. Give only one of them."
                 )
             named = cluster.model_dump()
-        return validated(ExistingScheduler, named | {"address": self.scheduler}, "--scheduler")
+        return validated(
+            ExistingScheduler, named | {"address": self.scheduler}, option("scheduler")
+        )
 
 
-def dask_object(given: Any) -> DaskObject:
+def _dask_object(given: Any) -> DaskObject:
     from distributed import Client
 
     # Dask's own Client, too, takes anything with a scheduler_address for a cluster.
@@ -115,7 +120,7 @@ def dask_object(given: Any) -> DaskObject:
 
 
 def planned_workers(cluster: Cluster | DaskObject) -> int | None:
-    """How many workers there will be at most, if that is known without connecting."""
+    """Return the most workers there will be, if that is known without connecting."""
     from dask.system import CPU_COUNT
 
     match cluster:

@@ -1,7 +1,7 @@
 """Whether another process can work for this one. Dask only warns, and not about our code.
 
 Late workers get this file as text, since their release may lack it. So it imports nothing of ours
-but ``report``, which every release has.
+but ``report``, and a worker that lacks even that is turned away.
 """
 
 import logging
@@ -27,7 +27,7 @@ MUST_AGREE = {
 
 
 def mismatches(ours: VersionReport, theirs: VersionReport | Exception) -> list[str]:
-    """Why another process cannot work for this one, each with its cure."""
+    """List why another process cannot work for this one, each reason with its cure."""
     if isinstance(theirs, OSError):
         return ["it does not answer. See that the scheduler can reach its port, or stop it."]
     if isinstance(theirs, Exception):

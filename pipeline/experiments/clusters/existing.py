@@ -12,6 +12,7 @@ from distributed.utils import LoopRunner
 
 from pipeline.experiments.clusters.settings import ExistingScheduler
 from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.options import option
 
 _MIN_CONNECT_SECONDS = 3  # Even if imports used up the wait. Less would fail good schedulers.
 _GRACE_SECONDS = 0.3  # Lets Dask's own timeout, which names a cause, come before ours.
@@ -19,7 +20,8 @@ _DIAGNOSIS_SECONDS = 1  # Longer may find a cause on a slow network, but delays 
 
 
 def reach(cluster: ExistingScheduler, began: float) -> tuple[str, Security]:
-    """Its full address and our certificate. The wait counts from before Dask's slow import."""
+    """Try the scheduler, and return its full address and our certificate."""
+    # The wait counts from ``began``, which is before Dask's slow import.
     seconds = max(began + cluster.wait - time.monotonic(), min(cluster.wait, _MIN_CONNECT_SECONDS))
     address, security = cluster.address, _security(cluster)
     if "://" not in address:
@@ -39,7 +41,7 @@ def wait_for_a_worker(client: Client, deadline: float) -> None:
 
 
 def _security(cluster: ExistingScheduler) -> Security:
-    """From cluster.yaml, or else from Dask's own configuration."""
+    """Load the certificates that cluster.yaml names, or else those of Dask's configuration."""
     if (tls := cluster.tls) is None:
         security = Security()
     else:
@@ -57,13 +59,13 @@ def _security(cluster: ExistingScheduler) -> Security:
     if context is None and cluster.address.startswith("tls://"):
         raise InputError(
             f"{cluster.address} needs a certificate. Describe the scheduler in cluster.yaml with "
-            "tls: {ca: FILE, cert: FILE, key: FILE}, and choose it with --cluster."
+            f"tls: {{ca: FILE, cert: FILE, key: FILE}}, and choose it with {option('cluster')}."
         )
     return security
 
 
 async def _try_connection(address: str, security: Security, seconds: float) -> None:
-    """A Client would wait for ever for a port that is open but says nothing."""
+    """Connect and hang up. A Client would wait for ever for an open port that says nothing."""
     arguments = security.get_connection_args("client")
     try:
         comm = await asyncio.wait_for(
@@ -102,7 +104,7 @@ def _connection_error(address: str, error: BaseException) -> str:
 
 
 def _socket_error(address: str) -> str:
-    """Dask reports only its last attempt, which the deadline may have cut short."""
+    """Find out why a connection fails. Dask tells only of its last, perhaps cut, attempt."""
     try:
         socket.create_connection(get_address_host_port(address), _DIAGNOSIS_SECONDS).close()
     except (OSError, ValueError) as error:

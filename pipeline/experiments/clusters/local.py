@@ -19,19 +19,20 @@ from pipeline.experiments.clusters.scheduler import dask_log_level
 from pipeline.experiments.clusters.settings import Local
 from pipeline.experiments.clusters.worker_command import LOOPBACK, WORKER_ENVIRONMENT
 from pipeline.model.errors import PipelineError
+from pipeline.model.options import option
 
 _OTHER_VARIABLES = ("PYTHONHASHSEED", "PYTHONSAFEPATH", "__DASK_PARENT_PID")
 
 
-def start_local_workers(cluster: Local, own: SpecCluster, stack: ExitStack) -> None:
+def start_local_workers(cluster: Local, own: SpecCluster, undo: ExitStack) -> None:
     # A spawned process runs the user's script again, unless that seems to be a package's __main__.
     main = sys.modules["__main__"]
-    stack.callback(setattr, main, "__spec__", getattr(main, "__spec__", None))
+    undo.callback(setattr, main, "__spec__", getattr(main, "__spec__", None))
     main.__spec__ = ModuleSpec("__main__", None)
     # A nanny leaves its worker's variables in our own environment.
     variables = [*dask.config.get("distributed.nanny.pre-spawn-environ"), *_OTHER_VARIABLES]
     for name in variables - os.environ.keys():
-        stack.callback(os.environ.pop, name, None)
+        undo.callback(os.environ.pop, name, None)
     os.environ.setdefault("PYTHONSAFEPATH", "1")  # Or a user's random.py would hide Python's.
     options = {
         "host": LOOPBACK,
@@ -51,7 +52,7 @@ def start_local_workers(cluster: Local, own: SpecCluster, stack: ExitStack) -> N
     except (OSError, RuntimeError) as error:
         raise PipelineError(
             f"workers did not start on this machine: {error.__cause__ or error}\n"
-            "Try fewer --workers, or raise wait in cluster.yaml."
+            f"Try fewer {option('workers')}, or raise wait in cluster.yaml."
         ) from None
 
 
@@ -64,7 +65,7 @@ async def _start(own: SpecCluster) -> None:
 
 
 def dask_setup(worker: object) -> None:
-    """Dask calls this in each worker. The terminal's signals are for the client alone."""
+    """Leave the terminal's signals to the client alone. Dask calls this in each worker."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ.pop("PYTHONSAFEPATH", None)
     with suppress(AttributeError):
@@ -72,6 +73,6 @@ def dask_setup(worker: object) -> None:
 
 
 def dask_teardown(worker: object) -> None:
-    """Ends the worker at once, with any process that a crashed solver has left behind."""
+    """End the worker at once, with any process that a crashed solver has left behind."""
     with suppress(AttributeError):
         os.killpg(os.getpid(), signal.SIGKILL)

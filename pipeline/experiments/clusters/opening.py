@@ -7,7 +7,11 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from pipeline.experiments.clusters.choice import ClusterChoice, DaskObject, planned_workers
-from pipeline.experiments.clusters.process import exit_stack_for_signals, raise_open_file_limit
+from pipeline.experiments.clusters.process import (
+    exit_stack_for_signals,
+    raise_open_file_limit,
+    undoing_global_changes,
+)
 from pipeline.experiments.clusters.settings import Cluster, ExistingScheduler, Local, Queue, Ssh
 from pipeline.experiments.clusters.worker_command import IN_WORKER
 from pipeline.model.errors import InputError
@@ -29,13 +33,13 @@ class OpenCluster(NamedTuple):
     jobs: "JobAdaptive | None" = None
 
     def capacity(self, threads: int) -> int:
-        """How many tasks to hand to it while it has ``threads``."""
+        """Return how many tasks to hand to the cluster while it has ``threads``."""
         return self.jobs.max_workers if self.jobs else max(1, threads * (1 + self.may_grow))
 
 
 @contextmanager
 def open_cluster(choice: ClusterChoice) -> Iterator[OpenCluster]:
-    """A cluster whose scheduler and workers have this code, as will all workers that join."""
+    """Open a cluster whose scheduler and workers have this code, as must all that join later."""
     if importing_a_solver() or os.environ.get(IN_WORKER):
         raise InputError(
             "a solver's file starts a sweep when it is imported. Put that call under "
@@ -43,27 +47,29 @@ def open_cluster(choice: ClusterChoice) -> Iterator[OpenCluster]:
         )
     cluster = choice.cluster()
     package_hash()  # Taken now, before anything can edit the files.
-    raise_open_file_limit(planned_workers(cluster))
     with exit_stack_for_signals() if choice.closes_on_signals else ExitStack() as stack:
-        yield _open(cluster, stack)
+        undo = stack.enter_context(undoing_global_changes())
+        raise_open_file_limit(planned_workers(cluster), undo)
+        yield _open(cluster, stack, undo)
 
 
-def _open(cluster: Cluster | DaskObject, stack: ExitStack) -> OpenCluster:
+def _open(cluster: Cluster | DaskObject, stack: ExitStack, undo: ExitStack) -> OpenCluster:
+    """Start or reach a cluster. ``stack`` closes it, and ``undo`` restores global settings."""
     began, jobs = time.monotonic(), None
     from distributed import Client
 
     from pipeline.experiments.clusters import checks, existing, local, queues, scheduler, ssh
 
-    scheduler.quiet_dask(stack)
+    scheduler.quiet_dask(undo)
     if isinstance(cluster, DaskObject):
         address, security = cluster.address, cluster.security
     elif isinstance(cluster, ExistingScheduler):
         address, security = existing.reach(cluster, began)
     else:
-        own = scheduler.own_scheduler(cluster, stack)
+        own = scheduler.own_scheduler(cluster, stack, undo)
         address, security = own.scheduler_address, own.security
         if isinstance(cluster, Local):
-            local.start_local_workers(cluster, own, stack)
+            local.start_local_workers(cluster, own, undo)
         elif isinstance(cluster, Ssh):
             ssh.start_ssh_workers(cluster, own, stack)
         else:

@@ -1,6 +1,7 @@
 """What a process says of its code and libraries.
 
 One release calls ``report`` on another, so it keeps its name, its place and its plain dictionary.
+A release that looks elsewhere takes this one for missing, and turns it away all the same.
 """
 
 import platform
@@ -9,15 +10,16 @@ import sys
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
+from typing import Any
 
 from pipeline import __version__
-from pipeline.experiments.clusters.compatibility import MUST_AGREE, VersionReport
 from pipeline.planning.fingerprint import package_hash, package_hash_on_disk
 
-_FOR_SOME_SOLVERS = ("highspy", "ortools")
+# All that ``compatibility`` judges, and those that only some solvers need.
+_LIBRARIES = ("dask", "distributed", "numpy", "pydantic", "numba", "pyarrow", "highspy", "ortools")
 
 
-def report() -> VersionReport:
+def report() -> dict[str, Any]:
     return {
         "host": socket.gethostname(),
         "executable": sys.executable,
@@ -31,7 +33,7 @@ def report() -> VersionReport:
 @cache
 def _library_versions() -> dict[str, str]:
     versions = {"python": platform.python_version()}
-    for name in {*MUST_AGREE, *_FOR_SOME_SOLVERS} - versions.keys():
+    for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
     return versions

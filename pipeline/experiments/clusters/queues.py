@@ -19,6 +19,7 @@ from unittest.mock import patch
 import platformdirs
 from distributed import Adaptive, SpecCluster, Status
 
+from pipeline.experiments.clusters.process import notifier_for_other_threads
 from pipeline.experiments.clusters.settings import Queue
 from pipeline.experiments.clusters.worker_command import (
     key_text,
@@ -27,7 +28,7 @@ from pipeline.experiments.clusters.worker_command import (
     python,
     worker_options,
 )
-from pipeline.model.errors import InputError, PipelineError, import_extra, notify
+from pipeline.model.errors import InputError, PipelineError, import_extra
 
 _JOIN_POLL_SECONDS = 0.1  # Shorter starts the sweep sooner, at more CPU time.
 _STEP_SECONDS, _JOBS_A_STEP = 0.5, 10  # Quicker growth loads the queue, and delays Ctrl-C.
@@ -46,7 +47,7 @@ _UNKNOWN_JOB = re.compile("(?i)invalid job id|unknown job id|job has finished")
 
 
 def start_jobs(queue: Queue, own: SpecCluster, stack: ExitStack) -> "JobAdaptive":
-    """Returns once the first worker has joined. After a failure, scripts and logs are kept."""
+    """Submit jobs and wait for the first worker. After a failure, scripts and logs are kept."""
     shared = Path(queue.shared_folder or platformdirs.user_cache_path("seaside-pipeline"))
     if any(letter.isspace() for letter in str(shared)):
         raise InputError(
@@ -89,6 +90,7 @@ class JobAdaptive(Adaptive):
         self.failure: str | None = None  # Why the work cannot go on.
         self.reasons = ""  # Why jobs wait, to put in a message.
         self._queue, self._jobs = queue, cluster.workers
+        self._notify = notifier_for_other_threads()
         self._slack = min(_START_SECONDS, _START_SHARE * queue.walltime_seconds)
         self._failures, self._retry_at, self._worked_at, self._note = 0, 0.0, monotonic(), ""
         self._listed_at, self._listing_gap = 0.0, _FIRST_LISTING_SECONDS
@@ -104,7 +106,7 @@ class JobAdaptive(Adaptive):
         return set(self._workers_by_job())
 
     async def target(self) -> int:
-        """A core for each batch that waits or runs."""
+        """Return the number of jobs that gives a core to each batch that waits or runs."""
         self._record_activity()
         await self._drop_refused_and_ended()
         scheduler = self.cluster.scheduler
@@ -113,7 +115,7 @@ class JobAdaptive(Adaptive):
         return math.ceil(batches / self._queue.cores)
 
     async def workers_to_close(self, target: int) -> list[Any]:
-        """Dask first takes the jobs that still wait. Of the others, a busy one never goes."""
+        """Choose idle jobs to give up. Dask has already taken those that still wait."""
         jobs = self._workers_by_job()
         idle = [key for key in jobs if not any(w.processing or w.has_what for w in jobs[key])]
         return idle[: max(0, len(jobs) - target)]
@@ -133,7 +135,7 @@ class JobAdaptive(Adaptive):
                 job.first_batch_seconds = job.seconds
 
     async def _drop_refused_and_ended(self) -> None:
-        """Dask cancels them too, so none runs on if the queue has only hidden it."""
+        """Forget such jobs. Dask cancels them too, in case the queue has only hidden one."""
         gone = {key: job for key, job in self._jobs.items() if job.refusal}
         absent = {key: self._jobs[key] for key in self._jobs.keys() - gone.keys() - self.observed}
         if absent and monotonic() >= self._listed_at + self._listing_gap:
@@ -150,7 +152,7 @@ class JobAdaptive(Adaptive):
             await self.cluster.scale_down(list(gone))
         if troubles := [text for job in gone.values() if (text := self._trouble(job))]:
             if self._jobs:
-                notify(troubles[-1].partition("\nCorrect")[0])
+                self._notify(troubles[-1].partition("\nCorrect")[0])
             else:
                 self.failure = self.failure or troubles[-1]
 
@@ -163,10 +165,10 @@ class JobAdaptive(Adaptive):
         note = f"waiting in the {self._queue.kind.upper()} queue for {jobs}{so_far}{self.reasons}."
         if note != self._note:
             self._note = note
-            notify(f"{note} Ctrl-C cancels.")
+            self._notify(f"{note} Ctrl-C cancels.")
 
     def _trouble(self, job: Any) -> str | None:
-        """Why no job takes this one's place for now, if that is so."""
+        """Return why no job takes this one's place for now, or None if one may."""
         if job.refusal:
             self._retry_at = monotonic() + _RETRY_SECONDS
             return f"{job.refusal}\nCorrect cluster.yaml. The job's script is {job.script}"
@@ -184,7 +186,7 @@ class JobAdaptive(Adaptive):
 
 
 def job_spec(cluster: Queue, scheduler: str, key_file: Path) -> dict[str, Any]:
-    """How a ``SpecCluster`` makes jobs. Their scripts and logs go beside ``key_file``."""
+    """Tell a ``SpecCluster`` how to make jobs. Their scripts and logs go beside ``key_file``."""
     with patch("signal.signal"):  # This import would make Ctrl-C exit with status 0.
         library = import_extra(f"dask_jobqueue.{cluster.kind}", "cluster")
     library_job = getattr(library, f"{cluster.kind.upper()}Job")
@@ -255,7 +257,7 @@ def job_spec(cluster: Queue, scheduler: str, key_file: Path) -> dict[str, Any]:
 
 
 async def listed_jobs(kind: str, job_ids: list[str], *options: str) -> dict[str, str]:
-    """Those that wait or run, with the queue's reason for waiting. All, if it does not answer."""
+    """Return the jobs that wait or run, with any reason to wait; all if the queue is silent."""
     slurm = ["squeue", "--noheader", "--all", "--format=%i %r", f"--jobs={','.join(job_ids)}"]
     done = await _run([*slurm, *options] if kind == "slurm" else ["qstat", "-f", *job_ids])
     if done.returncode and not _UNKNOWN_JOB.search(done.stderr):

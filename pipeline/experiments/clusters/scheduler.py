@@ -6,7 +6,7 @@ import socket
 import subprocess
 import warnings
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import Any, cast
 
 import dask.config
 from distributed import Scheduler, Security, SpecCluster
@@ -20,17 +20,21 @@ from pipeline.model.errors import InputError, PipelineError, import_extra, notif
 
 _CLOSING_SECONDS = 10  # Longer closes more cleanly, but delays Ctrl-C if a worker is stuck.
 _DASK_LOGGERS = ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio")
+_IGNORE_VERSIONS = ("ignore", None, VersionMismatchWarning, None, 0)  # As in ``warnings.filters``.
 
 
 def dask_log_level() -> int | None:
-    """We word the failures ourselves. Those who have set up Dask's logging keep it."""
+    """Return a level that silences Dask, or None if the user has set up its logging."""
     return None if dask.config.get("logging", None) else logging.CRITICAL + 1
 
 
-def quiet_dask(stack: ExitStack) -> None:
-    warnings.filterwarnings("ignore", category=VersionMismatchWarning)
+def quiet_dask(undo: ExitStack) -> None:
+    """Silence Dask's logs and its warning about versions. We word the failures ourselves."""
+    if _IGNORE_VERSIONS not in warnings.filters:
+        warnings.simplefilter("ignore", VersionMismatchWarning)
+        undo.callback(_remove_filter)
     for logger in map(logging.getLogger, _DASK_LOGGERS):
-        stack.callback(logger.setLevel, logger.level)
+        undo.callback(logger.setLevel, logger.level)
         logger.setLevel(dask_log_level() or logger.level)
 
 
@@ -39,7 +43,8 @@ def close_quietly(client_or_cluster: Any, seconds: float) -> None:
         client_or_cluster.close(seconds)
 
 
-def own_scheduler(cluster: Local | Ssh | Queue, stack: ExitStack) -> SpecCluster:
+def own_scheduler(cluster: Local | Ssh | Queue, stack: ExitStack, undo: ExitStack) -> SpecCluster:
+    """Start a scheduler. ``stack`` closes it, and ``undo`` restores Dask's configuration."""
     options = _listening(cluster) | _dashboard(cluster.dashboard)
     config = dict(DASK_CONFIG)
     if cluster.dashboard:
@@ -47,7 +52,7 @@ def own_scheduler(cluster: Local | Ssh | Queue, stack: ExitStack) -> SpecCluster
     if isinstance(cluster, Local):
         # Here a dead worker's socket closes, so silence only means that the machine was asleep.
         config["distributed.scheduler.worker-ttl"] = None
-    stack.enter_context(dask.config.set(config))
+    undo.enter_context(dask.config.set(config))
     try:
         scheduler = {"cls": Scheduler, "options": options}
         own = SpecCluster({}, scheduler, security=options["security"], shutdown_on_close=False)
@@ -64,6 +69,12 @@ def own_scheduler(cluster: Local | Ssh | Queue, stack: ExitStack) -> SpecCluster
     return own
 
 
+def _remove_filter() -> None:
+    """Remove our filter alone. ``catch_warnings`` would also drop those set by others meanwhile."""
+    with suppress(ValueError):
+        cast(list, warnings.filters).remove(_IGNORE_VERSIONS)
+
+
 def _listening(cluster: Local | Ssh | Queue) -> dict[str, Any]:
     options = {"host": LOOPBACK, "port": 0, "protocol": "tcp"}
     if isinstance(cluster, Remote):
@@ -77,7 +88,7 @@ def _listening(cluster: Local | Ssh | Queue) -> dict[str, Any]:
 
 
 def _dashboard(address: str | None) -> dict[str, Any]:
-    """Dask serves HTTP even without a dashboard, and on every interface unless told otherwise."""
+    """Return the HTTP options. Even without a dashboard, Dask would serve on every interface."""
     if address is None:
         return {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
     import_extra("bokeh", "dashboard")
@@ -86,7 +97,7 @@ def _dashboard(address: str | None) -> dict[str, Any]:
 
 
 def _address_for_workers(cluster: Ssh | Queue) -> str:
-    """One address of this machine, never all of them."""
+    """Choose one address of this machine, never all of them."""
     try:
         if isinstance(cluster, Ssh):
             return _address_towards(cluster)
@@ -107,7 +118,7 @@ def _address_for_workers(cluster: Ssh | Queue) -> str:
 
 
 def _address_towards(cluster: Ssh) -> str:
-    """Ours on the route to the hosts. Their names may be aliases, which only ssh can resolve."""
+    """Return our address on the route to the hosts, whose aliases only ssh can resolve."""
     for host in cluster.hosts:
         done = subprocess.run([*ssh_command(cluster), "-G", host], capture_output=True, text=True)
         settings = dict(line.partition(" ")[::2] for line in done.stdout.splitlines())

@@ -35,7 +35,7 @@ def _matching(pattern: str, wanted: str) -> AfterValidator:
 
 
 def scheduler_address(text: str) -> str:
-    """``HOST:PORT``, with or without ``tcp://`` or ``tls://`` in front."""
+    """Accept ``HOST:PORT``, with or without ``tcp://`` or ``tls://`` in front."""
     text = text.strip().rstrip("/")
     try:
         url = urlsplit(text if "://" in text else f"tcp://{text}")
@@ -148,7 +148,7 @@ class Queue(Remote):
 
     @property
     def walltime_seconds(self) -> float:
-        """Infinite for a walltime of zero, as in SLURM."""
+        """Return the walltime in seconds. Zero means infinite, as in SLURM."""
         *days, hours, minutes, seconds = map(int, re.split("[-:]", self.walltime))
         return ((24 * sum(days) + hours) * 60 + minutes) * 60 + seconds or math.inf
 
@@ -175,7 +175,7 @@ def find_cluster_file() -> Path | None:
 
 
 def read_clusters(path: Path) -> dict[str, Cluster]:
-    """Every cluster of the file, or one InputError with all that is wrong in them."""
+    """Read every cluster of the file, or raise one InputError with all their faults."""
     data = read_document(path)
     entries = validated(ClusterFile, {} if data is None else data, str(path)).clusters or {}
     clusters, errors = {}, []
@@ -203,7 +203,7 @@ def _cluster(name: str, entry: dict[str, Any], place: str) -> Cluster:
 
 
 def _with_absolute_paths(record: Any, folder: Path) -> Any:
-    """Paths in the file count from its folder."""
+    """Make a record's paths absolute. They start at the file's folder."""
     changes: dict[str, Any] = {}
     for key, value in record:
         if isinstance(value, Record):

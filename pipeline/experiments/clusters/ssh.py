@@ -10,6 +10,7 @@ from contextlib import ExitStack, suppress
 
 from distributed import SpecCluster
 
+from pipeline.experiments.clusters.process import notifier_for_other_threads
 from pipeline.experiments.clusters.settings import Ssh
 from pipeline.experiments.clusters.worker_command import (
     key_text,
@@ -18,7 +19,7 @@ from pipeline.experiments.clusters.worker_command import (
     python,
     worker_options,
 )
-from pipeline.model.errors import InputError, PipelineError, notify
+from pipeline.model.errors import InputError, PipelineError
 
 # A connection that fails or drops is noticed soon, but a slow network gets its chance.
 _SSH_TIMEOUTS = ["ConnectTimeout=9", "ServerAliveInterval=30"]
@@ -44,6 +45,7 @@ class _Host(threading.Thread):
         super().__init__(name=cluster.hosts[number], daemon=True)
         self.joined, self.closed, self.output = False, False, ""
         self._own, self._prefix = own, f"host{number}"
+        self._notify = notifier_for_other_threads()
         options = worker_options(cluster, own.scheduler_address, '"$key"', None)
         script = "\n".join(prologue(cluster, _JOIN_SECONDS)) + _SCRIPT.format(
             python=python(cluster),
@@ -61,7 +63,7 @@ class _Host(threading.Thread):
             if self.closed or not self.joined:
                 return
             time.sleep(1)
-        notify(f"the workers on {self.name} are lost.")
+        self._notify(f"the workers on {self.name} are lost.")
 
     def _connect(self) -> None:
         pipe = subprocess.PIPE

@@ -27,7 +27,7 @@ DASK_CONFIG: dict[str, Any] = {
 
 
 def python(cluster: Remote) -> str:
-    """The other machine is left to say where home is."""
+    """Return the words that start Python. The other machine is left to say where home is."""
     path = cluster.python or sys.executable
     return (f"~/{shlex.quote(path[2:])}" if path.startswith("~/") else shlex.quote(path)) + " -P"
 
@@ -46,7 +46,7 @@ def prologue(cluster: Remote, join_seconds: float) -> list[str]:
 
 
 def worker_options(cluster: Remote, scheduler: str, key_file: str, interface: Any) -> list[str]:
-    """``key_file`` is quoted for the shell already."""
+    """Return the options of `dask worker`. ``key_file`` is quoted for the shell already."""
     # Unless it is given one address, a nanny's worker listens on all.
     route = f"s = socket(type=SOCK_DGRAM); s.connect(('{urlsplit(scheduler).hostname}', 9))"
     address = f'$({python(cluster)} -c "from socket import *; {route}; print(s.getsockname()[0])")'
@@ -58,11 +58,11 @@ def worker_options(cluster: Remote, scheduler: str, key_file: str, interface: An
 
 
 def last_errors(output: str) -> str:
-    """Enough lines to hold the cause, without the frames of tracebacks."""
+    """Return enough lines of output to hold the cause, without the frames of tracebacks."""
     lines = re.findall(r"(?m)^(?!Traceback|The above|During handling)\S.*", output)
     return "\n".join(list(dict.fromkeys(lines))[-_LAST_LINES:])
 
 
 def key_text(security: Any) -> str:
-    """A temporary certificate is its own authority, so one file holds all that a worker needs."""
+    """Return the one file that a worker needs: a temporary certificate is its own authority."""
     return f"{security.tls_worker_cert}{security.tls_worker_key}" if security.tls_worker_key else ""

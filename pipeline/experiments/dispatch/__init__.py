@@ -1,7 +1,7 @@
 """Does many small items of work, such as runs or replays, on Dask workers and stores their rows.
 
 On the client, ``dispatcher`` takes the caller's ``work``, has the ``backlog`` cut it into batches,
-submits each as one Dask task through ``workers``. On a worker that task is
-the ``supervisor``. It passes the batch to a child process, the ``runner``, so that an item which
-crashes or hangs does not take the worker with it. What they send each other is in ``messages``.
+and submits each as one Dask task through ``workers``. On a worker that task is the ``supervisor``.
+It passes the batch to a child process, the ``runner``, so that an item which crashes or hangs does
+not take the worker with it.
 """

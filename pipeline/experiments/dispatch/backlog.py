@@ -95,11 +95,11 @@ class Backlog:
 
     @property
     def unfinished(self) -> int:
-        """Items that are waiting or in flight."""
+        """Count the items that are waiting or in flight."""
         return self._unfinished.total()
 
     def seconds_left(self) -> float | None:
-        """For one worker. Kinds of unknown length are taken to be like the others."""
+        """Estimate the time left for one worker, taking untimed kinds to be like the others."""
         timed = {kind: t.seconds / t.items for kind, t in self._timings.items() if t.items}
         if not (means := self._expected | timed):
             return None
@@ -107,11 +107,11 @@ class Backlog:
         return sum(count * means.get(kind, usual) for kind, count in self._unfinished.items())
 
     def next_item_seconds(self) -> float:
-        """Infinite until an item of its kind has been timed."""
+        """Estimate the next item's time, which is infinite until its kind has been timed."""
         return self._timings[self._chunks[0].kind].recent
 
     def take(self, seconds: float, threads: int) -> list[Chunk]:
-        """About ``seconds`` of work, and less near the end so that all workers finish together."""
+        """Take about ``seconds`` of work, or less near the end, so that all finish together."""
         room = min(_MAX_BATCH_ITEMS, math.ceil(self.waiting / (BATCHES_PER_THREAD * threads)))
         batch: list[Chunk] = []
         size = 0
@@ -134,7 +134,7 @@ class Backlog:
     def record_result(
         self, batch: list[Chunk], seconds: list[float], fault: Fault | None
     ) -> list[ResultRow]:
-        """Count the timed items as done and requeue the rest. Gives the rows of a failed item."""
+        """Count the timed items as done, requeue the rest, and return a failed item's rows."""
         undone: list[Chunk] = []
         for chunk in batch:
             own, seconds = seconds[: len(chunk.items)], seconds[len(chunk.items) :]
@@ -156,7 +156,7 @@ class Backlog:
         return rows
 
     def record_killed_worker(self, batch: list[Chunk]) -> list[ResultRow]:
-        """Dask gave up on this batch. Its items are retried singly, to show which is to blame."""
+        """Requeue singly the items of a batch that Dask gave up on, to show which is to blame."""
         singles = [
             replace(chunk.slice(i, i + 1), isolated=True)
             for chunk in batch

@@ -16,6 +16,7 @@ from functools import lru_cache
 from typing import Any
 
 from pipeline.experiments.dispatch.work import Batch, Fault, Work, json_lines, unpack_work
+from pipeline.model.options import options_worded_by
 
 _IDLE_SECONDS = 30  # An idle runner holds memory, but a new one has to import everything.
 _CACHED_WORKS = 4  # More take memory; fewer unpickle an instance again more often.
@@ -53,10 +54,11 @@ def main() -> None:
         while True:
             batch = pickle.load(requests)
             watchdog.idle_since = None
-            for message in _messages(batch):
-                sys.stdout.flush()
-                pickle.dump(message, replies)
-                replies.flush()
+            with options_worded_by(batch.wording):
+                for message in _messages(batch):
+                    sys.stdout.flush()
+                    pickle.dump(message, replies)
+                    replies.flush()
             watchdog.idle_since = time.monotonic()
     except (EOFError, BrokenPipeError, pickle.UnpicklingError):
         os._exit(0)

@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
+from pipeline.model.options import OptionWording
+
 if TYPE_CHECKING:
     import pyarrow as pa
 
@@ -22,7 +24,7 @@ DEFAULT_TIMEOUT = 6 * 3600.0
 
 
 class Fault(NamedTuple):
-    """Why an item gave no rows."""
+    """The reason why an item gave no rows."""
 
     reason: Literal["error", "crashed", "timeout"]
     message: str
@@ -41,7 +43,7 @@ class Work(Protocol):
         """Do one item."""
 
     def failure(self, item: Any, fault: Fault) -> list[ResultRow]:
-        """The rows of an item that raised, crashed or hung. Called on the client."""
+        """Return the rows of an item that raised, crashed or hung. It is called on the client."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,6 +70,7 @@ class Batch(NamedTuple):
     package_hash: str  # The client's.
     chunks: list[PackedChunk]
     seconds: float  # After this long no further item is begun, and the rest go back.
+    wording: OptionWording  # The client's, for the messages that rows hold.
 
 
 class BatchResult(NamedTuple):
@@ -85,7 +88,7 @@ def unpack_work(packed: bytes) -> Work:
 
 
 def json_lines(rows: list[ResultRow]) -> bytes:
-    """Arrow reads these in C++, so that a runner needs no Arrow and a worker no Python rows."""
+    """Write rows as JSON lines, so that a runner needs no Arrow and a worker no Python rows."""
     lines = (json.dumps(row, ensure_ascii=False, default=_json_value) + "\n" for row in rows)
     return "".join(lines).encode(errors="replace")
 

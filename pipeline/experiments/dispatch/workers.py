@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 from pipeline.experiments.clusters import ClusterChoice, OpenCluster, open_cluster
 from pipeline.experiments.dispatch.work import Batch, PackedChunk
 from pipeline.model.errors import PipelineError
+from pipeline.model.options import current_wording
 from pipeline.planning.fingerprint import package_hash
 from pipeline.toolkit.progress import Progress
 
@@ -78,8 +79,9 @@ class Session:
     def submit(self, chunks: list[PackedChunk], seconds: float, schema: "pa.Schema") -> str:
         from pipeline.experiments.dispatch.supervisor import supervise
 
+        batch = Batch(self._name, package_hash(), chunks, seconds, current_wording())
         # In a partial, Dask does not search every item for futures and keys.
-        call = partial(supervise, Batch(self._name, package_hash(), chunks, seconds), schema)
+        call = partial(supervise, batch, schema)
         try:
             future = self._client.submit(call, key=f"batch-{uuid.uuid4().hex}")
         except Exception as error:
@@ -90,7 +92,7 @@ class Session:
         return str(future.key)
 
     def ended_batches(self, timeout: float) -> Iterator[tuple[str, Any]]:
-        """The key of each, and its result or exception."""
+        """Yield the key of each batch that has ended, and its result or exception."""
         with suppress(queue.Empty):
             while True:
                 future, result = self._completed.queue.get(timeout=timeout)

@@ -33,6 +33,7 @@ from pipeline.model.fuzzy.scenarios import Scenario, find_scenario
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.hashing import digest
 from pipeline.model.instance import Instance
+from pipeline.model.options import option
 from pipeline.model.wording import quoted
 from pipeline.planning.registry import locate_solver
 from pipeline.planning.run import Case
@@ -58,7 +59,7 @@ class Design:
     published: Path | None
 
     def stored_copy(self) -> tuple[str, str]:
-        """The sweep's name, and a workflow that repeats it from the results folder's instances."""
+        """Return the sweep's name, and a workflow that repeats it from the stored instances."""
         data = self.workflow.model_dump(
             mode="json",
             exclude_none=True,
@@ -71,14 +72,14 @@ class Design:
 
 
 def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Design:
-    """With neither a workflow nor instances, this is the demo."""
+    """Expand a workflow into configurations. With neither it nor instances, take the demo."""
     overrides = overrides or Overrides()
     source = load_workflow(DEMO if spec is None and not overrides.instances else spec)
     workflow = overridden(source.workflow, overrides)
     # What needs no instance is refused before any is read.
     with _errors_in("" if overrides.scenarios else source.place):
         defined = defined_scenarios(source.workflow) | defined_scenarios(workflow)
-        scenarios = scenarios_of(workflow, defined)
+        scenarios = _scenarios_of(workflow, defined)
     with _errors_in("" if overrides.solvers else source.place):
         solvers = _solvers(workflow, source)
     _require_few_runs(workflow.seeds if isinstance(workflow.seeds, int) else len(workflow.seeds))
@@ -91,7 +92,7 @@ def design(spec: WorkflowSpec = None, overrides: Overrides | None = None) -> Des
         settings = {
             name: _settings(solvers, name, treated) if name in treated else [] for name in problems
         }
-    seeds = seeds_of(workflow)
+    seeds = _seeds_of(workflow)
     counts = {p: count * len(treatments[p]) * len(settings[p]) for p, count in problems.items()}
     _require_few_runs(len(seeds) * sum(counts.values()))
     _report_problems_without_runs(counts, treatments, scenarios)
@@ -132,11 +133,13 @@ def _errors_in(place: str) -> Iterator[None]:
 
 def _instances(workflow: Workflow, source: WorkflowSource, overrides: Overrides) -> list[Instance]:
     if overrides.instances:
-        return instances_of(overrides.instances, workflow.reading, Path())
+        return _instances_of(overrides.instances, workflow.reading, Path())
     with _errors_in(source.place):
-        instances = instances_of(workflow.instances or (), workflow.reading, source.folder)
+        instances = _instances_of(workflow.instances or (), workflow.reading, source.folder)
         if not instances:
-            raise InputError("names no instances. List them under instances, or give --instances.")
+            raise InputError(
+                f"names no instances. List them under instances, or give {option('instances')}."
+            )
     return instances
 
 
@@ -144,7 +147,7 @@ def _solvers(workflow: Workflow, source: WorkflowSource) -> list[tuple[SolverEnt
     own = {getattr(entry, "name", entry) for entry in source.workflow.solvers}
     return [
         (entry, locate_solver(entry.name, source.folder if entry.name in own else None))
-        for entry in solver_entries(workflow)
+        for entry in _solver_entries(workflow)
     ]
 
 
@@ -160,7 +163,7 @@ def _treatments(workflow: Workflow, scenarios: Sequence[Scenario], problem: str)
 def _settings(
     solvers: Sequence[tuple[SolverEntry, str]], problem: str, problems: Sequence[str]
 ) -> list[Settings]:
-    """A solver that this problem lacks is skipped if another problem of the sweep has it."""
+    """List a problem's settings, skipping a solver that only other problems of the sweep have."""
     others = {name for other in problems for name in PROBLEMS[other].solvers}
     others -= PROBLEMS[problem].solvers.keys()
     meant = [(entry, solver) for entry, solver in solvers if entry.problem in (None, problem)]
@@ -171,7 +174,7 @@ def _settings(
         settings.resolved(problem)
         for entry, solver in meant
         if solver not in skipped
-        for settings in settings_of(entry, solver)
+        for settings in _settings_of(entry, solver)
     ]
 
 
@@ -180,7 +183,7 @@ def _require_few_runs(runs: int) -> None:
         count = f"{runs:,}" if runs < _MAX_COUNT_SHOWN else "far more"
         raise InputError(
             f"the limit is {MAX_RUNS:,} runs in a sweep, and this one has {count}. Give fewer "
-            "seeds, or split it into several sweeps with one --out."
+            f"seeds, or split it into several sweeps with one {option('out')}."
         )
 
 
@@ -203,7 +206,7 @@ def _report_problems_without_runs(
         notify(f"some instances get no runs: {reason}.")
 
 
-def instances_of(
+def _instances_of(
     entries: Sequence[str | Path | Recipe | Instance], options: ReadOptions, folder: Path
 ) -> list[Instance]:
     recipes = [entry for entry in entries if isinstance(entry, Recipe)]
@@ -216,13 +219,13 @@ def instances_of(
     ]
 
 
-def scenarios_of(workflow: Workflow, defined: Mapping[str, Scenario]) -> list[Scenario]:
+def _scenarios_of(workflow: Workflow, defined: Mapping[str, Scenario]) -> list[Scenario]:
     names = (entry if isinstance(entry, str) else entry.name for entry in workflow.scenarios)
     return [find_scenario(name, defined) for name in dict.fromkeys(names)]
 
 
-def solver_entries(workflow: Workflow) -> list[SolverEntry]:
-    """In their long form, and with the workflow's budget where they have none."""
+def _solver_entries(workflow: Workflow) -> list[SolverEntry]:
+    """Return the solvers in their long form, with the workflow's budget where they have none."""
     budget = {"time_limit": workflow.time_limit, "iterations": workflow.iterations}
     entries = [SolverEntry(name=e) if isinstance(e, str) else e for e in workflow.solvers]
     entries = [e if e.time_limit or e.iterations else e.model_copy(update=budget) for e in entries]
@@ -230,7 +233,7 @@ def solver_entries(workflow: Workflow) -> list[SolverEntry]:
     return entries
 
 
-def settings_of(entry: SolverEntry, solver: str) -> list[Settings]:
+def _settings_of(entry: SolverEntry, solver: str) -> list[Settings]:
     return [
         Settings(solver, params, time_limit, iterations)
         for params in _combinations(entry.params)
@@ -238,7 +241,7 @@ def settings_of(entry: SolverEntry, solver: str) -> list[Settings]:
     ]
 
 
-def seeds_of(workflow: Workflow) -> Sequence[int]:
+def _seeds_of(workflow: Workflow) -> Sequence[int]:
     seeds = workflow.seeds
     return range(1, seeds + 1) if isinstance(seeds, int) else tuple(dict.fromkeys(seeds))
 
@@ -250,8 +253,8 @@ def _budgets(entry: SolverEntry) -> list[tuple[float | None, int | None]]:
 def _generated(recipe: Recipe) -> Iterator[Instance]:
     for options in _combinations(recipe.model_extra or {}):
         if name := recipe.name:
-            for option, value in options.items():
-                name = name.replace(f"{{{option}}}", str(value))
+            for key, value in options.items():
+                name = name.replace(f"{{{key}}}", str(value))
             options["name"] = name
         yield generate(recipe.generate, options)
 

@@ -18,12 +18,11 @@ from pipeline.toolkit.documents.validation import validated
 WorkflowSpec = str | Path | Mapping[str, Any] | None
 
 DEMO = "demo"
-_FLAGS = {"scenarios": "--scenario", "rankings": "--ranking", "solvers": "--solver"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Overrides:
-    """Each takes the place of the workflow's key. Paths here start at the working folder."""
+    """Options that take the place of a workflow's keys. Paths start at the working folder."""
 
     instances: Sequence[str | Path | Instance] = ()
     scenarios: Sequence[str | Mapping[str, Any]] = ()
@@ -58,14 +57,14 @@ def bundled_workflows() -> dict[str, Path]:
 
 
 def load_workflow(spec: WorkflowSpec) -> WorkflowSource:
-    """From a file, a bundled name or its data. None gives every key its default."""
+    """Load a workflow from a file, a bundled name or data. None gives every key its default."""
     if spec is None or isinstance(spec, Mapping):
         workflow = validated(Workflow, dict(spec or {}), "workflow")
         return WorkflowSource(
             workflow, workflow.name or "sweep", "workflow" if spec else "", Path()
         )
     path = _path_of(str(spec))
-    hint = f"To run it as an instance, give: --instances {spec}"
+    hint = f"To run it as an instance, give: {option('instances')} {spec}"
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".txt"):
         raise InputError(f"{path}: is not a workflow, which is a YAML file. {hint}")
     data = read_document(path)
@@ -78,11 +77,11 @@ def load_workflow(spec: WorkflowSpec) -> WorkflowSource:
 
 
 def overridden(workflow: Workflow, overrides: Overrides) -> Workflow:
-    """All but the instances and best-known files, whose paths start elsewhere."""
+    """Apply all overrides but the instances and best-known files, whose paths start elsewhere."""
     keys = ("scenarios", "rankings", "rounding", "solvers", "seeds", "time_limit", "iterations")
     values = {key: _plain(getattr(overrides, key)) for key in (*keys, "timeout")}
     data = {key: value for key, value in values.items() if value not in (None, [])}
-    given = validated(Workflow, data, "options", lambda at: _flag(str(at[0])))
+    given = validated(Workflow, data, "options", lambda at: option(str(at[0])))
     changes = {key: getattr(given, key) for key in data}
     for key in {"scenarios", "solvers"} & changes.keys():
         changes[key] = _chosen(changes[key], getattr(workflow, key))
@@ -99,18 +98,14 @@ def overridden(workflow: Workflow, overrides: Overrides) -> Workflow:
 
 
 def _plain(value: Any) -> Any:
-    """Python's users give tuples, ranges and NumPy's types where a file has lists and numbers."""
+    """Turn tuples, ranges and NumPy's types into the lists and numbers that a file has."""
     if isinstance(value, tuple | range):
         return list(value)
     return value.tolist() if hasattr(value, "tolist") else value
 
 
-def _flag(key: str) -> str:
-    return _FLAGS.get(key, option(key))
-
-
 def _chosen(wanted: Sequence[Any], offered: Sequence[Any]) -> tuple[Any, ...]:
-    """A name stands for the workflow's entries of that name, where it has any."""
+    """Replace each name by the workflow's entries of that name, where it has any."""
     return tuple(
         entry
         for name in wanted
@@ -125,7 +120,9 @@ def _path_of(spec: str) -> Path:
     if spec in bundled:
         return bundled[spec]
     if path.is_dir():
-        raise InputError(f"{spec}: is a folder. To run its instances, give: --instances {spec}")
+        raise InputError(
+            f"{spec}: is a folder. To run its instances, give: {option('instances')} {spec}"
+        )
     if path.suffix.lower() in (*YAML_SUFFIXES, ".json") or len(path.parts) > 1:
         raise InputError(f"{spec}: no such file.")
     raise InputError(f"{spec}: no such file, and {unknown('bundled workflow', spec, bundled)}")

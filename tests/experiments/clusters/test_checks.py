@@ -3,6 +3,7 @@
 import shutil
 
 from pipeline.experiments.clusters import open_cluster
+from pipeline.experiments.clusters.compatibility import MUST_AGREE
 from pipeline.experiments.clusters.probe import report
 from tests.experiments.clusters.shared_scheduler import choice, worker
 from tests.experiments.clusters.support import (
@@ -14,6 +15,10 @@ from tests.experiments.clusters.support import (
 from tests.experiments.dispatch.work import wait_until
 
 
+def test_every_library_that_must_agree_is_reported():
+    assert MUST_AGREE.keys() <= report()["libraries"].keys()
+
+
 def test_late_workers_with_other_code_or_none_contribute_no_row(department, tmp_path):
     choice(tmp_path, department.address, tls=department.tls)
     bare = copy_of_package(tmp_path / "bare")
@@ -23,7 +28,7 @@ def test_late_workers_with_other_code_or_none_contribute_no_row(department, tmp_
     (older / "pipeline/experiments/clusters/probe.py").write_text(
         f"def report():\n    return {report() | {'code': 'older', 'code_on_disk': 'older'}}"
     )
-    shutil.rmtree(bare / "pipeline" / "sweep")
+    shutil.rmtree(bare / "pipeline" / "experiments")
     arguments = [*sweep_arguments(tmp_path, 8, free=1), "--cluster=there"]
     with running_pipeline(arguments, tmp_path) as sweep:
         wait_until((tmp_path / "began-2").exists)

@@ -73,7 +73,7 @@ def site(tmp_path, monkeypatch):
     monkeypatch.setattr(queues, "monotonic", lambda: site.now)
     with ExitStack() as stack:
         quiet_dask(stack)
-        own = own_scheduler(Local(), stack)
+        own = own_scheduler(Local(), stack, stack)
         stack.callback(setattr, own, "scheduler", own.scheduler)
         own.scheduler, own.new_spec = site, queues.job_spec(QUEUE, site.address, tmp_path / "key")
         site.adaptive = own.adapt(queues.JobAdaptive, 1, QUEUE.max_jobs, queue=QUEUE)
