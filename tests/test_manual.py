@@ -90,6 +90,15 @@ def test_links_to_headings_find_them(page):
     assert [f"{file}#{anchor}" for file, anchor in targets if anchor not in anchors(file)] == []
 
 
+def test_the_benchmarks_name_every_workflow_and_only_scripts_that_exist():
+    text = (ROOT / "docs/researchers/benchmarks.md").read_text("utf-8")
+    workflows = {path.stem for path in (ROOT / "workflows").glob("*.yaml")} - {"demo"}
+    assert set(re.findall(r"`((?:benchmark|paper)-[\w-]+)`", text)) == workflows
+    scripts = {path.stem for path in (ROOT / "tests/benchmarks").glob("*.py")}
+    named = set(re.findall(r"`([a-z]+(?:_[a-z]+)+)[` ]", text))
+    assert named and named <= scripts
+
+
 def test_the_readme_lists_every_page():
     readme, *pages = PAGES
     text = readme.read_text("utf-8")

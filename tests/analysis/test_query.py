@@ -89,12 +89,11 @@ def test_an_endless_answer_streams_and_ends_quietly_in_a_closed_pipe(planned):
         assert (process.stderr.read(), process.wait()) == (b"", 0)
 
 
-@pytest.mark.parametrize("number", range(3))
-def test_the_recipes_of_the_manual_agree(planned, command, monkeypatch, number):
+def test_the_recipes_of_the_manual_agree(planned, command, monkeypatch):
     pytest.importorskip("pandas")
     pytest.importorskip("polars")
     monkeypatch.chdir(planned.parent)
-    shell, *scripts = RECIPES[number]
+    ((shell, *scripts),) = RECIPES
     rows = json.loads(command(*shlex.split(shell)[1:], "--format=json").out)
     expected = {tuple(row.values())[:2]: tuple(row.values())[2] for row in rows}
     assert expected
