@@ -57,7 +57,7 @@ def choose_plainly(choices: Records, port: Port, stays: Stays, number: int) -> N
 
 @inner
 def choose_in_place(choices: Records, stay: Records, typical_stay: int, rng: Rng) -> None:
-    """The vessel keeps its position, and gets new times and cranes."""
+    """Ask for new times and cranes at the position that the vessel has."""
     choices.place, choices.aim = stay.place, stay.left
     choices.not_before = stay.start - typical_stay
     _choose_cranes(choices, rng)
@@ -67,6 +67,7 @@ def choose_in_place(choices: Records, stay: Records, typical_stay: int, rng: Rng
 def choose_anywhere(
     choices: Records, vessel: Records, stay: Records, typical_stay: int, rng: Rng
 ) -> None:
+    """Ask for a stay at any place, and draw where in each gap it is to lie."""
     choices.not_before = stay.start - LOOK_BACK * typical_stay
     draw, choices.aim = uniform(rng), AT_PREFERRED
     if vessel.move_price and uniform(rng) < _AS_PLANNED:

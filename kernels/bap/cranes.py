@@ -1,8 +1,10 @@
 """The cranes for one stay: which are free, how many it takes in each step, and which.
 
-Steps are counted from the end of the setup.
+Steps are counted from the end of the setup. A vessel may have to keep one *team*: neighbouring
+cranes, which work it without a pause.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +12,6 @@ import numpy as np
 from kernels.bap.masks import below_lowest, highest, nearest, size, up_to_highest
 from kernels.bap.obstacles import Obstacles
 from kernels.bap.port import MOVES_TOLERANCE, Port, cranes_in_reach, first_ending_after
-from kernels.bap.teams import leftmost_cranes, nearest_team, team_finish, team_steps
 from kernels.bap.working_plan import Stays
 from kernels.common.arrays import Floats, Ints, Records
 from kernels.common.compile import inner
@@ -37,7 +38,7 @@ def find_free_cranes(
     candidate: Records,
     steps: int,
 ) -> None:
-    """A crane is free if it is in reach, in service, and between those of the neighbours."""
+    """Find the cranes that are in reach, in service, and between those of the neighbours."""
     place, begins = port.places[candidate.place], candidate.start + port.setup
     quay, left, right = port.quays[place.quay], candidate.position, candidate.position + place.width
     in_reach = cranes_in_reach(port.cranes, quay, left, place.hull)
@@ -77,11 +78,11 @@ def find_free_cranes(
 
 @inner
 def steps_needed(vessel: Records, rates: Floats, free: Ints, steps: int) -> int:
-    """With all the free cranes that the vessel can use. More than ``steps`` if too few."""
+    """Return the steps of work with all usable free cranes, or more than ``steps`` if too few."""
     if vessel.one_team:
         finish = steps + 1
         for cranes in range(vessel.max_cranes, vessel.min_cranes - 1, -1):
-            finish = team_finish(vessel, rates, free, finish - 1, cranes)
+            finish = _team_finish(vessel, rates, free, finish - 1, cranes)
         return finish
     moves = vessel.moves - MOVES_TOLERANCE
     for step in range(steps):
@@ -139,16 +140,16 @@ def name_cranes(work: CraneSteps, steps: int, anchor: int, masks: Ints) -> None:
 def name_team(
     vessel: Records, rates: Floats, work: CraneSteps, steps: int, anchor: int, masks: Ints
 ) -> None:
-    """The smallest team that can do the work in time does it, as early as it is free."""
+    """Give the work to the smallest team that can do it in time, as early as it is free."""
     cranes, end = vessel.min_cranes - 1, steps + 1
     while end > steps and cranes < vessel.max_cranes:
         cranes += 1
-        end = team_finish(vessel, rates, work.free, steps, cranes)
-    first, claimed = end - team_steps(vessel, rates, cranes), 0
+        end = _team_finish(vessel, rates, work.free, steps, cranes)
+    first, claimed = end - _team_steps(vessel, rates, cranes), 0
     for step in range(first, end):
         claimed |= work.left_claims[step] | work.right_claims[step]
-    leftmost = leftmost_cranes(work.free, first, end, cranes)
-    team = nearest_team(leftmost, cranes, claimed, anchor)
+    leftmost = _leftmost_cranes(work.free, first, end, cranes)
+    team = _nearest_team(leftmost, cranes, claimed, anchor)
     for step in range(steps):
         masks[step] = team if first <= step < end else 0
 
@@ -160,10 +161,49 @@ def _unclaimed(work: CraneSteps, step: int) -> int:
 
 @inner
 def _with_fewest_claims(work: CraneSteps, step: int, anchor: int) -> int:
-    """The unclaimed cranes, and as many of the neighbours' nearest as the step's count needs."""
+    """Return the unclaimed cranes, and as many of the neighbours' nearest as the step needs."""
     mask = _unclaimed(work, step)
     while size(mask) < work.counts[step]:
         rest = work.free[step] & ~mask
         on_right = rest & work.right_claims[step]
         mask |= nearest(highest(rest & work.left_claims[step]) | on_right & -on_right, anchor)
     return mask
+
+
+@inner
+def _team_steps(vessel: Records, rates: Floats, cranes: int) -> int:
+    return max(1, math.ceil((vessel.moves - MOVES_TOLERANCE) / rates[cranes]))
+
+
+@inner
+def _leftmost_cranes(free: Ints, first: int, end: int, cranes: int) -> int:
+    """Return the leftmost crane of each team of that size that is free throughout those steps."""
+    lasting = free[first]
+    for step in range(first + 1, end):
+        lasting &= free[step]
+    for _ in range(cranes - 1):
+        lasting &= lasting >> 1
+    return lasting
+
+
+@inner
+def _team_finish(vessel: Records, rates: Floats, free: Ints, steps: int, cranes: int) -> int:
+    """Return the first step by which a team of that size can be done, or ``steps`` + 1."""
+    needed = _team_steps(vessel, rates, cranes)
+    for end in range(needed, steps + 1):
+        if _leftmost_cranes(free, end - needed, end, cranes):
+            return end
+    return steps + 1
+
+
+@inner
+def _nearest_team(leftmost: int, cranes: int, claimed: int, anchor: int) -> int:
+    """Return the team nearest to the anchor among those that take the fewest cranes from others."""
+    best, least, number = 0, 1 << 30, 0
+    while leftmost >> number:
+        team = ((1 << cranes) - 1) << number
+        cost = 256 * size(team & claimed) + abs(2 * (number - anchor) + cranes - 1)
+        if leftmost >> number & 1 and cost < least:
+            best, least = team, cost
+        number += 1
+    return best

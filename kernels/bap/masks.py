@@ -5,7 +5,7 @@ from kernels.common.compile import inner
 
 @inner
 def size(mask: int) -> int:
-    """The number of bits. The compiler turns this loop into one instruction."""
+    """Count the bits. The compiler turns this loop into one instruction."""
     count = 0
     while mask:
         mask &= mask - 1
@@ -15,13 +15,13 @@ def size(mask: int) -> int:
 
 @inner
 def below_lowest(mask: int) -> int:
-    """All bits below the mask's lowest, which for an empty mask is every bit."""
+    """Return all bits below the mask's lowest, which for an empty mask is every bit."""
     return (mask & -mask) - 1
 
 
 @inner
 def up_to_highest(mask: int) -> int:
-    """The mask's highest bit and all below it."""
+    """Return the mask's highest bit and all below it."""
     mask |= mask >> 1
     mask |= mask >> 2
     mask |= mask >> 4
@@ -37,7 +37,7 @@ def highest(mask: int) -> int:
 
 @inner
 def nearest(mask: int, number: int) -> int:
-    """The bit of a mask, which is not empty, that lies nearest to the bit of that number."""
+    """Return the bit of a mask, which is not empty, that lies nearest to that number's bit."""
     lower = mask & ((1 << number) - 1)
     upper = mask ^ lower
     if lower and upper:

@@ -74,7 +74,7 @@ def gather(
 
 @inner
 def _add_key(keys: Ints, count: int, extent: Records, number: int) -> int:
-    """One step of an insertion sort by the middle of the extent."""
+    """Insert a key among those sorted by the middle of their extent, and return their number."""
     key, row = (extent.left + extent.right) << _ROW_BITS | number, count
     while row and keys[row - 1] > key:
         keys[row] = keys[row - 1]

@@ -1,15 +1,16 @@
 """The instance as arrays, and what follows for one vessel from the instance alone.
 
 Times are steps and prices are for a step. A set of cranes is a mask, whose bit k is the quay's
-crane k from the left.
+crane k from the left. The sum of the vessels' least costs is a lower bound on any plan's cost.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from kernels.common.arrays import Floats, Records, record
-from kernels.common.compile import inner
+from kernels.common.compile import inner, kernel
 
 NEVER = 2**40  # Later than any step, and further than any metre.
 MOVES_TOLERANCE = 9.5e-7  # A little under the rules', since the checker's sum may round otherwise.
@@ -83,7 +84,7 @@ class Port(NamedTuple):
 
 @inner
 def first_ending_after(periods: Records, first: int, end: int, step: int) -> int:
-    """The first of those rows whose ``end`` is after the step, by bisection."""
+    """Find the first of those rows whose ``end`` is after the step, by bisection."""
     while first < end:
         middle = (first + end) >> 1
         if periods[middle].end > step:
@@ -95,7 +96,7 @@ def first_ending_after(periods: Records, first: int, end: int, step: int) -> int
 
 @inner
 def next_tide(tides: Records, vessel: Records, step: int) -> int:
-    """The first step from this one on at which the vessel may move, or NEVER."""
+    """Return the first step from this one on at which the vessel may move, or NEVER."""
     if vessel.first_tide == vessel.end_tide:
         return step
     row = first_ending_after(tides, vessel.first_tide, vessel.end_tide, step)
@@ -104,7 +105,7 @@ def next_tide(tides: Records, vessel: Records, step: int) -> int:
 
 @inner
 def latest_start_by(tides: Records, vessel: Records, step: int) -> int:
-    """The last step up to this one at which the vessel may berth, given that there is one."""
+    """Return the last step up to this one at which the vessel may berth. There must be one."""
     step = min(step, vessel.latest_start)
     row = first_ending_after(tides, vessel.first_tide, vessel.end_tide, step)
     if row == vessel.first_tide or (row < vessel.end_tide and tides[row].start <= step):
@@ -121,7 +122,7 @@ def time_cost(vessel: Records, start: int, departure: int) -> float:
 
 @inner
 def least_time_cost(vessel: Records, start: int, steps: int, departure: int) -> float:
-    """A bound for all stays that start no sooner, last no less and depart no sooner."""
+    """Return a bound for all stays that start no sooner, last no less and depart no sooner."""
     waits_outside = vessel.waiting < vessel.alongside
     return time_cost(vessel, departure - steps if waits_outside else start, departure)
 
@@ -143,9 +144,64 @@ def clamp(value: int, lowest: int, highest: int) -> int:
 
 @inner
 def cranes_in_reach(cranes: Records, quay: Records, position: int, hull: int) -> int:
-    """The cranes that cover a quarter of the hull."""
+    """Return the cranes that cover a quarter of the hull."""
     mask = 0
     for row in range(quay.first_crane, quay.end_crane):
         covered = min(position + hull, cranes[row].right) - max(position, cranes[row].left)
         mask |= int(4 * covered >= hull) << (row - quay.first_crane)
     return mask
+
+
+@kernel
+def fill_least_costs(port: Port) -> None:
+    """Set each vessel's least costs. One that has no stay even alone gets infinity."""
+    for number in range(len(port.vessels)):
+        vessel, rates = port.vessels[number], port.rates[number]
+        slowest = math.ceil(vessel.moves / rates[vessel.min_cranes]) if vessel.moves else 0
+        vessel.least_crane_cost = _least_crane_cost(vessel, rates, slowest)
+        vessel.least_cost = math.inf
+        for row in range(vessel.first_place, vessel.end_place):
+            place = port.places[row]
+            start = next_tide(port.tides, vessel, place.earliest_start)
+            nearest = clamp(place.preferred, place.lowest, place.highest)
+            # A longer stay may cost less, since fewer cranes hinder each other less.
+            for steps in range(place.shortest, max(place.shortest, port.setup + slowest) + 1):
+                departure = next_tide(port.tides, vessel, start + steps)
+                cost = least_time_cost(vessel, start, steps, departure)
+                cost += distance_cost(vessel, place, nearest)
+                if start > vessel.latest_start or departure > place.latest_departure:
+                    break
+                if cost + vessel.least_crane_cost >= vessel.least_cost:
+                    break
+                cost += _least_crane_cost(vessel, rates, steps - port.setup)
+                vessel.least_cost = min(vessel.least_cost, cost)
+
+
+@inner
+def _least_crane_cost(vessel: Records, rates: Floats, steps: int) -> float:
+    """Return the least cost of cranes for work within so many steps, by spreading them evenly."""
+    if not vessel.moves:
+        return 0.0
+    moves, most = vessel.moves - 2 * MOVES_TOLERANCE, vessel.min_cranes
+    if vessel.one_team:
+        return _least_team_cost(vessel, rates, moves, steps)
+    while most < vessel.max_cranes and steps * rates[most] < moves:
+        most += 1
+    if most == vessel.min_cranes:
+        crane_steps = math.ceil(moves * most / rates[most] - 1e-9)
+    else:
+        missing = moves - steps * rates[most - 1]
+        crane_steps = steps * (most - 1) + math.ceil(
+            missing / (rates[most] - rates[most - 1]) - 1e-9
+        )
+    return vessel.gang * most + vessel.crane_step * crane_steps
+
+
+@inner
+def _least_team_cost(vessel: Records, rates: Floats, moves: float, steps: int) -> float:
+    least = math.inf
+    for cranes in range(vessel.min_cranes, vessel.max_cranes + 1):
+        needed = math.ceil(moves / rates[cranes])
+        if needed <= steps or cranes == vessel.max_cranes:
+            least = min(least, cranes * (vessel.gang + vessel.crane_step * needed))
+    return least

@@ -36,10 +36,11 @@ def anneal(
     samples: QuaySamples,
     race: Race,
     best: Stays,
-    moves: int,
+    move_count: int,
 ) -> None:
+    """Try that many moves, and replay those whose planned cost leaves them a chance."""
     tally = trial.tally[0]
-    for _ in range(moves):
+    for _ in range(move_count):
         threshold = next_threshold(race.annealing)
         allowance = threshold + draw_threshold(samples.allowance, space.rng)
         vessel = below(space.rng, len(port.vessels))
@@ -78,7 +79,7 @@ def adopt(
 
 @inner
 def _differs(stays: Stays, trial: QuayTrial) -> bool:
-    """Many moves put every vessel back as it was, and need no replay."""
+    """Tell whether a move changed any stay. Many put every vessel back, and need no replay."""
     for row in range(trial.tally[0].changed):
         vessel = trial.changed[row]
         new, old = stays.rows[vessel], trial.before.rows[row]

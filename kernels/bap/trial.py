@@ -39,7 +39,7 @@ def new_trial(vessels: int, work_steps: int) -> QuayTrial:
 
 @inner
 def save(stays: Stays, trial: QuayTrial, vessel: int) -> None:
-    """Call this before changing a vessel's stay."""
+    """Keep a vessel's stay for ``undo``. Call this before changing it."""
     tally = trial.tally[0]
     if not trial.marks[vessel].saved:
         trial.marks[vessel].saved = True

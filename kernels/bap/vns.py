@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.bap.best_plan import BestQuayPlan, accept, meets_bound
+from kernels.bap.neighbourhoods import recreate, ruin, slide_vessel
 from kernels.bap.port import Port
-from kernels.bap.recreate import recreate
-from kernels.bap.ruin import ruin
-from kernels.bap.sliding import slide_vessel
 from kernels.bap.trial import QuayTrial, begin, lift, undo
 from kernels.bap.working_plan import QuayPlan
 from kernels.bap.workspace import InsertionSpace
@@ -20,7 +18,7 @@ from kernels.common.rng import Rng, below, uniform
 _SLIDE_MOVES = 0.1  # The share of moves that only slide. They are quick, but change little.
 
 CONTROL = record(
-    moves=np.int64,  # Made so far.
+    move_count=np.int64,  # Made so far.
     ruin_size=np.int64,  # The k of VNS.
     free=np.float64,  # The share of moves that choose freely.
     largest_ruin=np.int64,  # This and the rest are the solver's parameters.
@@ -53,7 +51,7 @@ def iterate(
     for _ in range(count):
         if meets_bound(best.score[0]):
             return
-        control.moves += 1
+        control.move_count += 1
         vessel = focus[below(rng, len(focus))]
         if best.score[0].left_out and below(rng, 2):
             while plan.stays.rows[vessel].placed:
@@ -79,7 +77,10 @@ def make_move(
     vessel: int,
     allowance: float,
 ) -> bool:
-    """False if it was given up for costing more. A kernel, so that two searches compile it once."""
+    """Change the plan around a vessel, and return False if that was given up for its cost.
+
+    It is a kernel, so that the two searches that call it compile it once.
+    """
     control, move, placed = state.control[0], state.move[0], plan.stays.rows[vessel].placed
     _draw_move(control, move, allowance, space.typical_stay, space.rng)
     if placed and uniform(space.rng) < _SLIDE_MOVES:

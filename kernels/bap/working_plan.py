@@ -96,14 +96,14 @@ def find_vessels(plan: QuayPlan, quay: int, since: int, until: int, found: Ints)
 
 @inner
 def hulls_collide(one: Records, other: Records) -> bool:
-    """For two stays at one quay."""
+    """Tell whether two stays at one quay take the same metres at the same time."""
     at_one_time = one.start < other.end and other.start < one.end
     return at_one_time and one.left < other.right and other.left < one.right
 
 
 @inner
 def clash(ones: Stays, one: int, others: Stays, other: int) -> bool:
-    """Whether two stays at one quay collide, or need cranes to pass each other."""
+    """Tell whether two stays at one quay collide, or need cranes to pass each other."""
     first, second = ones.rows[one], others.rows[other]
     if hulls_collide(first, second):
         return True

@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-from kernels.bap.discrete.moves import change_tide, reorder, trade
-from kernels.bap.discrete.rebuild import BestStays, keep_if_best
-from kernels.bap.discrete.sequences import BerthSequences
+from kernels.bap.discrete.neighbourhoods import change_tide, reorder, trade
+from kernels.bap.discrete.sequences import BerthSequences, BestStays, keep_if_best
 from kernels.bap.discrete.week import DiscreteWeek
 from kernels.common.annealing import draw_threshold
 from kernels.common.arrays import Ints32
@@ -34,6 +33,7 @@ def anneal(
     iterations: int,
     rng: Rng,
 ) -> None:
+    """Try moves at one temperature, and keep the best valid plan."""
     totals = plan.totals[0]
     for _ in range(iterations):
         for _ in range(MOVES_AN_ITERATION):

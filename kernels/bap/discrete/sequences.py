@@ -9,14 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.bap.discrete.week import (
+    FORBIDDEN,
+    UNASSIGNED,
     DiscreteWeek,
     cheapest_start,
     earliest_stay,
     stay_cost,
     stay_overrun,
 )
-from kernels.common.arrays import Ints, Ints32, Records, record
-from kernels.common.compile import inner
+from kernels.common.arrays import Floats, Ints, Ints32, Records, record
+from kernels.common.compile import inner, kernel
 
 VISIT = record(
     cost=np.float64, vessel=np.int32, start=np.int32, departure=np.int32, overrun=np.int32
@@ -24,6 +26,9 @@ VISIT = record(
 # A vessel that gains by waiting may be held back for a later tide, until not_before.
 WHEREABOUTS = record(berth=np.int64, place=np.int64, not_before=np.int64)
 TOTALS = record(cost=np.float64, overrun=np.int64, overrun_weight=np.float64)
+
+TOLERANCE = 1e-10  # A smaller relative gain is taken for a rounding error.
+_REACH = 4  # Places tried on either side of a vessel's time. More insert better, and more slowly.
 
 
 class BerthSequences(NamedTuple):
@@ -43,6 +48,11 @@ class Splice(NamedTuple):
     size: int
 
 
+class BestStays(NamedTuple):
+    stays: Records  # [vessel]
+    cost: Floats  # An array of one, which is infinite until there is a valid plan.
+
+
 def new_sequences(vessels: int, berths: int) -> BerthSequences:
     return BerthSequences(
         visits=np.zeros((berths, vessels), VISIT),
@@ -53,9 +63,45 @@ def new_sequences(vessels: int, berths: int) -> BerthSequences:
     )
 
 
+@kernel
+def rebuild(
+    week: DiscreteWeek, plan: BerthSequences, stays: Records, order: Ints, best: BestStays
+) -> None:
+    """Line the vessels up in that order. One without a berth is then inserted near its start."""
+    plan.totals[0].cost, plan.totals[0].overrun = 0.0, 0
+    for berth in range(len(plan.lengths)):
+        plan.lengths[berth] = 0
+    for vessel in order:
+        berth, plan.where[vessel].not_before = stays[vessel].berth, 0
+        if berth != UNASSIGNED:
+            if week.vessels[vessel].gains_by_waiting:
+                plan.where[vessel].not_before = stays[vessel].start
+            plan.incoming[berth, 0], end = vessel, plan.lengths[berth]
+            apply_splice(week, plan, Splice(berth, end, end, 1))
+    for vessel in order:
+        if stays[vessel].berth == UNASSIGNED:
+            _insert(week, plan, vessel, stays[vessel].start)
+    keep_if_best(plan, best)
+
+
+@inner
+def keep_if_best(plan: BerthSequences, best: BestStays) -> None:
+    totals = plan.totals[0]
+    if totals.overrun or totals.cost >= best.cost[0] * (1 - TOLERANCE):
+        return
+    totals.cost = 0.0  # Summed afresh, since rounding errors gather in a running total.
+    for where in plan.where:
+        totals.cost += plan.visits[where.berth, where.place].cost
+    if totals.cost < best.cost[0] * (1 - TOLERANCE):
+        best.cost[0] = totals.cost
+        for vessel, where in enumerate(plan.where):
+            stay, visit = best.stays[vessel], plan.visits[where.berth, where.place]
+            stay.berth, stay.start, stay.departure = where.berth, visit.start, visit.departure
+
+
 @inner
 def splice_delta(week: DiscreteWeek, plan: BerthSequences, splice: Splice, limit: float) -> float:
-    """The change in cost and weighted overrun, or infinity once delays take it over the limit."""
+    """Return the change in cost and weighted overrun, or infinity once delays pass the limit."""
     berth, weight, delta = splice.berth, plan.totals[0].overrun_weight, 0.0
     for place in range(splice.first, splice.end):
         delta -= plan.visits[berth, place].cost + weight * plan.visits[berth, place].overrun
@@ -101,7 +147,7 @@ def apply_splice(week: DiscreteWeek, plan: BerthSequences, splice: Splice) -> No
 
 @inner
 def place_at(plan: BerthSequences, berth: int, time: int) -> int:
-    """The first place whose vessel departs after that time."""
+    """Return the first place whose vessel departs after that time."""
     first, end = 0, plan.lengths[berth]
     while first < end:
         middle = (first + end) // 2
@@ -116,7 +162,7 @@ def place_at(plan: BerthSequences, berth: int, time: int) -> int:
 def _serve(
     week: DiscreteWeek, plan: BerthSequences, vessel: int, berth: int, ready: int
 ) -> tuple[int, int, float, int]:
-    """The start, departure, cost and overrun of a vessel at a berth that is ready at that time."""
+    """Return a vessel's start, departure, cost and overrun at a berth that is ready then."""
     option = week.options[vessel, berth]
     start = max(ready, option.first_start)
     departure = start + option.duration
@@ -141,3 +187,18 @@ def _shift_tail(plan: BerthSequences, berth: int, first: int, shift: int) -> Non
         plan.visits[berth, place + shift] = plan.visits[berth, place]
         plan.where[plan.visits[berth, place].vessel].place = place + shift
     plan.lengths[berth] += shift
+
+
+@inner
+def _insert(week: DiscreteWeek, plan: BerthSequences, vessel: int, time: int) -> None:
+    least, cheapest = math.inf, Splice(0, 0, 0, 0)
+    for berth in range(len(plan.lengths)):
+        if week.options[vessel, berth].duration == FORBIDDEN:
+            continue
+        plan.incoming[berth, 0], near = vessel, place_at(plan, berth, time)
+        for place in range(min(near + _REACH, plan.lengths[berth]), max(near - _REACH, 0) - 1, -1):
+            splice = Splice(berth, place, place, 1)
+            delta = splice_delta(week, plan, splice, least)
+            if delta < least:
+                least, cheapest = delta, splice
+    apply_splice(week, plan, cheapest)

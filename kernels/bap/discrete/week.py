@@ -4,12 +4,13 @@ Berths are numbered across all quays. A *stay* is a vessel's berth, start and de
 *overrun* is the number of steps by which it misses its hard limits, so a valid stay has none.
 """
 
+import math
 from typing import NamedTuple
 
 from numpy import bool_, float64, int32, int64
 
-from kernels.common.arrays import Ints32, Records, record
-from kernels.common.compile import inner
+from kernels.common.arrays import Floats, Ints, Ints32, Records, record
+from kernels.common.compile import inner, kernel
 
 NEVER = 2**30  # Later than any step.
 FORBIDDEN = -1  # The duration at a berth that the vessel cannot use.
@@ -47,9 +48,31 @@ class DiscreteWeek(NamedTuple):
     changeover: int
 
 
+@kernel
+def least_costs(week: DiscreteWeek, ready: Ints, costs: Floats) -> None:
+    """Fill in, by vessel and berth, a bound on the cost of any valid stay from ``ready`` on.
+
+    It is infinite if there is no such stay, and exact unless the vessel gains by waiting.
+    """
+    for vessel, call in enumerate(week.vessels):
+        for berth, option in enumerate(week.options[vessel]):
+            costs[vessel, berth] = math.inf
+            if option.duration == FORBIDDEN:
+                continue
+            start, departure = earliest_stay(week, vessel, berth, ready[vessel])
+            if stay_overrun(week, vessel, berth, start, departure):
+                continue
+            if call.gains_by_waiting:  # No later tide is better than one that fits exactly.
+                start = departure - option.duration
+            costs[vessel, berth] = stay_cost(week, vessel, berth, start, departure)
+
+
 @inner
 def earliest_stay(week: DiscreteWeek, vessel: int, berth: int, ready: int) -> tuple[int, int]:
-    """The first start from ``ready`` on, and its departure. Past its last tide it moves at once."""
+    """Return the first start from ``ready`` on, and its departure.
+
+    Past its last tide, a vessel moves at once.
+    """
     option = week.options[vessel, berth]
     start = max(ready, option.first_start)
     if not option.interrupted:
@@ -66,7 +89,7 @@ def earliest_stay(week: DiscreteWeek, vessel: int, berth: int, ready: int) -> tu
 
 @inner
 def cheapest_start(week: DiscreteWeek, vessel: int, berth: int, start: int, departure: int) -> int:
-    """The best start for the same departure: a vessel may wait for its tide at anchor instead."""
+    """Return the best start for the same departure: a vessel may await its tide at anchor."""
     call = week.vessels[vessel]
     if not call.gains_by_waiting or start > call.last_start:
         return start
@@ -100,7 +123,7 @@ def _next_tide(week: DiscreteWeek, vessel: int, time: int) -> int:
 
 @inner
 def _last_begun(periods: Records, first: int, end: int, time: int) -> int:
-    """The last period of the range that starts by that time, or ``first`` − 1."""
+    """Return the last period of the range that starts by that time, or ``first`` − 1."""
     while first < end:
         middle = (first + end) // 2
         if periods[middle].start <= time:

@@ -40,7 +40,7 @@ def new_events(vessels: int, most: int) -> Events:
 
 @kernel
 def list_events(port: Port, stays: Stays, events: Events) -> int:
-    """Returns how many there are, or 0 if they do not fit."""
+    """List a plan's events, and return how many there are, or 0 if they do not fit."""
     for vessel in range(len(stays.rows)):
         events.vessel_starts[vessel] = stays.rows[vessel].start
     sort_nearly_sorted(events.vessel_order, events.vessel_starts)

@@ -9,15 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.bap.masks import below_lowest, size
-from kernels.bap.port import MOVES_TOLERANCE, Port, time_cost
+from kernels.bap.port import MOVES_TOLERANCE, NEVER, Port, first_ending_after, next_tide, time_cost
 from kernels.bap.replay.events import Events
-from kernels.bap.replay.interruptions import (
-    closed_until,
-    cranes_out,
-    finish_despite_outages,
-    first_berthing,
-    on_tide,
-)
 from kernels.bap.working_plan import Stays
 from kernels.common.arrays import Floats, Ints, Records, record
 from kernels.common.compile import inner, kernel
@@ -66,7 +59,10 @@ def replay(
     block: QuayBlock,
     manner: int,
 ) -> None:
-    """``times`` has a row for each vessel's arrival, and then the rows of work."""
+    """Follow the events through one block of samples, and leave the result in ``block``.
+
+    ``times`` has a row for each vessel's arrival, and then the rows of work.
+    """
     for lane in range(LANES):
         block.extra_cost[lane] = 0.0
     holding = 0
@@ -104,7 +100,10 @@ def _wait_for_others(
     holding: int,
     manner: int,
 ) -> int:
-    """Also forgets the events that are over in every lane, and returns how many are left."""
+    """Delay an event until those in its way are over.
+
+    It also forgets the events that are over in every lane, and returns how many are left.
+    """
     kept, vessel, ready = 0, event.vessel, block.ready
     for number in block.holding[:holding]:
         if block.last_release[number] <= event.start:
@@ -141,11 +140,11 @@ def _berth(
     port: Port, stay: Records, number: int, work: Floats, is_handling: bool, block: QuayBlock
 ) -> None:
     vessel, start, finish = port.vessels[number], block.start[number], block.finish[number]
-    if vessel.first_tide < vessel.end_tide or closed_until(
+    if vessel.first_tide < vessel.end_tide or _closed_until(
         port, stay, stay.start, int(_latest(block.ready))
     ):
         for lane in range(LANES):
-            block.ready[lane] = first_berthing(port, vessel, stay, int(block.ready[lane]))
+            block.ready[lane] = _first_berthing(port, vessel, stay, int(block.ready[lane]))
     for lane in range(LANES):
         start[lane] = block.ready[lane]
         finish[lane] = block.ready[lane] + port.setup + is_handling * work[lane]
@@ -161,7 +160,10 @@ def _work(
     block: QuayBlock,
     row: int,
 ) -> None:
-    """More moves than planned stretch every spell alike. With fewer, the last ones drop out."""
+    """Do one spell's work in every lane.
+
+    More moves than planned stretch every spell alike. With fewer, the last ones drop out.
+    """
     finish, released, cranes = block.finish[event.vessel], block.released[row], size(event.cranes)
     rate, price = port.rates[event.vessel, cranes], port.vessels[event.vessel].crane_step * cranes
     planned, before, ready = rate * event.steps, event.moves_before, block.ready
@@ -173,11 +175,11 @@ def _work(
         block.extra_cost[lane] += price * ((np.ceil(steps) if is_last else steps) - event.steps)
         released[lane] = ready[lane] + steps if moves > 0 else 0.0
     quay = port.quays[stay.quay]
-    if event.cranes & cranes_out(port, quay, event.start, math.ceil(_latest(released)) - 1):
+    if event.cranes & _cranes_out(port, quay, event.start, math.ceil(_latest(released)) - 1):
         for lane in range(LANES):
             if released[lane]:
                 moves = rate * (released[lane] - ready[lane])
-                released[lane] = finish_despite_outages(port, quay, event, ready[lane], moves)
+                released[lane] = _finish_despite_outages(port, quay, event, ready[lane], moves)
     for lane in range(LANES):
         finish[lane] = max(finish[lane], released[lane])
     block.last_release[row] = _latest(released)
@@ -189,7 +191,7 @@ def _depart(port: Port, stay: Records, number: int, arrival: Floats, block: Quay
     for lane in range(LANES):
         departure[lane] = np.ceil(block.finish[number, lane] - _ROUNDING)
     for lane in range(LANES if vessel.first_tide < vessel.end_tide else 0):
-        departure[lane] = on_tide(port, vessel, int(departure[lane]))
+        departure[lane] = _on_tide(port, vessel, int(departure[lane]))
     waiting, alongside, late, due = vessel.waiting, vessel.alongside, vessel.late, float(vessel.due)
     planned = time_cost(vessel, stay.start, stay.end - port.changeover)
     released = block.released[block.berthing[number]]
@@ -202,8 +204,66 @@ def _depart(port: Port, stay: Records, number: int, arrival: Floats, block: Quay
 
 @inner
 def _latest(times: Floats) -> float:
-    """Compared as the whole numbers that their bits are, which vectorises. None is negative."""
+    """Return the latest of the times, none of which is negative.
+
+    They are compared as the whole numbers that their bits are, which vectorises.
+    """
     bits, most = times.view(np.int64), 0
     for lane in range(LANES):
         most = max(most, bits[lane])
     return np.int64(most).view(np.float64)
+
+
+@inner
+def _on_tide(port: Port, vessel: Records, step: int) -> int:
+    """Return the next step at which the vessel may move. Past its last tide, it moves at once."""
+    tide = next_tide(port.tides, vessel, step)
+    return step if tide == NEVER else tide
+
+
+@inner
+def _closed_until(port: Port, stay: Records, first: int, last: int) -> int:
+    """Return the end of a closure that the stay would meet if it began in those steps, or 0."""
+    quay = port.quays[stay.quay]
+    row = first_ending_after(port.closures, quay.first_closure, quay.end_closure, first)
+    for closure in port.closures[row : quay.end_closure]:
+        if closure.start >= last + stay.end - stay.start:
+            break
+        if first < closure.finish and closure.left < stay.right and stay.left < closure.right:
+            return closure.finish
+    return 0
+
+
+@inner
+def _first_berthing(port: Port, vessel: Records, stay: Records, step: int) -> int:
+    while True:
+        step = _on_tide(port, vessel, step)
+        reopens = _closed_until(port, stay, step, step)
+        if not reopens:
+            return step
+        step = reopens
+
+
+@inner
+def _cranes_out(port: Port, quay: Records, first: int, last: int) -> int:
+    """Return the cranes that are out in some step between these two, both included."""
+    cranes, row = 0, first_ending_after(port.outages, quay.first_outage, quay.end_outage, first)
+    for outage in port.outages[row : quay.end_outage]:
+        if outage.start > last:
+            break
+        if first < outage.finish:
+            cranes |= outage.cranes
+    return cranes
+
+
+@inner
+def _finish_despite_outages(
+    port: Port, quay: Records, event: Records, time: float, moves: float
+) -> float:
+    """Return when a spell ends. While one crane is out, the others work on if they are enough."""
+    while True:
+        step = math.floor(time)
+        rate = port.rates[event.vessel, size(event.cranes & ~_cranes_out(port, quay, step, step))]
+        if rate > 0 and moves <= rate * (step + 1 - time) + 1e-9:
+            return time + moves / rate
+        moves, time = moves - rate * (step + 1 - time), step + 1.0

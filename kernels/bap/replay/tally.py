@@ -35,7 +35,9 @@ def tally(
     counts: Records,
     causes: Ints,
 ) -> None:
-    """``causes[0, v, w]`` counts the misses of v that w causes, and ``[1, v, w]`` its waits.
+    """Add a block's waits and misses to each vessel's counts.
+
+    ``causes[0, v, w]`` counts the misses of v that w causes, and ``[1, v, w]`` its waits.
 
     A miss that would also happen at an empty quay is the vessel's own.
     """

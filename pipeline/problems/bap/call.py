@@ -82,7 +82,7 @@ class VesselCall(Record):
     actual: ActualCall | None = None
 
     def work_times(self) -> list[float | Fuzzy]:
-        """Its moves, or all of its handling times."""
+        """Return its moves, or all of its handling times."""
         work = self.moves if self.handling is None else self.handling
         return list(work.values()) if isinstance(work, dict) else [] if work is None else [work]
 

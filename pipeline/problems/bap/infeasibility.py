@@ -38,7 +38,7 @@ def infeasibility_reasons(instance: BapInstance) -> list[str]:
 
 
 def _reason(instance: BapInstance, vessel: VesselCall, effort: _Effort) -> str | None:
-    """None as soon as one place serves the vessel, or when the effort is spent."""
+    """Say why no place serves the vessel. Return None if one does, or the effort is spent."""
     places, failed = [], []
     for place in allowed_places(instance, vessel):
         places.append(place)
@@ -89,13 +89,13 @@ def _room(place: Place) -> int:
 
 def _greatest_draught(place: Place) -> float:
     own = place.berth.depth if place.berth else None
-    depths = sorted({own or 0, *(part.depth for part in place.quay.depths)})
+    depths = sorted({own or 0, *(stretch.depth for stretch in place.quay.depths)})
     too_deep = bisect_left(depths, True, key=lambda depth: not place.with_depth(depth).positions)
     return depths[too_deep - 1]
 
 
 def _too_late(instance: BapInstance, vessel: VesselCall, stay: LoneStay) -> str | None:
-    """Which limit its earliest stay at a place breaks, if any."""
+    """Say which limit its earliest stay at a place breaks, if any."""
     at = partial(moment, instance)
     berth, place = stay.place.berth, f'"{stay.place.name}"'
     if stay.start == math.inf:

@@ -61,7 +61,7 @@ class BapInstance(Instance):
         return rate * self.step_hours * cranes**self.crowding if cranes else 0.0
 
     def triangles(self, scenario: Scenario) -> list[Triangle]:
-        """Every arrival, and then each vessel's moves or handling times."""
+        """Return every arrival, and then each vessel's moves or handling times."""
         works = (work for vessel in self.vessels for work in vessel.work_times())
         return [
             *(self._vague_arrival(vessel, scenario) for vessel in self.vessels),
@@ -69,7 +69,7 @@ class BapInstance(Instance):
         ]
 
     def ranked(self, treatment: Treatment) -> Self:
-        """Arrivals and handling times round up to a step. Moves are not rounded."""
+        """Make every time crisp. Arrivals and handling times round up to a step; moves do not."""
         index, scenario = ranking_index(treatment.ranking), treatment.scenario
 
         def work(given: float | Fuzzy) -> Fraction | float:
@@ -120,13 +120,13 @@ class BapInstance(Instance):
         return [self.problem, rules, self.moves_per_hour, quays, vessels]
 
     def _vague_arrival(self, vessel: VesselCall, scenario: Scenario) -> Triangle:
-        """A scenario spreads arrivals by hours, whatever the step."""
+        """Return the arrival as the scenario spreads it: by hours, whatever the step."""
         hours = exact(self.step_hours)
         in_hours = Triangle(*(hours * steps for steps in triangle_of(vessel.arrival)))
         return Triangle(*(time / hours for time in scenario.fuzzify("arrivals", in_hours)))
 
     def _place_names(self) -> list[str]:
-        """Each quay and berth. A quay's only berth may bear the quay's name."""
+        """Name each quay and berth. A quay's only berth may bear the quay's name."""
         return [
             name
             for quay in self.quays

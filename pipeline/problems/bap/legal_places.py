@@ -33,14 +33,14 @@ class Place(NamedTuple):
         return not isinstance(times, dict) or self.name in times or self.quay.name in times
 
     def handling(self, vessel: VesselCall) -> int:
-        """Steps, at a place that serves the vessel. 0 if it has moves."""
+        """Return the steps of handling at a place that serves the vessel, or 0 if it has moves."""
         time = vessel.handling
         if isinstance(time, dict):
             time = time[self.name if self.name in time else self.quay.name]
         return math.ceil(mode_of(time or 0))
 
     def touching(self, span: tuple[int, int]) -> range:
-        """The positions at which the hull meets a stretch."""
+        """Return the positions at which the hull meets a stretch."""
         return range(span[0] - self.hull + 1, span[1])
 
     def closed_by(self, closure: Closure) -> range:
@@ -48,17 +48,17 @@ class Place(NamedTuple):
         return self.touching(closure.span) if closure.berth is None or named_here else range(0)
 
     def reached_by(self, crane: QuayCrane) -> range:
-        """The positions at which the crane covers a quarter of the hull."""
+        """Return the positions at which the crane covers a quarter of the hull."""
         (left, right), quarter = crane.span, math.ceil(self.hull / 4)
         if right - left < quarter:
             return range(0)
         return range(left + quarter - self.hull, right - quarter + 1)
 
     def with_depth(self, draught: float) -> "Place":
-        """Without the positions that are too shallow."""
+        """Return the place without the positions that are too shallow."""
         if self.berth and self.berth.depth is not None and self.berth.depth < draught:
             return self._replace(positions=[])
-        shallows = sorted(part.span for part in self.quay.depths if part.depth < draught)
+        shallows = sorted(stretch.span for stretch in self.quay.depths if stretch.depth < draught)
         if not shallows:
             return self
         kept = []
@@ -68,10 +68,10 @@ class Place(NamedTuple):
                 kept.append(range(first, min(shallow.start, own.stop)))
                 first = max(first, shallow.stop)
             kept.append(range(first, own.stop))
-        return self._replace(positions=[part for part in kept if part])
+        return self._replace(positions=[stretch for stretch in kept if stretch])
 
     def within(self, limits: range) -> list[range]:
-        return [part for own in self.positions if (part := shared(own, limits))]
+        return [stretch for own in self.positions if (stretch := shared(own, limits))]
 
 
 def shared(first: range, second: range) -> range:
@@ -93,7 +93,7 @@ def allowed_places(instance: BapInstance, vessel: VesselCall) -> Iterator[Place]
 
 
 def legal_places(instance: BapInstance, vessel: VesselCall) -> Iterator[Place]:
-    """Those that are allowed, long enough and deep enough, and that can handle the vessel."""
+    """Yield the places that are allowed, long and deep enough, and can handle the vessel."""
     for place in allowed_places(instance, vessel):
         fits = place.serves(vessel) and place.holds(vessel)
         if fits and any((deep := place.with_depth(vessel.draught)).positions):
@@ -101,11 +101,11 @@ def legal_places(instance: BapInstance, vessel: VesselCall) -> Iterator[Place]:
 
 
 def moves_to_do(vessel: VesselCall) -> float:
-    """The fewest that count as all of them. 0 if it needs no crane."""
+    """Return the fewest moves that count as all of them, which is 0 if it needs no crane."""
     return max(0.0, mode_of(vessel.moves or 0) - MOVES_TOLERANCE)
 
 
 def working_steps(instance: BapInstance, vessel: VesselCall, cranes: int) -> int:
-    """How long that many cranes take over its moves."""
+    """Return how long that many cranes take over its moves."""
     moves = moves_to_do(vessel)
     return math.ceil(moves / instance.moves_a_step(vessel, cranes)) if moves else 0

@@ -14,7 +14,7 @@ from pipeline.problems.bap.legal_places import Place, moves_to_do, working_steps
 
 
 class LoneStay(NamedTuple):
-    """From the first time for which no tide is left, the times are infinite."""
+    """A stay at an empty quay. Its times are infinite from the first that has no tide left."""
 
     place: Place
     ready: float  # The vessel has arrived, and the place is open.
@@ -24,22 +24,22 @@ class LoneStay(NamedTuple):
 
 
 def cranes_in_reach(place: Place) -> Iterator[tuple[int, int]]:
-    """Each position worth trying, and how many cranes reach the hull there.
+    """Yield each position worth trying, and how many cranes reach the hull there.
 
     Moving right gains something only where a crane's reach begins or a closure ends.
     """
     reaches = [place.reached_by(crane) for crane in place.quay.cranes]
-    positions = {part.start for part in place.positions}
+    positions = {stretch.start for stretch in place.positions}
     if not place.berth:
         positions |= {reach.start for reach in reaches}
         positions |= {closure.span[1] for closure in place.quay.closed}
     for position in sorted(positions):
-        if any(position in part for part in place.positions):
+        if any(position in stretch for stretch in place.positions):
             yield position, sum(position in reach for reach in reaches)
 
 
 def lone_stays(instance: BapInstance, vessel: VesselCall, place: Place) -> Iterator[LoneStay]:
-    """One for each position worth trying at which its work can be done."""
+    """Yield a stay for each position worth trying at which its work can be done."""
     opens = max(mode_of(vessel.arrival), place.berth.opens if place.berth else 0)
     for position, cranes in cranes_in_reach(place):
         if moves_to_do(vessel) and cranes < vessel.min_cranes:

@@ -92,7 +92,7 @@ class Quay(Record):
     berths: tuple[QuayBerth, ...] = Field((), max_length=limits.MAX_BERTHS)
 
     def berth_spans(self) -> list[tuple[int, int]]:
-        """The metres of each berth. One that gives none is the metre of its number."""
+        """Return the metres of each berth. One that gives none is the metre of its number."""
         return [
             (k, k + 1) if berth.right is None else berth.span for k, berth in enumerate(self.berths)
         ]

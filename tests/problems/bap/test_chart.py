@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from pipeline import api
 from pipeline.analysis.plan_charts import plan_scene
-from pipeline.problems.bap.chart.colours import LATE, SHALLOW, TIDE
+from pipeline.problems.bap.chart.drawing import LATE, SHALLOW, TIDE
 from pipeline.problems.bap.generator import generate
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan

@@ -6,19 +6,28 @@ from pipeline.model.dates import date_of
 from pipeline.model.errors import PipelineError
 from pipeline.model.fields import mode_of
 from pipeline.model.wording import counted
-from pipeline.problems.bap.chart.colours import vessel_colours
-from pipeline.problems.bap.chart.cranes import draw_cranes
 from pipeline.problems.bap.chart.details import FIELDS, Details
-from pipeline.problems.bap.chart.drawing import Drawing
-from pipeline.problems.bap.chart.legend import legend
-from pipeline.problems.bap.chart.quay import draw_quay
-from pipeline.problems.bap.chart.scales import points_a_metre, time_points
-from pipeline.problems.bap.chart.tides import draw_tides
+from pipeline.problems.bap.chart.drawing import (
+    CLOSED,
+    FIRST_VESSEL,
+    LATE,
+    NO_GANGS,
+    PROMPT,
+    SHALLOW,
+    TIDE,
+    WAITING,
+    Drawing,
+    tell_vessels_apart,
+    vessel_colours,
+)
+from pipeline.problems.bap.chart.lanes import OUT, draw_cranes, draw_tides
+from pipeline.problems.bap.chart.quay import draw_quay, points_a_metre, time_points
 from pipeline.problems.bap.chart.vessels import draw_vessels
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.stay import PlannedStay, planned_stays
-from pipeline.toolkit.drawing.scene import Axis, Scene
+from pipeline.toolkit.drawing.palette import INK
+from pipeline.toolkit.drawing.scene import Axis, LegendEntry, Scene, Style
 from pipeline.toolkit.drawing.time_format import TimeFormat, short_number
 
 _POINTS_A_TICK = 54  # Room for a date.
@@ -28,6 +37,7 @@ _MARGIN = 4  # Points at each end of the time shown, so that nothing lies on the
 def scene(
     instance: BapInstance, plan: BapPlan, cost: float, time_format: TimeFormat | None
 ) -> Scene:
+    """Return the chart of a plan: for each quay its tides, its vessels and its cranes."""
     stays = sorted(planned_stays(instance, plan), key=lambda stay: (stay.start, stay.left))
     if not stays:
         raise PipelineError("no row of the plan can be drawn.")
@@ -55,7 +65,7 @@ def scene(
         fields=FIELDS,
         bars=drawing.bars,
         strokes=drawing.strokes,
-        legend=legend(drawing, stays),
+        legend=_legend(drawing, stays),
         margin_labels=drawing.margin_labels,
         panels=drawing.panels,
         areas=drawing.areas,
@@ -71,17 +81,38 @@ def _time_format(instance: BapInstance, last: float) -> TimeFormat:
 
 
 def _times_shown(stays: Sequence[PlannedStay]) -> tuple[float, float]:
-    """From step 0, unless that would leave much of the chart empty, to the last departure."""
+    """Return the steps shown: from 0, unless that leaves much empty, to the last departure."""
     first = min(min(mode_of(stay.vessel.arrival), stay.start) for stay in stays)
     last = max(first + 1, *(stay.departure for stay in stays))
     return first if first > last / 8 else min(first, 0), last
 
 
 def _caption(instance: BapInstance, stays: Sequence[PlannedStay], cost: float) -> str:
-    parts = [f"Cost {short_number(cost)}", counted(len(stays), "vessel")]
+    phrases = [f"Cost {short_number(cost)}", counted(len(stays), "vessel")]
     delays = {"waiting": [s.wait for s in stays], "late": [s.lateness for s in stays]}
     for word, amounts in delays.items():
         if steps := [amount for amount in amounts if amount]:
             hours = short_number(sum(steps) * instance.step_hours)
-            parts.append(f"{len(steps):,} {word} ({hours} h)")
-    return " · ".join(parts)
+            phrases.append(f"{len(steps):,} {word} ({hours} h)")
+    return " · ".join(phrases)
+
+
+def _legend(drawing: Drawing, stays: Sequence[PlannedStay]) -> list[LegendEntry]:
+    """Return the legend, which explains only what is in the picture."""
+    looks = {(area.style, area.colour) for area in drawing.areas}
+    closed = {area.label for area in drawing.areas if area.style == "closed"}
+    words = ["closed"] * bool(closed - {OUT}) + ["crane out"] * (OUT in closed)
+    waits = [stay.wait for stay in stays]
+    apart = tell_vessels_apart(stays)
+    entries: Sequence[tuple[bool, tuple[Style, str], str]] = (
+        (apart, ("bar", FIRST_VESSEL), "a vessel and its cranes"),
+        (apart and not all(s.gangs for s in stays), ("bar", NO_GANGS), "no named cranes"),
+        (not apart and not all(waits), ("bar", PROMPT), "starts on arrival"),
+        (not apart and any(waits), ("bar", WAITING), "starts later"),
+        (any(waits), ("lead", INK), "wait from arrival"),
+        (LATE in looks, LATE, "past due"),
+        (TIDE in looks, TIDE, "tide open"),
+        (SHALLOW in looks, SHALLOW, "shallow"),
+        (bool(closed), CLOSED, ", or ".join(words)),
+    )
+    return [LegendEntry(*look, text) for shown, look, text in entries if shown]

@@ -1,15 +1,14 @@
-"""The panel of one quay, without its vessels: metres or berths, depths and closures."""
+"""The panel of one quay, without its vessels: its scales, metres or berths, depths and closures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from math import inf
 from typing import NamedTuple
 
-from pipeline.problems.bap.chart.colours import CLOSED, SHALLOW
-from pipeline.problems.bap.chart.drawing import Drawing, legible
-from pipeline.problems.bap.chart.scales import metres_of
+from pipeline.problems.bap.chart.drawing import CLOSED, SHALLOW, Drawing, legible
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.quay import Quay
+from pipeline.problems.bap.stay import PlannedStay
 from pipeline.toolkit.drawing.scene import Tick
 from pipeline.toolkit.drawing.time_format import round_numbers
 
@@ -17,6 +16,13 @@ from pipeline.toolkit.drawing.time_format import round_numbers
 _LANE, _TALL_LANE = 32, 42
 _POINTS_A_TICK, _LINE = 20, 10
 _BETWEEN_BERTHS = "#c9ced6"  # Darker than the grid, to show on a shallow berth too.
+
+# All in points.
+_BOX_HEIGHT = 27  # For a name, a wait and a lateness.
+_LETTER, _NARROWEST_BOX, _WIDEST_BOX = 4.2, 35, 42
+_LOWEST_QUAY, _HIGHEST_QUAY = 190, 900
+_NARROWEST_CHART, _WIDEST_CHART = 600, 7000
+_SMALL = 0.1  # The share of boxes that may be too small, lest one outlier inflate the chart.
 
 
 class QuayRows(NamedTuple):
@@ -34,8 +40,25 @@ class QuayRows(NamedTuple):
         return self.y(span[0]), self.y(span[1])
 
 
+def points_a_metre(quays: Sequence[Quay], stays: Sequence[PlannedStay]) -> float:
+    """Return one scale for all quays, so that lengths compare and short vessels' names fit."""
+    longest = max(_metres_of(quay) or 1 for quay in quays)
+    short = _small(s.vessel.length or s.right - s.left for s in stays if _metres_of(s.quay))
+    return min(max(_BOX_HEIGHT / short, _LOWEST_QUAY / longest), _HIGHEST_QUAY / longest)
+
+
+def time_points(stays: Sequence[PlannedStay], steps: float) -> float:
+    """Return the chart's width, which leaves room for the names of brief calls."""
+    word = max(len(word) for stay in stays for word in stay.vessel.name.split(" "))
+    box = min(max(_LETTER * word, _NARROWEST_BOX), _WIDEST_BOX)
+    brief = _small(stay.departure - stay.start for stay in stays)
+    # No wider than if all boxes stood in one row: a long pause needs no room for names.
+    wanted = box * min(steps / brief, 2 * len(stays))
+    return min(max(wanted, _NARROWEST_CHART), _WIDEST_CHART)
+
+
 def draw_quay(drawing: Drawing, instance: BapInstance, quay: Quay, scale: float) -> QuayRows:
-    measured = metres_of(quay)
+    measured = _metres_of(quay)
     striped = any(vessel.due is not None or vessel.tides for vessel in instance.vessels)
     lane = _TALL_LANE if striped else _LANE
     metres, scale = (measured, scale) if measured else (len(quay.berths), lane)
@@ -76,8 +99,8 @@ def _draw_depths(drawing: Drawing, rows: QuayRows, quay: Quay, deepest_draught: 
 
 
 def _depths(quay: Quay, metres: int) -> Iterator[tuple[tuple[int, int], float]]:
-    """Each berth, or each stretch of one depth, with the least depth that is listed for it."""
-    listed = [(*part.span, part.depth) for part in quay.depths]
+    """Yield each berth, or each stretch of one depth, with the least depth listed for it."""
+    listed = [(*stretch.span, stretch.depth) for stretch in quay.depths]
 
     def least(span: tuple[int, int]) -> float:
         met = (depth for left, right, depth in listed if left < span[1] and span[0] < right)
@@ -87,14 +110,14 @@ def _depths(quay: Quay, metres: int) -> Iterator[tuple[tuple[int, int], float]]:
         own = (inf if berth.depth is None else berth.depth for berth in quay.berths)
         found = [(s, min(least(s), d)) for s, d in zip(quay.berth_spans(), own, strict=True)]
     else:
-        ends = sorted({min(end, metres) for part in quay.depths for end in part.span})
+        ends = sorted({min(end, metres) for stretch in quay.depths for end in stretch.span})
         runs = ((list(spans), depth) for depth, spans in groupby(pairwise(ends), least))
         found = [((spans[0][0], spans[-1][1]), depth) for spans, depth in runs]
     return (pair for pair in found if pair[1] < inf)
 
 
 def _closures(quay: Quay) -> Iterator[tuple[tuple[float, float], tuple[int, int]]]:
-    """The times and the metres of each."""
+    """Yield the times and the metres of each closure."""
     spans = quay.spans_by_berth()
     for closure in quay.closed:
         times = closure.start, closure.finish
@@ -110,3 +133,13 @@ def _closures(quay: Quay) -> Iterator[tuple[tuple[float, float], tuple[int, int]
             yield (-inf, berth.opens), spans[berth.name]
         if berth.closes is not None:
             yield (berth.closes, inf), spans[berth.name]
+
+
+def _metres_of(quay: Quay) -> int | None:
+    """Return the quay's length, or None for berths that give no metres."""
+    return quay.length or max(berth.right or 0 for berth in quay.berths) or None
+
+
+def _small(sizes: Iterable[int]) -> int:
+    ordered = sorted(size for size in sizes if size) or [1]
+    return ordered[int(_SMALL * len(ordered))]

@@ -34,7 +34,7 @@ _POINTS_WIDE, _POINTS_A_LETTER, _TEXT_SIZE = 620, 3.9, 6.5
 def paint(
     band: SubFigure, replays: Sequence[Replay], scenarios: Sequence[str]
 ) -> tuple[Sequence[Artist], Sequence[str]]:
-    """Under the scenario that costs most."""
+    """Draw the plan with its risks under the scenario that costs most."""
     replay, scenario = max(zip(replays, scenarios, strict=True), key=lambda pair: pair[0]["mean"])
     risks, hours = replay["call_risks"], replay["step_hours"]
     names = dict.fromkeys(risk["quay"] for risk in risks)

@@ -91,7 +91,7 @@ def _limits(stay: PlannedStay) -> tuple[float, ...]:
 
 
 def _fuzzy_departures(replay: PlanReplay, sampler: Sampler) -> dict[str, Floats]:
-    """Exact, since no departure can fall when a time rises."""
+    """Replay the ends of all times. That is exact, since no departure falls when a time rises."""
     ends = np.hstack([sampler.low, sampler.mode, np.repeat(sampler.high, LANES - 2, axis=1)])
     block = replay.new_block()
     replay.run(in_steps(len(replay.stays), np.ascontiguousarray(ends)), block, TOGETHER)
@@ -113,5 +113,5 @@ def _planned(stay: PlannedStay) -> dict[str, Any]:
 
 
 def _cause(stays: Sequence[PlannedStay], causes: Ints) -> str | None:
-    """Of most of its misses, or if it has none, of most of its waits."""
+    """Name the vessel that causes most of its misses, or if it has none, most of its waits."""
     return next((stays[each.argmax()].vessel.name for each in causes if each.any()), None)

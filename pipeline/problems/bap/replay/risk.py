@@ -37,7 +37,7 @@ _LATE_PANEL = Column("late_vessels", "Vessels past their ETD", ".2f")
 
 
 def chance_of_a_miss(risk: Replay) -> float:
-    """Of the likeliest kind."""
+    """Return the chance of a vessel's likeliest kind of miss."""
     return max(risk[key] for key in _CHANCES)
 
 
@@ -46,7 +46,7 @@ def _danger(risk: Replay) -> tuple[float, float]:
 
 
 def _calls(replays: Sequence[Replay], for_people: bool) -> list[Replay]:
-    """Where there are dates, people get them in place of steps, and scripts beside them."""
+    """Return a row for each vessel. People get dates in place of steps, and scripts get both."""
     rows = [row | risk for row in replays for risk in row["call_risks"]]
     for row in rows:
         row["place"] = row["berth"] or f"{row['quay']}, {row['left']} m"

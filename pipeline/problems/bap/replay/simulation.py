@@ -9,13 +9,12 @@ from kernels.bap.working_plan import Stays, new_stays
 from kernels.common.arrays import Floats, Records
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
-from pipeline.problems.bap.solvers.plan_rows import fill_stay
-from pipeline.problems.bap.solvers.port_arrays import port_of
+from pipeline.problems.bap.solvers.port_arrays import fill_stay, port_of
 from pipeline.problems.bap.stay import stays_by_vessel
 
 
 class PlanReplay:
-    """Of a valid plan. ``stays`` are in the order of the instance's vessels."""
+    """Replays a valid plan. ``stays`` are in the order of the instance's vessels."""
 
     def __init__(self, instance: BapInstance, plan: BapPlan) -> None:
         self.instance, self.stays = instance, stays_by_vessel(instance, plan)
@@ -32,7 +31,7 @@ class PlanReplay:
         return new_block(len(self.stays), self._count)
 
     def run(self, times: Floats, block: QuayBlock, manner: int) -> None:
-        """``times`` come from ``in_steps``."""
+        """Replay one block of ``times``, which come from ``in_steps``."""
         plan = self._port, self._stays, self._events, self._count
         replay(*plan, times, self._works, block, manner)
 
@@ -43,13 +42,13 @@ def most_events(stays: Stays) -> int:
 
 
 def in_steps(vessels: int, times: Floats) -> Floats:
-    """As in ranking, an arrival is rounded up to a whole step and is never below 0."""
+    """Round the arrivals up to whole steps that are never below 0, as ranking does."""
     times[..., :vessels, :] = np.ceil(np.maximum(times[..., :vessels, :], 0))
     return times
 
 
 def work_rows(instance: BapInstance, port: Port) -> Records:
-    """For each of the port's places, the row of ``BapInstance.triangles`` with the work there."""
+    """Return, for each of the port's places, the row of ``BapInstance.triangles`` with its work."""
     rows, first = np.zeros(len(port.places), WORK), len(instance.vessels)
     berths = [quay.berths_by_left_end() for quay in instance.quays]
     for vessel, own in zip(instance.vessels, port.vessels, strict=True):

@@ -15,8 +15,7 @@ from pipeline.problems.bap import limits
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers.given_plan import legal_stays
-from pipeline.problems.bap.solvers.plan_rows import write_stay
-from pipeline.problems.bap.solvers.port_arrays import charge_moves, port_of
+from pipeline.problems.bap.solvers.port_arrays import add_move_prices, port_of, write_stay
 from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request
 from pipeline.toolkit.solving.slices import compile_once
 
@@ -27,12 +26,17 @@ _WARM_UP_ITERATIONS = 200  # Enough to end a cycle, which has a kernel of its ow
 
 
 class Construction:
-    """``bound`` is infinite if some vessel has no stay even alone. Nothing can then be built."""
+    """The arrays of one search, and the first plan in them.
 
-    def __init__(self, instance: BapInstance, seed: int, moves: MovePrices | None = None) -> None:
+    ``bound`` is infinite if some vessel has no stay even alone. Nothing can then be built.
+    """
+
+    def __init__(
+        self, instance: BapInstance, seed: int, move_prices: MovePrices | None = None
+    ) -> None:
         self.instance, self.port = instance, port_of(instance)
-        if moves:
-            charge_moves(instance, self.port, moves)
+        if move_prices:
+            add_move_prices(instance, self.port, move_prices)
         port, shortest = self.port, self.port.places["shortest"]
         self.bound, self.work_steps = math.fsum(port.vessels["least_cost"]), _work_steps(port)
         typical_stay = 1 + int(shortest.sum() / max(1, len(shortest))) + port.changeover
@@ -66,7 +70,7 @@ def _work_steps(port: Port) -> int:
 
 
 def toy_quay() -> BapInstance:
-    """Two vessels that want one berth."""
+    """Return two vessels that want one berth, on which to compile."""
     vessels = [{"name": name, "arrival": 0, "length": 1, "handling": 1} for name in "AB"]
     return BapInstance.model_validate({"quays": [{"name": "Q", "length": 1}], "vessels": vessels})
 

@@ -4,7 +4,7 @@ import math
 
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.solvers.construction import Construction, warm_up
-from pipeline.problems.bap.solvers.plan_rows import plan_of
+from pipeline.problems.bap.solvers.port_arrays import plan_of
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver
 
 

@@ -15,13 +15,10 @@ from kernels.common.racing import new_race
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.replay.simulation import in_steps, most_events, work_rows
-from pipeline.problems.bap.solvers import params as vns_params
 from pipeline.problems.bap.solvers import vns
 from pipeline.problems.bap.solvers.construction import Construction, toy_quay
-from pipeline.problems.bap.solvers.cost_scales import finest_price
 from pipeline.problems.bap.solvers.given_plan import plan_cost
-from pipeline.problems.bap.solvers.plan_rows import plan_of
-from pipeline.problems.bap.solvers.ruin_and_recreate import new_state
+from pipeline.problems.bap.solvers.port_arrays import plan_of
 from pipeline.toolkit.solving.contract import Request
 from pipeline.toolkit.solving.robust import RobustParams, RobustSearch, blocks_for, robust_solver
 from pipeline.toolkit.solving.sampling import Sampler
@@ -47,7 +44,7 @@ class RobustQuaySearch(RobustSearch):
         self._built = built = Construction(instance, seed)
         built.build(plan)
         port, stays, vessels = built.port, built.working.stays, len(instance.vessels)
-        self._state = new_state(port, vns_params.Params(), seed)
+        self._state = vns.new_state(port, vns.Params(), seed)
         self._best = new_stays(vessels, built.work_steps)
         blocks, events = blocks_for(params, 2 * vessels), most_events(stays)
         events += _SPELLS_A_VESSEL * vessels
@@ -61,7 +58,7 @@ class RobustQuaySearch(RobustSearch):
         first = new_race(blocks, 0, seed)
         robust.adopt(port, stays, self._samples, first, self._best, math.inf)
         self._first_cost = float(first.best[0])
-        self._excess = max(finest_price(port), (self._first_cost - built.bound) / vessels)
+        self._excess = max(vns.finest_price(port), (self._first_cost - built.bound) / vessels)
         self._samples = self._samples._replace(allowance=_ALLOWANCE * self._excess)
         margin = new_race(blocks, _NOISE_OF_A_BLOCK * self._excess, seed).rejection_margin
         self.race = first._replace(rejection_margin=margin)

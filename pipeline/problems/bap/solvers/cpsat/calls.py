@@ -21,7 +21,7 @@ class CraneWork(NamedTuple):
     finish: int
 
 
-class Berthing(NamedTuple):
+class ModelBerthing(NamedTuple):
     """All that is decided for one vessel."""
 
     place: Place
@@ -31,7 +31,9 @@ class Berthing(NamedTuple):
     gangs: tuple[CraneWork, ...] = ()
 
 
-class Call:
+class ModelCall:
+    """One vessel's places, prices and bounds on its stay."""
+
     def __init__(self, instance: BapInstance, vessel: VesselCall) -> None:
         self.instance, self.vessel = instance, vessel
         self.arrival = math.ceil(mode_of(vessel.arrival))
@@ -74,7 +76,7 @@ class Call:
         return in_port + self._lateness(departure) + self.least_crane_cost
 
     def last_departure(self, horizon: int, most_cost: float) -> int:
-        """The latest that keeps its deadline and tides, and may cost no more than that."""
+        """Return the latest that keeps its deadline and tides, and may cost no more than that."""
         vessel, first = self.vessel, self.arrival + self.shortest
         if vessel.deadline is not None:
             horizon = min(horizon, vessel.deadline)
@@ -83,7 +85,7 @@ class Call:
         departures = range(first, horizon + 1)
         return first - 1 + bisect_right(departures, most_cost, key=self.least_cost_until)
 
-    def cost(self, berthing: Berthing) -> float:
+    def cost(self, berthing: ModelBerthing) -> float:
         place, position, start, departure, gangs = berthing
         return (
             self.waiting * (start - self.arrival)
@@ -93,7 +95,7 @@ class Call:
             + sum(self.gang + self.crane_step * (gang.finish - gang.start) for gang in gangs)
         )
 
-    def row(self, berthing: Berthing) -> Mooring:
+    def row(self, berthing: ModelBerthing) -> Mooring:
         place, position, start, departure, gangs = berthing
         return Mooring(
             vessel=self.vessel.name,
@@ -112,18 +114,18 @@ class Call:
         return self.late * max(0, departure - (self.vessel.due or 0))
 
 
-Berthings = Mapping[Call, Berthing]
+Berthings = Mapping[ModelCall, ModelBerthing]
 
 
-class Calls:
-    """The models lay all quays end to end, so that one number says where a vessel lies."""
+class ModelCalls:
+    """All vessels, with the quays laid end to end so that one number says where one lies."""
 
     def __init__(self, instance: BapInstance, keep_going: Callable[[], None]) -> None:
         self.instance, self.keep_going = instance, keep_going
-        self.all: list[Call] = []
+        self.all: list[ModelCall] = []
         for vessel in instance.vessels:
             keep_going()
-            self.all.append(Call(instance, vessel))
+            self.all.append(ModelCall(instance, vessel))
         quays = instance.quays
         lengths = (quay.length or max(right for _, right in quay.berth_spans()) for quay in quays)
         self.first_metre = [0, *accumulate(lengths)]
@@ -132,13 +134,13 @@ class Calls:
         ends += [out.finish for quay in quays for crane in quay.cranes for out in crane.out]
         self._all_open = max([0, *ends, *(berth.opens for quay in quays for berth in quay.berths)])
 
-    def metre(self, berthing: Berthing) -> int:
+    def metre(self, berthing: ModelBerthing) -> int:
         return self.first_metre[berthing.place.number] + berthing.position
 
     def last_departures(
-        self, group: Iterable[Call], most_cost: float = math.inf, free_from: int = 0
-    ) -> dict[Call, int]:
-        """Limits that some best plan of the group keeps, if one costs at most ``most_cost``.
+        self, group: Iterable[ModelCall], most_cost: float = math.inf, free_from: int = 0
+    ) -> dict[ModelCall, int]:
+        """Return limits that some best plan of the group keeps, if one costs at most that.
 
         Once all vessels have arrived, all tides have begun and nothing is closed or out, a step
         without setup, work or changeover can be cut out of a plan at no cost. So the rest of the

@@ -12,7 +12,12 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Berthings, Calls, CraneWork
+from pipeline.problems.bap.solvers.cpsat.calls import (
+    Berthings,
+    CraneWork,
+    ModelBerthing,
+    ModelCalls,
+)
 from pipeline.problems.bap.solvers.cpsat.stays import Charge, StayVariables
 from pipeline.toolkit.solving.exact.sat import Value
 
@@ -26,7 +31,7 @@ class CraneSteps:
     def __init__(
         self,
         model: cp_model.CpModel,
-        calls: Calls,
+        calls: ModelCalls,
         stays: Sequence[StayVariables],
         fixed: Berthings,
     ) -> None:
@@ -38,7 +43,7 @@ class CraneSteps:
             self._charge_gangs(stay)
         self._keep_order(fixed)
 
-    def hint(self, stay: StayVariables, berthing: Berthing) -> None:
+    def hint(self, stay: StayVariables, berthing: ModelBerthing) -> None:
         worked = set(_slots_of(berthing))
         for slot, works in self._works[stay].items():
             self.model.add_hint(works, slot in worked)
@@ -53,7 +58,7 @@ class CraneSteps:
         return tuple(gangs)
 
     def _slots(self, stay: StayVariables) -> dict[_Slot, Any]:
-        """A Boolean wherever a crane is in service and may reach the vessel."""
+        """Make a Boolean wherever a crane is in service and may reach the vessel."""
         model, slots = self.model, {}
         steps = range(stay.first + self.calls.instance.setup, stay.last)
         for quay in dict.fromkeys(place.number for place in stay.places):
@@ -72,7 +77,10 @@ class CraneSteps:
         return slots
 
     def _do_moves(self, stay: StayVariables) -> None:
-        """Rates are rounded up, so no plan is cut off. Each solution is counted again exactly."""
+        """Require the moves to get done.
+
+        Rates are rounded up, so no plan is cut off. Each solution is counted again exactly.
+        """
         model, call, instance = self.model, stay.call, self.calls.instance
         scale = 2.0 ** (_BITS_OF_MOVES - math.frexp(call.moves)[1])
         needed = math.floor(call.moves * scale)
@@ -120,7 +128,7 @@ class CraneSteps:
         self.charges.append(Charge(stay.call.gang, gangs, len(joins)))
 
     def _interrupted(self, slot: _Slot) -> bool:
-        """An outage that takes no time still ends a gang."""
+        """Tell whether an outage begins here. One that takes no time still ends a gang."""
         quay, crane, step = slot
         return any(out.start == step for out in self.calls.instance.quays[quay].cranes[crane].out)
 
@@ -144,6 +152,6 @@ class CraneSteps:
             model.add(left <= right)
 
 
-def _slots_of(berthing: Berthing) -> list[_Slot]:
+def _slots_of(berthing: ModelBerthing) -> list[_Slot]:
     quay = berthing.place.number
     return [(quay, crane, step) for crane, *times in berthing.gangs for step in range(*times)]

@@ -10,7 +10,12 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from pipeline.problems.bap.legal_places import Place, shared, working_steps
-from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Berthings, Calls, CraneWork
+from pipeline.problems.bap.solvers.cpsat.calls import (
+    Berthings,
+    CraneWork,
+    ModelBerthing,
+    ModelCalls,
+)
 from pipeline.problems.bap.solvers.cpsat.stays import Charge, StayVariables, one_of
 from pipeline.toolkit.solving.exact.sat import Value
 
@@ -36,7 +41,7 @@ class CraneTeams:
     def __init__(
         self,
         model: cp_model.CpModel,
-        calls: Calls,
+        calls: ModelCalls,
         stays: Sequence[StayVariables],
         fixed: Berthings,
     ) -> None:
@@ -52,7 +57,7 @@ class CraneTeams:
                 if stay.first < team.end and team.begin < stay.last:
                     self._keep_order(self._teams[stay], team)
 
-    def hint(self, stay: StayVariables, berthing: Berthing) -> None:
+    def hint(self, stay: StayVariables, berthing: ModelBerthing) -> None:
         cranes, begin = sorted({g.crane for g in berthing.gangs}), berthing.gangs[0].start
         self.model.add_hint(self._teams[stay].begin, begin)
         for choice in self._choices[stay]:
@@ -112,8 +117,8 @@ class CraneTeams:
                     in_time = team.end <= out.start, team.begin >= out.finish
                     one_of(self.model, (*in_time, team.leftmost > number, team.rightmost < number))
 
-    def _fixed_teams(self, other: Berthing) -> list[_Team]:
-        """One for each period in which some of its gangs begin and end together."""
+    def _fixed_teams(self, other: ModelBerthing) -> list[_Team]:
+        """Return a team for each period in which some of its gangs begin and end together."""
         periods: dict[tuple[int, int], list[int]] = {}
         for crane, start, finish in other.gangs:
             number = self.calls.first_crane[other.place.number] + crane

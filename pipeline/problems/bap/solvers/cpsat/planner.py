@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Call, Calls, cost_of
+from pipeline.problems.bap.solvers.cpsat.calls import ModelBerthing, ModelCall, ModelCalls, cost_of
 from pipeline.problems.bap.solvers.cpsat.model import CraneModel, QuayModel, choices_in
 from pipeline.problems.bap.solvers.cpsat.stays import Freedom
 from pipeline.toolkit.solving.exact import sat
@@ -14,29 +14,29 @@ MOST_CHOICES = 100_000  # In one model. More would take gigabytes, and prove not
 
 
 class Planner:
-    def __init__(self, calls: Calls, attempt: Attempt) -> None:
+    def __init__(self, calls: ModelCalls, attempt: Attempt) -> None:
         self.calls, self.attempt = calls, attempt
-        self.berthings: dict[Call, Berthing] = {}
+        self.berthings: dict[ModelCall, ModelBerthing] = {}
 
     @property
     def has_plan(self) -> bool:
         return len(self.berthings) == len(self.calls.all)
 
-    def cost(self, group: Sequence[Call] | Mapping[Call, Any]) -> float:
-        """Infinite until all of them have a berthing."""
+    def cost(self, group: Sequence[ModelCall] | Mapping[ModelCall, Any]) -> float:
+        """Return the group's cost, which is infinite until all of it has berthings."""
         if any(call not in self.berthings for call in group):
             return math.inf
         return cost_of({call: self.berthings[call] for call in group})
 
-    def freedom(self, group: Sequence[Call], free_from: int = 0) -> dict[Call, Freedom]:
-        """All that the group may need to do better. From ``free_from`` on, it is alone."""
+    def freedom(self, group: Sequence[ModelCall], free_from: int = 0) -> dict[ModelCall, Freedom]:
+        """Return all that the group may need to do better. From ``free_from`` on, it is alone."""
         lasts = self.calls.last_departures(group, self.cost(group), free_from)
         return {call: Freedom(call.arrival, last, call.places) for call, last in lasts.items()}
 
     def replan(
-        self, free: Mapping[Call, Freedom], cranes: CraneModel, share: float, **parameters: Any
+        self, free: Mapping[ModelCall, Freedom], cranes: CraneModel, share: float, **parameters: Any
     ) -> float:
-        """Keep whatever is better. Returns a bound on their cost, given the other vessels."""
+        """Keep whatever is better, and return a bound on their cost, given the other vessels."""
         if (bound := _evident_bound(free, cranes)) is not None:
             return bound
         fixed = {call: at for call, at in self.berthings.items() if call not in free}
@@ -54,8 +54,8 @@ class Planner:
 
         return model.bound(sat.search(model.model, self.attempt, record, share, **parameters))
 
-    def relaxed_bound(self, group: Sequence[Call], share: float) -> float:
-        """What the group costs at least, with the quays to itself and cranes to spare."""
+    def relaxed_bound(self, group: Sequence[ModelCall], share: float) -> float:
+        """Return what the group costs at least, with the quays to itself and cranes to spare."""
         free = self.freedom(group)
         if (bound := _evident_bound(free, None)) is None:
             model = QuayModel(self.calls, free, {}, None)
@@ -63,8 +63,8 @@ class Planner:
         return max(bound, math.fsum(call.least_cost for call in group))
 
 
-def _evident_bound(free: Mapping[Call, Freedom], cranes: CraneModel) -> float | None:
-    """Infinite if some vessel has no room at all; none, as -inf, if the model is too large."""
+def _evident_bound(free: Mapping[ModelCall, Freedom], cranes: CraneModel) -> float | None:
+    """Return inf if some vessel has no room at all, -inf if the model is too large, else None."""
     for call, (first, last, places) in free.items():
         if not places or first + call.shortest > last:
             return math.inf

@@ -4,10 +4,10 @@ import math
 import random
 
 from pipeline.problems.bap.instance import BapInstance
-from pipeline.problems.bap.solvers.cpsat.calls import Call, Calls
+from pipeline.problems.bap.plan import BapPlan, Mooring
+from pipeline.problems.bap.solvers.cpsat.calls import ModelCall, ModelCalls
 from pipeline.problems.bap.solvers.cpsat.crane_steps import CraneSteps
 from pipeline.problems.bap.solvers.cpsat.crane_teams import CraneTeams
-from pipeline.problems.bap.solvers.cpsat.first_plan import add_vessels
 from pipeline.problems.bap.solvers.cpsat.model import CraneModel, choices_in
 from pipeline.problems.bap.solvers.cpsat.planner import MOST_CHOICES, Planner
 from pipeline.problems.bap.solvers.cpsat.stays import Freedom
@@ -22,12 +22,19 @@ _GROWTH = 0.5  # Vessels more after a group that was solved, and fewer after one
 _SHARE_FOR_STEPS, _SHARE_FOR_PROOF = 0.5, 0.2
 _LEEWAY = 4  # Steps by which a group may spread while its cranes are planned step by step.
 
+# A vessel that finds no room is planned together with this many of those added before it.
+_COMPANIONS = (0, 3, 10, 30)
+# Shares of the budget that is left: for all vessels' cheapest places, and for one's first.
+_CHEAPEST_SHARE, _ANY_SHARE = 0.5, 0.2
+_RECENT = 3  # The starts of so many vessels say how far the quay is booked, and so who is waiting.
+_LAST_STEP = 10**9  # An earlier plan may hold any number, and CP-SAT may not.
+
 
 def search(instance: BapInstance, attempt: Attempt) -> None:
-    calls = Calls(instance, attempt.keep_going)
+    calls = ModelCalls(instance, attempt.keep_going)
     planner, rng = Planner(calls, attempt), random.Random(attempt.request.seed)
     attempt.prove(math.fsum(call.least_cost for call in calls.all))
-    add_vessels(planner)
+    _add_vessels(planner)
     _bound_by_groups(planner)
     if planner.has_plan:
         if any(call.moves for call in calls.all):
@@ -46,13 +53,78 @@ def search(instance: BapInstance, attempt: Attempt) -> None:
     _replan_groups(planner, rng, CraneSteps, until=0)
 
 
+def _add_vessels(planner: Planner) -> None:
+    """Add the vessels one by one, each where it costs least, until one finds no room."""
+    calls = sorted(planner.calls.all, key=lambda call: call.arrival)
+    start = planner.attempt.request.start
+    rows = {row.vessel: row for row in start.vessels} if isinstance(start, BapPlan) else {}
+    for call in calls:
+        if call.vessel.name in rows:
+            _keep(planner, call, rows[call.vessel.name], _CHEAPEST_SHARE / len(calls))
+    added: list[ModelCall] = []
+    now = 0
+    while calls:
+        now = max(now, calls[0].arrival)
+        call = max((call for call in calls if call.arrival <= now), key=_urgency)
+        # This stands only if the budget ends here.
+        planner.attempt.message = (
+            f"cpsat had placed {len(planner.berthings):,} of the {len(planner.calls.all):,} "
+            "vessels. Give it a larger budget, or use the solver vns."
+        )
+        placed = _add(planner, call, added, _CHEAPEST_SHARE / len(calls))
+        planner.attempt.message = ""
+        if not placed:
+            return
+        calls.remove(call)
+        added.append(call)
+        now = max(now, min(planner.berthings[each].start for each in added[-_RECENT:]))
+
+
+def _urgency(call: ModelCall) -> tuple[float, float]:
+    """Rank by latest start, then by Smith's rule: the price of delay over the quay it takes."""
+    latest_start, taken = call.vessel.latest_start, (1 + call.shortest) * (call.vessel.length or 1)
+    return -(math.inf if latest_start is None else latest_start), (call.waiting + call.late) / taken
+
+
+def _keep(planner: Planner, call: ModelCall, row: Mooring, share: float) -> None:
+    """Give it the place and times of an earlier plan, if they are still legal."""
+    position = int(row.position or 0)
+    places = [
+        place if place.berth else place._replace(positions=here)
+        for place in call.places
+        if place.name == (row.berth or row.quay)
+        and ((here := place.within(range(position, position + 1))) or place.berth)
+    ]
+    last = call.last_departure(int(min(row.departure, _LAST_STEP)), math.inf)
+    freedom = Freedom(max(call.arrival, int(row.start)), last, places)
+    for cranes in (CraneTeams, CraneSteps):
+        if call not in planner.berthings:
+            planner.replan({call: freedom}, cranes, share)
+
+
+def _add(planner: Planner, call: ModelCall, earlier: list[ModelCall], share: float) -> bool:
+    if call in planner.berthings:
+        return True
+    departures = (berthing.departure for berthing in planner.berthings.values())
+    free_from = max(departures, default=0) + planner.calls.instance.changeover
+    for count in dict.fromkeys(min(count, len(earlier)) for count in _COMPANIONS):
+        free = planner.freedom([*earlier[len(earlier) - count :], call], free_from)
+        planner.replan(free, CraneTeams, share)
+        for cranes in (CraneTeams, CraneSteps) if call.moves and not count else (CraneTeams,):
+            if call not in planner.berthings:
+                planner.replan(free, cranes, _ANY_SHARE, stop_after_first_solution=True)
+        if call in planner.berthings:
+            return True
+    return False
+
+
 def _prove(attempt: Attempt, bound: float) -> None:
     attempt.infeasible = bound == math.inf and attempt.plan is None
     attempt.prove(bound)
 
 
 def _bound_by_groups(planner: Planner) -> None:
-    """Costs add up, and no vessel helps another. So bounds on separate groups add up too."""
+    """Prove the sum of bounds on separate groups, which holds since no vessel helps another."""
     calls = sorted(planner.calls.all, key=lambda call: call.arrival)
     groups = [calls[first : first + _BOUND_GROUP] for first in range(0, len(calls), _BOUND_GROUP)]
     bounds = [math.fsum(call.least_cost for call in group) for group in groups]
@@ -63,7 +135,7 @@ def _bound_by_groups(planner: Planner) -> None:
 
 
 def _replan_groups(planner: Planner, rng: random.Random, cranes: CraneModel, until: float) -> None:
-    """Large neighbourhood search. It ends early when a group would hold every vessel."""
+    """Run a large neighbourhood search. It ends early when a group would hold every vessel."""
     attempt, size = planner.attempt, float(_SMALLEST_GROUP)
     while size < len(planner.calls.all) + (cranes is CraneTeams):
         if attempt.settled or (left := attempt.share_left()) <= until:
@@ -80,13 +152,13 @@ def _replan_groups(planner: Planner, rng: random.Random, cranes: CraneModel, unt
         size = max(_SMALLEST_GROUP, size + (_GROWTH if solved else -_GROWTH))
 
 
-def _neighbours(planner: Planner, rng: random.Random, size: int) -> list[Call]:
-    """The vessels nearest to a random one: sometimes mostly in time, sometimes along the quay."""
+def _neighbours(planner: Planner, rng: random.Random, size: int) -> list[ModelCall]:
+    """Return the vessels nearest to a random one: sometimes in time, sometimes along the quay."""
     calls, berthings = planner.calls, planner.berthings
     centre, weight = berthings[rng.choice(calls.all)], rng.choice((0, 1, 10))
     steps_a_metre = weight * (1 + centre.departure - centre.start) / calls.first_metre[-1]
 
-    def distance(call: Call) -> float:
+    def distance(call: ModelCall) -> float:
         other = berthings[call]
         steps = abs(other.start + other.departure - centre.start - centre.departure) / 2
         metres = abs(calls.metre(other) - calls.metre(centre))
@@ -96,18 +168,18 @@ def _neighbours(planner: Planner, rng: random.Random, size: int) -> list[Call]:
 
 
 def _near_their_stays(
-    planner: Planner, group: list[Call], cranes: CraneModel
-) -> dict[Call, Freedom]:
-    """Narrow windows keep the model small, above all where it has a Boolean for each step."""
+    planner: Planner, group: list[ModelCall], cranes: CraneModel
+) -> dict[ModelCall, Freedom]:
+    """Return narrow windows, which keep the model small where it has a Boolean for each step."""
     berthings = [planner.berthings[call] for call in group]
     first, last = min(b.start for b in berthings), max(b.departure for b in berthings)
     free = {}
-    for call, whole in planner.freedom(group, last).items():
+    for call, widest in planner.freedom(group, last).items():
         own = planner.berthings[call]
         if call.moves and cranes is CraneSteps:
             window = own.start - _LEEWAY, own.departure + _LEEWAY
         else:
             window = first - call.longest, last + call.longest
-        start, departure = max(whole.first_start, window[0]), min(whole.last_departure, window[1])
+        start, departure = max(widest.first_start, window[0]), min(widest.last_departure, window[1])
         free[call] = Freedom(start, max(departure, own.departure), call.places)
     return free

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from pipeline.problems.bap.legal_places import Place
-from pipeline.problems.bap.solvers.cpsat.calls import Berthing, Call, Calls
+from pipeline.problems.bap.solvers.cpsat.calls import ModelBerthing, ModelCall, ModelCalls
 from pipeline.toolkit.solving.exact.sat import Value
 
 
@@ -36,7 +36,9 @@ def one_of(model: cp_model.CpModel, conditions: Iterable[Any], unless: Iterable[
 
 
 class StayVariables:
-    def __init__(self, model: cp_model.CpModel, calls: Calls, call: Call, freedom: Freedom) -> None:
+    def __init__(
+        self, model: cp_model.CpModel, calls: ModelCalls, call: ModelCall, freedom: Freedom
+    ) -> None:
         self.model, self.calls, self.call = model, calls, call
         self.first, self.last, self.places = freedom
         self.start = model.new_int_var(self.first, self.last - call.shortest, "")
@@ -57,14 +59,14 @@ class StayVariables:
             self._keep_to_place(place, here)
             self._avoid_closures(place, here)
 
-    def metres(self, parts: Iterable[tuple[Place, list[range]]]) -> cp_model.Domain:
-        """Positions at some places, as values of ``metre``."""
+    def metres(self, places: Iterable[tuple[Place, list[range]]]) -> cp_model.Domain:
+        """Return positions at some places as values of ``metre``."""
         first = self.calls.first_metre
         return cp_model.Domain.from_intervals(
             [
-                [first[place.number] + part[0], first[place.number] + part[-1]]
-                for place, positions in parts
-                for part in positions
+                [first[place.number] + stretch[0], first[place.number] + stretch[-1]]
+                for place, positions in places
+                for stretch in positions
             ]
         )
 
@@ -89,17 +91,17 @@ class StayVariables:
             charges.append(Charge(call.distance, away, most))
         return charges
 
-    def hint(self, berthing: Berthing) -> None:
+    def hint(self, berthing: ModelBerthing) -> None:
         self.model.add_hint(self.start, berthing.start)
         self.model.add_hint(self.departure, berthing.departure)
         self.model.add_hint(self.metre, self.calls.metre(berthing))
         for place, here in self.at:
             self.model.add_hint(here, place.name == berthing.place.name)
 
-    def berthing(self, value: Value) -> Berthing:
+    def berthing(self, value: Value) -> ModelBerthing:
         place = next(place for place, here in self.at if value(here))
         position = value(self.metre) - self.calls.first_metre[place.number]
-        return Berthing(place, position, value(self.start), value(self.departure))
+        return ModelBerthing(place, position, value(self.start), value(self.departure))
 
     def _keep_window(self) -> None:
         vessel = self.call.vessel

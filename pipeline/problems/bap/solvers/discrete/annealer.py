@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from kernels.bap.discrete.annealing import MOVES_AN_ITERATION, BerthChoices, anneal
-from kernels.bap.discrete.rebuild import TOLERANCE, BestStays, rebuild
-from kernels.bap.discrete.sequences import new_sequences
+from kernels.bap.discrete.sequences import TOLERANCE, BestStays, new_sequences, rebuild
 from kernels.bap.discrete.week import FORBIDDEN, NEVER, STAY, UNASSIGNED
 from kernels.common.arrays import Flags, Records
 from kernels.common.rng import new_rng
@@ -18,12 +17,19 @@ _FIRST_WEIGHT = 100  # Of overrun, times the scale. It is high so that a first p
 
 
 class SequenceAnnealer:
-    """Temperatures are multiples of ``scale``: the cost of waiting for one other vessel."""
+    """Anneals the berths' sequences, and keeps the best plan.
+
+    Temperatures are multiples of ``scale``: the cost of waiting for one other vessel.
+    """
 
     def __init__(self, arrays: DiscreteArrays, seed: int) -> None:
         self._week, self.rng = arrays.week, new_rng(seed)
         vessels, berths = self._week.options.shape
-        self.plan, self.scale, self.moves = new_sequences(vessels, berths), _scale_of(arrays), 0
+        self.plan, self.scale, self.move_count = (
+            new_sequences(vessels, berths),
+            _scale_of(arrays),
+            0,
+        )
         self.best = BestStays(np.zeros(vessels, STAY), np.full(1, math.inf))
         # The best since ``forget_recent``, which may be worse than the best of all.
         self.recent = BestStays(np.zeros(vessels, STAY), np.full(1, math.inf))
@@ -41,7 +47,7 @@ class SequenceAnnealer:
         self.recent.cost[0] = math.inf
 
     def try_berths(self, wanted: Flags) -> None:
-        """From now on, moves take a vessel to these berths: [vessel, berth]."""
+        """From now on, send a vessel only to these berths: [vessel, berth]."""
         berths = np.argsort(~wanted, axis=1, kind="stable").astype(np.int32)
         self._choices = BerthChoices(berths, wanted.sum(axis=1, dtype=np.int32))
 
@@ -58,14 +64,14 @@ class SequenceAnnealer:
         self._keep_if_best()
 
     def cool(self, moves_a_vessel: float, hot: float, cold: float) -> Iterator[int]:
-        """One cycle, in steps. Each yields the iterations that it took."""
+        """Run one cycle of cooling in steps, each of which yields the iterations that it took."""
         moves_a_call = _ITERATIONS_A_CALL * MOVES_AN_ITERATION
         calls = max(2, math.ceil(moves_a_vessel * len(self._week.vessels) / moves_a_call))
         state = self._week, self.plan, self.recent, self._choices
         for call in range(calls):
             temperature = self.scale * hot * (cold / hot) ** (call / (calls - 1))
             anneal(*state, temperature, _ITERATIONS_A_CALL, self.rng)
-            self.moves += moves_a_call
+            self.move_count += moves_a_call
             self._keep_if_best()
             yield _ITERATIONS_A_CALL
 
@@ -75,7 +81,7 @@ class SequenceAnnealer:
 
 
 def _scale_of(arrays: DiscreteArrays) -> float:
-    """Medians ignore prohibitive prices."""
+    """Return the cost of waiting for one other vessel, from medians, which ignore huge prices."""
     vessels, options = arrays.week.vessels, arrays.week.options
     usable = options["duration"] != FORBIDDEN
     steps = np.where(usable, options["duration"], NEVER).min(axis=1) + arrays.week.changeover

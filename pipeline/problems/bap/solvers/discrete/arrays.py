@@ -4,28 +4,52 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate, chain
+from typing import NamedTuple
 
 import numpy as np
 
-from kernels.bap.discrete.alone import least_costs
-from kernels.bap.discrete.week import FORBIDDEN, NEVER, OPTION, PERIOD, STAY, VESSEL, DiscreteWeek
+from kernels.bap.discrete.week import (
+    FORBIDDEN,
+    NEVER,
+    OPTION,
+    PERIOD,
+    STAY,
+    VESSEL,
+    DiscreteWeek,
+    least_costs,
+)
 from kernels.common.arrays import Floats, Ints, Records
 from pipeline.model.fields import mode_of
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.problems.bap.call import VesselCall
 from pipeline.problems.bap.instance import BapInstance, VesselPrices
 from pipeline.problems.bap.plan import BapPlan, Mooring
-from pipeline.problems.bap.quay import Period
-from pipeline.problems.bap.solvers.discrete.berths import BerthFacts, berths_of
+from pipeline.problems.bap.quay import Period, Quay, QuayBerth, Stretch
 
 _MOST_UNITS = 1e10  # Beyond this, a rounding error could be taken for a part of the cost unit.
 
 
+class _BerthFacts(NamedTuple):
+    """A berth of any quay, with the depths and closures that touch it."""
+
+    quay: str
+    name: str
+    position: int  # Of its left end, from the origin that all quays share.
+    length: float
+    depth: float
+    opens: int
+    closes: int
+    closures: list[tuple[int, int]]  # Sorted by start, and each finish is the latest so far.
+
+
 class DiscreteArrays:
-    """Vessels keep the instance's order. A berth where a vessel has no valid stay is forbidden."""
+    """An instance as the kernels for discrete berths take it.
+
+    Vessels keep the instance's order. A berth where a vessel has no valid stay is forbidden.
+    """
 
     def __init__(self, instance: BapInstance) -> None:
-        self._instance, self._berths = instance, berths_of(instance)
+        self._instance, self._berths = instance, _berths_of(instance)
         prices = [instance.prices_of(vessel) for vessel in instance.vessels]
         tides = [_joined(vessel.tides or ()) for vessel in instance.vessels]
         closures = [berth.closures for berth in self._berths]
@@ -47,7 +71,7 @@ class DiscreteArrays:
         return costs
 
     def starts_until(self, last_starts: Ints) -> Ints:
-        """By vessel and berth, the most starts that are valid up to the vessel's last."""
+        """Count, by vessel and berth, the most starts that are valid up to the vessel's last."""
         options = self.week.options
         last = np.minimum(last_starts, self.week.vessels["last_start"])[:, None]
         last = np.minimum(last, options["last_departure"] - options["duration"])
@@ -55,7 +79,7 @@ class DiscreteArrays:
         return np.where(options["duration"] == FORBIDDEN, 0, counts)
 
     def rounded_up(self, bound: float) -> float:
-        """The least cost from the bound on that a plan can have."""
+        """Return the least cost from the bound on that a plan can have."""
         if not (self.cost_unit and 0 < bound < _MOST_UNITS * self.cost_unit):
             return bound
         return math.ceil(bound / self.cost_unit - 1e-4) * self.cost_unit
@@ -75,6 +99,37 @@ class DiscreteArrays:
         return np.array([stays[vessel.name] for vessel in self._instance.vessels], STAY)
 
 
+def _berths_of(instance: BapInstance) -> list[_BerthFacts]:
+    return [
+        _berth_facts(quay, berth, *span)
+        for quay in instance.quays
+        for berth, span in zip(quay.berths, quay.berth_spans(), strict=True)
+    ]
+
+
+def _berth_facts(quay: Quay, berth: QuayBerth, left: int, right: int) -> _BerthFacts:
+    def touches(stretch: Stretch) -> bool:
+        return left < stretch.span[1] and stretch.span[0] < right
+
+    depths = [berth.depth, *(stretch.depth for stretch in quay.depths if touches(stretch))]
+    closed = sorted(
+        (closure.start, closure.finish)
+        for closure in quay.closed
+        if (touches(closure) if closure.berth is None else closure.berth == berth.name)
+    )
+    finishes = accumulate((finish for _, finish in closed), max)
+    return _BerthFacts(
+        quay=quay.name,
+        name=berth.name,
+        position=quay.origin + left,
+        length=math.inf if quay.length is None else right - left,
+        depth=min((depth for depth in depths if depth is not None), default=math.inf),
+        opens=berth.opens,
+        closes=NEVER if berth.closes is None else berth.closes,
+        closures=[(start, finish) for (start, _), finish in zip(closed, finishes, strict=True)],
+    )
+
+
 def _vessels(
     instance: BapInstance, prices: Sequence[VesselPrices], tides: Sequence[list[tuple[int, int]]]
 ) -> Records:
@@ -89,7 +144,7 @@ def _vessels(
 
 
 def _options(
-    instance: BapInstance, prices: Sequence[VesselPrices], berths: Sequence[BerthFacts]
+    instance: BapInstance, prices: Sequence[VesselPrices], berths: Sequence[_BerthFacts]
 ) -> Records:
     def by_vessel(values: Iterable[float]) -> np.ndarray:
         return np.array(list(values))[:, None]
@@ -114,7 +169,7 @@ def _options(
     return options
 
 
-def _handling_times(vessel: VesselCall, berths: Sequence[BerthFacts]) -> list[float]:
+def _handling_times(vessel: VesselCall, berths: Sequence[_BerthFacts]) -> list[float]:
     if isinstance(handling := vessel.handling, dict):
         given = [handling.get(berth.name, handling.get(berth.quay)) for berth in berths]
         times = [FORBIDDEN if time is None else mode_of(time) for time in given]
@@ -128,7 +183,7 @@ def _handling_times(vessel: VesselCall, berths: Sequence[BerthFacts]) -> list[fl
 
 
 def _within_tides(vessel: VesselCall, limit: int | None) -> int:
-    """The limit, or the end of the vessel's last tide if that is sooner."""
+    """Return the limit, or the end of the vessel's last tide if that is sooner."""
     last = NEVER if vessel.tides is None else max((t.finish for t in vessel.tides), default=-1)
     return last if limit is None else min(last, limit)
 
@@ -144,7 +199,7 @@ def _joined(tides: Iterable[Period]) -> list[tuple[int, int]]:
 
 
 def _cost_unit(instance: BapInstance, prices: Sequence[VesselPrices]) -> float:
-    """The largest amount of which every plan's cost is a whole multiple."""
+    """Return the largest amount of which every plan's cost is a whole multiple."""
     hourly = {rate for p in prices for rate in (p.waiting, p.alongside, p.late)}
     amounts = [exact(rate) * exact(instance.step_hours) for rate in hourly]
     amounts += map(exact, {price.distance for price in prices})

@@ -1,13 +1,12 @@
-"""Large neighbourhood search: plan many vessels anew at once, guided by the relaxation's prices."""
+"""Large neighbourhood search: plan many vessels anew at once, guided by the multipliers."""
 
 import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
 
-from kernels.bap.discrete.candidates import new_candidates
-from kernels.bap.discrete.prices import VesselPricing, coordinate, new_pricing, read_paths
-from kernels.bap.discrete.subproblem import FIXED, FREE, SLIDING, restrict
+from kernels.bap.discrete.candidates import FIXED, FREE, SLIDING, new_candidates, restrict
+from kernels.bap.discrete.relaxation import DualState, coordinate, new_dual, read_paths
 from kernels.common.arrays import Ints, Records
 from kernels.common.rng import below, shuffle
 from pipeline.problems.bap.solvers.discrete.annealer import SequenceAnnealer
@@ -32,7 +31,7 @@ _POLISH = 50, 0.03, 0.01  # Moves a vessel, and the first and last temperature.
 
 
 class SubproblemSearch:
-    """It frees by turns the vessels of some berths, and those of some hours at all berths."""
+    """Frees by turns the vessels of some berths, and those of some hours at all berths."""
 
     def __init__(
         self, arrays: DiscreteArrays, annealer: SequenceAnnealer, relaxation: BerthRelaxation
@@ -76,7 +75,7 @@ class SubproblemSearch:
         return vessels[first : first + size]
 
     def _solve(self, roles: Ints, patience: int) -> Generator[int, None, float]:
-        """Returns the factor by which the next subproblem of this kind should be larger."""
+        """Solve one subproblem, and return the factor by which the next of its kind should grow."""
         if (steps := self._current["start"].max() + 1) > len(self._stays.first_from):
             self._stays = self._stays._replace(first_from=np.empty(2 * steps, np.int32))
         annealer, relaxation, stays = self._annealer, self._relaxation, self._stays
@@ -85,16 +84,16 @@ class SubproblemSearch:
         vessels, where = np.flatnonzero(roles != FIXED), annealer.plan.where
         cost = annealer.plan.visits["cost"][where["berth"], where["place"]][vessels].sum()
         yield 2 + iterations_for(relaxation.core.end[-1])
-        prices = relaxation.prices + _SLIDING_BONUS * annealer.scale * (roles == SLIDING)
-        pricing = new_pricing(vessels, prices, np.full(len(prices), math.inf))
+        multipliers = relaxation.multipliers + _SLIDING_BONUS * annealer.scale * (roles == SLIDING)
+        dual = new_dual(vessels, multipliers, np.full(len(multipliers), math.inf))
         for step in _ASCENT_STEPS:
-            bound, prices = yield from relaxation.ascend(
-                stays, pricing, step * annealer.scale, _ASCENT_PASSES
+            bound, multipliers = yield from relaxation.ascend(
+                stays, dual, step * annealer.scale, _ASCENT_PASSES
             )
             if bound > cost - max(self._arrays.cost_unit, _LEAST_GAIN * annealer.scale):
                 return _RESIZE
         annealer.forget_recent()
-        yield from self._coordinate(new_pricing(vessels, prices, pricing.most), patience)
+        yield from self._coordinate(new_dual(vessels, multipliers, dual.most), patience)
         if annealer.recent_cost < math.inf:
             annealer.start_from(annealer.recent.stays)
             yield from annealer.cool(_POLISH[0] * patience, *_POLISH[1:])
@@ -103,7 +102,7 @@ class SubproblemSearch:
             self._current, self._cost = annealer.recent.stays.copy(), annealer.recent_cost
         return 1 if self._cost < before else 1 / _RESIZE
 
-    def _coordinate(self, pricing: VesselPricing, patience: int) -> Iterator[int]:
+    def _coordinate(self, dual: DualState, patience: int) -> Iterator[int]:
         """Raise the penalty until the paths agree, and repair those that nearly do."""
         annealer, stays, paths = self._annealer, self._stays, self._relaxation.paths
         size, berths = int(stays.end[-1]), np.flatnonzero(stays.end > stays.first)
@@ -114,18 +113,18 @@ class SubproblemSearch:
             while left:
                 passes = min(left, max(1, STAYS_A_STEP // size))
                 made, conflicts = coordinate(
-                    stays, pricing, paths, berths, penalty, passes, few, annealer.rng
+                    stays, dual, paths, berths, penalty, passes, few, annealer.rng
                 )
                 left -= made
                 if conflicts <= few:
                     few = conflicts
-                    self._repair(pricing)
+                    self._repair(dual)
                 yield iterations_for(made * size) + (conflicts <= few)
                 if conflicts == 0:
                     return
-        self._repair(pricing)
+        self._repair(dual)
 
-    def _repair(self, pricing: VesselPricing) -> None:
+    def _repair(self, dual: DualState) -> None:
         stays: Records = self._current.copy()
-        read_paths(self._stays, pricing, self._relaxation.paths, stays)
+        read_paths(self._stays, dual, self._relaxation.paths, stays)
         self._annealer.start_from(stays)
