@@ -23,4 +23,5 @@ def test_a_mixed_sweep_stores_moorings_and_gangs_in_a_folder_of_the_first_releas
     key = {"run_id": stored.row["run_id"]}
     rows = stored.plan.vessels
     assert moorings == [key | row.model_dump(exclude={"gangs"}) for row in rows]
+    assert gangs
     assert gangs == [key | {"vessel": r.vessel} | dict(gang) for r in rows for gang in r.gangs]

@@ -8,8 +8,7 @@ from pipeline.model.clock import Clock
 from pipeline.model.dates import date_of
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
-from pipeline.problems.bap.formats.gang_text import gangs_in
-from pipeline.problems.bap.formats.times import step_in
+from pipeline.problems.bap.formats.cells import gangs_in, step_in
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.toolkit.parts.plan_table import RowReader, StaleCells
 from pipeline.toolkit.spreadsheets.book import Book
@@ -89,7 +88,7 @@ class _MooringReader:
         }
 
     def _quay(self, row: SheetRow, berth: str | None) -> str:
-        """A berth tells its quay, and a terminal's only quay need not be named."""
+        """Return the row's quay. A berth tells it, and a terminal's only quay needs no name."""
         if not row.has("quay"):
             if berth in self._quay_of:
                 return self._quay_of[berth]
@@ -98,7 +97,7 @@ class _MooringReader:
         return self._quays.nearest(row, "quay")
 
     def _gangs(self, row: SheetRow, name: str, stay: tuple[float, float]) -> list[dict[str, Any]]:
-        """A sheet of gangs, if there is one, holds for the vessels that it lists."""
+        """Return a vessel's gangs: from a sheet of gangs that lists it, or else from its cell."""
         in_cell = list(gangs_in(row, self._instance, self._cranes, stay))
         listed = self._listed.get(name, in_cell)
         if in_cell and _in_order(in_cell) != _in_order(listed):

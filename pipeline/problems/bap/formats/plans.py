@@ -1,21 +1,22 @@
 """A quay plan in files and on the screen: with dates, waits and each vessel's cranes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from datetime import datetime, time, timedelta
+from itertools import pairwise
 from typing import Any, TypeVar
 
 from pydantic import NaiveDatetime
 
+from pipeline.model.dates import date_of
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.plan import PlanRow
-from pipeline.model.wording import quoted
+from pipeline.model.wording import listed, quoted
 from pipeline.problems.bap.call import VesselCall
 from pipeline.problems.bap.checker import check
-from pipeline.problems.bap.formats.changes import change_text
-from pipeline.problems.bap.formats.crane_days import crane_days
-from pipeline.problems.bap.formats.gang_text import gangs_text
+from pipeline.problems.bap.formats.cells import gangs_text
 from pipeline.problems.bap.formats.reasons import reasons
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Gang, Mooring
@@ -29,9 +30,13 @@ Timed = TypeVar("Timed", Mooring, Gang)
 _CRANE_DAYS = "crane days"
 _TIMES = ("start", "finish", "departure")
 
+_Change = Mapping[str, tuple[Any, Any]]
+
+_LONGEST_SPLIT = timedelta(days=60)
+
 
 class _DatedMooring(PlanRow):
-    """Or one of its gangs."""
+    """The dates of a vessel's row, or of one of its gangs."""
 
     start_time: NaiveDatetime | None = None
     finish_time: NaiveDatetime | None = None
@@ -58,10 +63,13 @@ class QuayPlanFormat(PlanFormat):
 
     def more_sheets(self, plan: BapPlan, instance: BapInstance) -> dict[str, TableRows]:
         has_gangs = any(row.gangs for row in plan.vessels)
-        return {_CRANE_DAYS: crane_days(instance, plan)} if has_gangs else {}
+        return {_CRANE_DAYS: _crane_days(instance, plan)} if has_gangs else {}
 
-    def change_text(self, instance: BapInstance, change: Mapping[str, tuple[Any, Any]]) -> str:
-        return change_text(instance, change)
+    def change_text(self, instance: BapInstance, change: _Change) -> str:
+        """Say how a vessel's row differs from an earlier plan, in a planner's words."""
+        return ", ".join(
+            [*_place_changes(change), *_time_changes(instance, change), *_crane_changes(change)]
+        )
 
     def to_data(self, plan: BapPlan, instance: BapInstance) -> dict[str, Any]:
         data = plan.to_data()
@@ -73,25 +81,25 @@ class QuayPlanFormat(PlanFormat):
         return data | clock
 
     def as_read(self, plan: BapPlan, data: Any, instance: BapInstance, place: str) -> BapPlan:
-        """With the same real times, should the instance now count its steps differently."""
+        """Keep the plan's real times, should the instance now count its steps differently."""
         if instance.starts_at is None:
             return plan
         stated, rows = validated(_DatedQuayPlan, data, place), []
         at_odds: dict[str, None] = {}
 
-        def moved(row: Timed, dates: _DatedMooring, vessel: str) -> Timed:
+        def in_own_steps(row: Timed, dates: _DatedMooring, vessel: str) -> Timed:
             steps = {key: step for key, step in row if key in _TIMES}
             for key, step in steps.items():
                 dated = stated.own_step(getattr(dates, f"{key}_time"), instance)
                 if dated is not None and abs(dated - step) > 1e-3:
                     at_odds[vessel] = None
-            moves = {key: stated.instance_step(step, instance) for key, step in steps.items()}
-            return row.model_copy(update=moves)
+            own_steps = {key: stated.instance_step(step, instance) for key, step in steps.items()}
+            return row.model_copy(update=own_steps)
 
         for row, dates in zip(plan.vessels, stated.vessels, strict=True):
             pairs = zip(row.gangs, dates.gangs, strict=True)
-            gangs = tuple(moved(gang, own, row.vessel) for gang, own in pairs)
-            rows.append(moved(row, dates, row.vessel).model_copy(update={"gangs": gangs}))
+            gangs = tuple(in_own_steps(gang, own, row.vessel) for gang, own in pairs)
+            rows.append(in_own_steps(row, dates, row.vessel).model_copy(update={"gangs": gangs}))
         if at_odds:
             notify(
                 f"{place}: steps and dates differ for {quoted(at_odds)}. The steps were taken. "
@@ -123,3 +131,84 @@ def _table_row(instance: BapInstance, call: VesselCall | None, row: Mooring) -> 
         "cranes": gangs_text(instance, row),
         "state": state_of(call, instance.now),
     }
+
+
+def _place_changes(change: _Change) -> Iterator[str]:
+    berth, (old, new) = change.get("berth", (None,))[0], change.get("position", (None, None))
+    if berth is not None:
+        yield f"was at berth {berth}"
+    elif "quay" in change:
+        yield f"was at {change['quay'][0]}"
+    elif old is not None and new is not None:
+        yield f"{abs(new - old):g} m further {'right' if new > old else 'left'}"
+    elif change.keys() & {"berth", "position"}:
+        yield "had no place"
+
+
+def _time_changes(instance: BapInstance, change: _Change) -> Iterator[str]:
+    for key, verb in (("start", "berths"), ("departure", "leaves")):
+        if key in change:
+            hours = (change[key][1] - change[key][0]) * instance.step_hours
+            yield f"{verb} {abs(hours):g} h {'later' if hours > 0 else 'earlier'}"
+
+
+def _crane_changes(change: _Change) -> Iterator[str]:
+    old, new = (dict.fromkeys(g.crane for g in gangs) for gangs in change.get("gangs", ((), ())))
+    for verb, these, others in (("gains", new, old), ("loses", old, new)):
+        if cranes := [crane for crane in these if crane not in others]:
+            yield f"{verb} {listed(cranes, 8)}"
+    if change.keys() == {"gangs"} and old.keys() == new.keys():
+        yield "its cranes work at other times"
+
+
+def _crane_days(instance: BapInstance, plan: BapPlan) -> TableRows:
+    """List when each crane, from left to right, works which vessel or is out.
+
+    With dates, a row ends at midnight.
+    """
+    rows, last = [], max((row.departure for row in plan.vessels), default=0)
+    for quay in instance.quays:
+        here = [row for row in plan.vessels if row.quay == quay.name]
+        for crane in quay.cranes:
+            periods = [
+                (gang.start, gang.finish, row.vessel, _where(row))
+                for row in here
+                for gang in row.gangs
+                if gang.crane == crane.name
+            ]
+            periods += [
+                (o.start, min(o.finish, last), "(out of service)", "")
+                for o in crane.out
+                if o.start < last
+            ]
+            for start, finish, vessel, where in sorted(periods):
+                work = {"vessel": vessel, "at": where or None}
+                rows += [
+                    {"crane": crane.name, **day, **work} for day in _by_day(instance, start, finish)
+                ]
+    return whole_numbers(rows)
+
+
+def _where(row: Mooring) -> str:
+    return row.berth or f"{row.quay}, from {row.position or 0:g} m"
+
+
+def _by_day(instance: BapInstance, start: float, finish: float) -> Iterator[dict[str, Any]]:
+    first, last = date_of(instance, start), date_of(instance, finish)
+    if first is None or last is None or last - first > _LONGEST_SPLIT:
+        yield {
+            "from": first or start,
+            "until": last or finish,
+            "hours": (finish - start) * instance.step_hours,
+        }
+        return
+    days = range(1, (last.date() - first.date()).days + 1)
+    midnights = (datetime.combine(first.date() + timedelta(day), time()) for day in days)
+    for since, until in pairwise(dict.fromkeys([first, *midnights, last])):
+        hours = round((until - since) / timedelta(hours=1), 4)
+        yield {
+            "day": f"{since:%a} {since.day} {since:%b}",
+            "from": since,
+            "until": until,
+            "hours": hours,
+        }

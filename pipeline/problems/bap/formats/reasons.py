@@ -30,6 +30,7 @@ class _Chance(NamedTuple):
 
 
 def reasons(instance: BapInstance, plan: BapPlan) -> dict[str, str]:
+    """Say for each vessel why it waits or is late. The text is empty if it is neither."""
     stays = planned_stays(instance, plan)
     return {stay.vessel.name: "; ".join(_reasons(instance, stay, stays)) for stay in stays}
 
@@ -161,20 +162,20 @@ def _chances(
 
 
 def _ends(ranges: Sequence[range]) -> list[int]:
-    return [end for part in ranges if part for end in (part[0], part[-1])]
+    return [end for stretch in ranges if stretch for end in (stretch[0], stretch[-1])]
 
 
 def _without(ranges: Sequence[range], taken: range) -> list[range]:
     if not taken:
         return list(ranges)
     sides = range(-(2**40), taken.start), range(taken.stop, 2**40)
-    return [part for own in ranges for side in sides if (part := shared(own, side))]
+    return [stretch for own in ranges for side in sides if (stretch := shared(own, side))]
 
 
 def _lacks_cranes(
     instance: BapInstance, stay: PlannedStay, chance: _Chance, others: Sequence[PlannedStay]
 ) -> bool:
-    """Whether it could not have had all its cranes at some step before its planned start."""
+    """Tell whether it could not have had all its cranes at some step before its planned start."""
     quay = chance.place.quay
     for step in range(int(chance.start) + instance.setup, int(min(chance.end, stay.departure))):
         busy = [

@@ -20,7 +20,7 @@ _PER_VESSEL = (
 
 
 class _BarcelonaFile(Record):
-    """Any other key is refused: it may stand for a rule that we would otherwise drop."""
+    """The keys that we know. Any other is refused, since it may stand for a rule that we lack."""
 
     n_berths: _Length
     berth_len: tuple[Amount, ...] | None = None

@@ -36,7 +36,7 @@ MORE_LAYOUTS = (
 
 
 def accepts(book: Book, table: SheetTable) -> bool:
-    """A list that gives latest starts is a tactical week, unless the user says otherwise."""
+    """Take a call list, unless it gives latest starts and so is by default a tactical week."""
     if not holds_calls(table):
         return False
     stated = read_settings(book).problem
@@ -50,7 +50,7 @@ def read(book: Book, table: SheetTable, name: str) -> BapInstance:
 
 
 def week_data(calls: CallList, name: str, with_work_lists: Collection[str] = ()) -> dict[str, Any]:
-    """Of the work of a terminal's vessels with work lists, only the cranes are read."""
+    """Return the instance's data. Of the work of vessels with work lists, only cranes are read."""
     book, table, faults = calls.book, calls.table, calls.faults
     refuse_lone_times(table, faults)
     has_unread_moves = refuse_more_moves(table, faults)
@@ -59,7 +59,7 @@ def week_data(calls: CallList, name: str, with_work_lists: Collection[str] = ())
     refuse_unread_counterparts(calls, quays)
     rows = VesselRows(calls, quays, has_unread_moves, with_work_lists)
     cranes = listed_cranes(calls, quays, rows.most_cranes_needed())
-    rules = week_rules(calls, quays, rows)
+    rules = week_rules(calls, quays, rows.with_moves, rows.gives_work)
     vessels = rows.read(rules.data["setup"])
     add_tides(calls, vessels)
     add_maintenance(calls, quays, cranes)

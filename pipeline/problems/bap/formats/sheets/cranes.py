@@ -18,7 +18,7 @@ _USUAL_CRANES = 8  # Only for the example in a message.
 
 
 def listed_cranes(calls: CallList, quays: list[ListedQuay], needed: int) -> list[ListedCrane]:
-    """From the sheet ``cranes``, else from the berths' column ``cranes``, else from their count."""
+    """Return the cranes: from the sheet ``cranes``, the berths' column, or else their count."""
     book, total = calls.book, calls.settings.crane_capacity
     rows = rows_of(book, book.named_table(layouts.QUAY_CRANES))
     by_place = any(p.row and p.row.has("cranes") for quay in quays for p in quay.places)
@@ -103,25 +103,25 @@ def _count(row: SheetRow) -> int:
 
 
 def _named(row: SheetRow) -> list[str]:
-    """Such as "QC1, QC2" or "QC1-QC4"."""
+    """Read names such as "QC1, QC2" or "QC1-QC4" from a berth's row."""
     names = []
-    for part in re.split(r"\s*[,;/+&]\s*|(?<=\d)\s+(?=\w)(?!to )", row.shows("cranes")) * row.has(
+    for text in re.split(r"\s*[,;/+&]\s*|(?<=\d)\s+(?=\w)(?!to )", row.shows("cranes")) * row.has(
         "cranes"
     ):
-        if run := re.fullmatch(r"(\D+)(\d\d?) ?(?:-|–|to) ?(?:\1)?(\d\d?)", part):
+        if run := re.fullmatch(r"(\D+)(\d\d?) ?(?:-|–|to) ?(?:\1)?(\d\d?)", text):
             numbers = range(int(run[2]), int(run[3]) + 1)
             names += [f"{run[1]}{number:0{len(run[2])}}" for number in numbers]
-        elif re.fullmatch(r"\d+ ?[-–x×] ?\w+", part):
+        elif re.fullmatch(r"\d+ ?[-–x×] ?\w+", text):
             raise row.fault(
-                f'cranes is "{part}", but must be one count, or names such as QC1, QC2.'
+                f'cranes is "{text}", but must be one count, or names such as QC1, QC2.'
             )
-        elif part:
-            names.append(part)
+        elif text:
+            names.append(text)
     return names
 
 
 def _teams(counts: Sequence[int], names: Sequence[str]) -> list[Sequence[str]]:
-    """With fewer cranes than the berths take together, neighbours share those between them."""
+    """Deal the cranes out to the berths. If they are too few, neighbours share those between."""
     teams, first, end, wanted = [], 0, 0, sum(counts)
     for before, own in zip(accumulate(counts, initial=0), counts, strict=False):
         size = min(own, len(names))
@@ -149,8 +149,8 @@ def _reaching(quay: ListedQuay, teams: Sequence[Sequence[str]]) -> Iterator[List
 def _who_works_where(quays: list[ListedQuay], cranes: list[ListedCrane]) -> Iterator[str]:
     for quay in quays:
         own = [crane for crane in cranes if crane.quay == quay.name]
-        whole = quay.is_continuous or all(crane.right is None for crane in own)
+        is_undivided = quay.is_continuous or all(crane.right is None for crane in own)
         spans = zip((place.name for place in quay.places), quay.spans(), strict=True)
-        for name, (left, right) in [(quay.name, (0, limits.MAX_METRES))] if whole else spans:
+        for name, (left, right) in [(quay.name, (0, limits.MAX_METRES))] if is_undivided else spans:
             here = [c.name for c in own if (c.left or 0) < right and left < (c.right or right)]
             yield f"{' to '.join(here[:1] + here[1:][-1:]) or 'none'} at {name}"

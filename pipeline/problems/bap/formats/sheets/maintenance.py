@@ -5,6 +5,7 @@ import re
 from itertools import pairwise
 
 from pipeline.model.errors import notify
+from pipeline.model.options import option
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.formats.sheets import layouts
 from pipeline.problems.bap.formats.sheets.other_sheets import rows_of, tables_named_for
@@ -32,14 +33,14 @@ def add_maintenance(calls: CallList, quays: list[ListedQuay], cranes: list[Liste
             f"{capacity[0].sheet.place}: names no cranes, so those furthest right are taken out."
         )
         if max(count for _, count in counts) > len(cranes):
-            more = "Raise --crane-capacity, and list the times with fewer"
+            more = f"Raise {option('crane_capacity')}, and list the times with fewer"
             notify(
                 f"{capacity[0].sheet.place}: no more than {len(cranes)} cranes are used. {more}."
             )
 
 
 def _period(calls: CallList, row: SheetRow, end: str = "to") -> dict[str, int] | None:
-    """Every step that it touches. None if it is over before step 0."""
+    """Return every step that the row's period touches, or None if it is over before step 0."""
     first, last = calls.period(row, end)
     if last == first:
         raise row.fault(f"{end} must be later than from.")

@@ -1,6 +1,7 @@
 """Finds the sheets beside a call list, and refuses to pass over one that may hold a limit."""
 
 from pipeline.model.errors import notify
+from pipeline.model.options import option
 from pipeline.problems.bap.formats.sheets import layouts
 from pipeline.toolkit.call_lists.layout import CALL_LIST
 from pipeline.toolkit.call_lists.unread import refuse_limits, sounds_like_limit
@@ -25,13 +26,13 @@ def rows_of(book: Book, table: SheetTable | None) -> list[SheetRow]:
 
 
 def tables_named_for(book: Book, layout: Layout) -> list[SheetTable]:
-    """There may be several, such as "Crane maintenance" and "Berth closures"."""
+    """Return all tables of one kind, such as "Crane maintenance" and "Berth closures"."""
     sheets = book.sheets_named_for(layout)
     return [book.take(SheetTable.find(sheet, layout, book.spelling)) for sheet in sheets]
 
 
 def table_of_places(book: Book) -> SheetTable | None:
-    """By the sheet's name, or else by its columns."""
+    """Find the list of berths by the sheet's name, or else by its columns."""
     if named := book.named_table(layouts.PLACES):
         return named
     for sheet in book.unread_sheets:
@@ -58,8 +59,8 @@ def refuse_unread_limits(book: Book) -> None:
         ours = fitting[0].layout.sheet_names.split(",")[0] if fitting else "tides"
         book.faults.add(
             f"{sheet.place}: is not read, but may set a limit that the plan would not keep. If it "
-            f'lists berths, cranes, tides or maintenance, say so with --table "{ours}={sheet.name}"'
-            ". Or plan without it by --ignore.",
+            f"lists berths, cranes, tides or maintenance, say so with {option('table')} "
+            f'"{ours}={sheet.name}". Or plan without it by {option("ignore")}.',
             table=[f"{ours}={sheet.name}"] if fitting else [],
             ignore=[] if fitting else [sheet.name],
             example=bool(fitting),
@@ -67,5 +68,5 @@ def refuse_unread_limits(book: Book) -> None:
 
 
 def _is_list(book: Book, table: SheetTable) -> bool:
-    """Such as the calls of another week."""
+    """Tell whether a sheet is a call list too, such as that of another week."""
     return not SheetTable.find(table.sheet, CALL_LIST, book.spelling).missing

@@ -1,4 +1,4 @@
-"""The quays and berths, from the sheet ``berths`` and the options --berths and --quay."""
+"""The quays and berths, from the sheet ``berths`` and the options ``berths`` and ``quay``."""
 
 import math
 import re
@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pipeline.model.errors import InputError
+from pipeline.model.options import option
 from pipeline.model.wording import quoted
 from pipeline.problems.bap.formats.sheets.other_sheets import rows_of, table_of_places
 from pipeline.problems.bap.limits import MAX_STEP
@@ -56,7 +57,7 @@ class ListedQuay:
         return max(right for _, right in self.spans()) if self.places[0].length else None
 
     def spans(self) -> list[tuple[int, int]]:
-        """Unless they say where they begin, places lie end to end. Unmeasured, each counts as 1."""
+        """Return each place's metres. By default they lie end to end; unmeasured, each has 1."""
         spans, end = [], 0
         for place in self.places:
             left = end if place.left is None else place.left
@@ -111,7 +112,7 @@ def listed_quays(calls: CallList) -> list[ListedQuay]:
 
 
 def _from_sheet(calls: CallList, rows: list[SheetRow]) -> list[ListedQuay]:
-    """A row that names only a quay, and gives its metres, is a continuous quay or a part of one."""
+    """Read the quays. A row with a quay and metres but no berth is a continuous stretch."""
     quays: dict[str, ListedQuay] = {}
 
     def add(row: SheetRow) -> None:
@@ -190,14 +191,15 @@ def _continuous_quays(calls: CallList) -> Iterator[ListedQuay]:
     for number, text in enumerate(given, 1):
         place = _measured(text)
         if place is None or not place.length:
-            raise InputError(f'--quay is "{text}", but must be METRES, or NAME:METRES[:DEPTH].')
+            forms = "METRES, or NAME:METRES[:DEPTH]"
+            raise InputError(f'{option("quay")} is "{text}", but must be {forms}.')
         only = len(given) == 1 and not calls.settings.berths
         place.name = place.name or (_ONLY_QUAY if only else f"{_ONLY_QUAY} {number}")
         yield ListedQuay(place.name, True, [place])
 
 
 def _measured(text: str) -> ListedPlace | None:
-    """From "900", "North:900" or "North:900:15.5". A name may be a number, as in "1:350"."""
+    """Read "900", "North:900" or "North:900:15.5". A name may be a number, as in "1:350"."""
     found = _MEASURED.fullmatch(text)
     if not found:
         return None
@@ -209,7 +211,7 @@ def _measured(text: str) -> ListedPlace | None:
 
 
 def _chosen_by_option(calls: CallList, quays: list[ListedQuay]) -> list[ListedQuay]:
-    """--berths may choose among the sheet's berths, but must not make their limits vanish."""
+    """Keep the sheet's berths that the option names. It must not make their limits vanish."""
     given, every = calls.book.options.berths, [p for quay in quays for p in quay.places]
     names = Names("berth", (place.name for place in every))
     chosen = list(names.names) if given == len(every) else None
@@ -219,8 +221,9 @@ def _chosen_by_option(calls: CallList, quays: list[ListedQuay]) -> list[ListedQu
         assert every[0].row is not None
         sheet = every[0].row.sheet
         calls.faults.add_needless(
-            f"{sheet.place}: gives the limits of {quoted(names.names)}, which --berths or --quay "
-            "would set aside. Leave that option out, or plan without the sheet by --ignore.",
+            f"{sheet.place}: gives the limits of {quoted(names.names)}, which {option('berths')} "
+            f"or {option('quay')} would set aside. Leave that option out, or plan without the "
+            f"sheet by {option('ignore')}.",
             *("berths", "quay"),
         )
         return quays
@@ -237,9 +240,9 @@ def _ask_for_quay(calls: CallList) -> None:
     if "length" in calls.table and not used:
         cure = {"quay": 1200}
     calls.faults.add(
-        f"{calls.book.place}: a call list also needs --berths (a count, or names such as "
-        "North,South, or with lengths as North:400,South:250) or --quay (the metres of a "
-        "continuous quay).",
+        f"{calls.book.place}: a call list also needs {option('berths')} (a count, or names such as "
+        f"North,South, or with lengths as North:400,South:250) or {option('quay')} (the metres of "
+        "a continuous quay).",
         example=True,
         **cure,
     )
@@ -248,14 +251,14 @@ def _ask_for_quay(calls: CallList) -> None:
 def _require_all_measured(calls: CallList, quay: ListedQuay) -> None:
     lacking = [place for place in quay.places if not place.length]
     for place in lacking if len(lacking) < len(quay.places) else ():
-        where = place.row.place if place.row else "--berths"
+        where = place.row.place if place.row else option("berths")
         calls.faults.add(
             f'{where}: "{place.name}" has no length, but other berths do. Give it one.'
         )
 
 
 def _name_only_quay(quays: list[ListedQuay]) -> None:
-    """Berths that name no quay share one, which must not bear the name of another place."""
+    """Name the quay of the berths that name none, with a name that no other place bears."""
     taken = {quay.name for quay in quays} | {p.name for quay in quays for p in quay.places}
     for quay in quays:
         free = (name for name in (_ONLY_QUAY, "Berths", "All berths") if name not in taken)

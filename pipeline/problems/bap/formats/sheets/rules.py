@@ -2,22 +2,20 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pipeline.model.errors import notify
+from pipeline.model.options import option
 from pipeline.model.wording import clauses
 from pipeline.problems.bap.formats.sheets.quays import ListedQuay
 from pipeline.toolkit.call_lists.call_list import CallList
+from pipeline.toolkit.spreadsheets.rows import SheetRow
 from pipeline.toolkit.spreadsheets.settings import SheetSettings
-
-if TYPE_CHECKING:
-    from pipeline.problems.bap.formats.sheets.vessels import VesselRows
 
 _GAP, _MOORING_HOURS, _CHANGEOVER_HOURS = 20, 1, 1
 # Prices are in hours alongside. Waiting costs a little more, so a vessel berths as soon as it can.
 # A crane's trip to a neighbour and back costs more than an hour, so it must save more.
 _WAITING, _LATE, _GANG = 1.1, 5, 0.6
-PREFERRED_METRES = 200  # So far from its preferred place, a vessel pays one hour.
 
 
 @dataclass(frozen=True)
@@ -36,13 +34,15 @@ def hourly_prices(settings: SheetSettings) -> dict[str, float]:
     return {"waiting": _WAITING, "alongside": 1, "late": late}
 
 
-def week_rules(calls: CallList, quays: list[ListedQuay], rows: "VesselRows") -> WeekRules:
+def week_rules(
+    calls: CallList, quays: list[ListedQuay], with_moves: list[SheetRow], gives_work: bool
+) -> WeekRules:
+    """Return the rules for calls of which these have moves, and some or none give their work."""
     settings, hours = calls.settings, calls.clock.step_hours
-    if not all(row.has("moves_per_hour") for row in rows.with_moves):
+    if not all(row.has("moves_per_hour") for row in with_moves):
         settings.require(calls.book, "call list", {"moves_per_hour": ("of one crane", 25)})
     # A stay that is taken from the list includes the mooring.
-    has_work = rows.with_moves or rows.with_tasks or rows.has_handling_times
-    mooring = _MOORING_HOURS if has_work else 0
+    mooring = _MOORING_HOURS if gives_work else 0
     given = {"mooring_hours": mooring, "changeover_hours": _CHANGEOVER_HOURS, "gap": _GAP}
     given |= settings.given(given)
     setup, changeover = (math.ceil(calls.steps_in(given[key])) for key in list(given)[:2])
@@ -65,9 +65,9 @@ def week_rules(calls: CallList, quays: list[ListedQuay], rows: "VesselRows") -> 
         "late_price": "due" in calls.table and f"an hour past the ETD costs as {_LATE} in port",
     }
     defaults = [
-        f"{text} (--{option.replace('_', '-')})"
-        for option, text in said.items()
-        if text and getattr(settings, option) is None
+        f"{text} ({option(field)})"
+        for field, text in said.items()
+        if text and getattr(settings, field) is None
     ]
     if settings.shift_hours is not None:
         notify(

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from pipeline.model.errors import notify
+from pipeline.model.options import option
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.formats.sheets import layouts
 from pipeline.problems.bap.formats.sheets.other_sheets import rows_of
@@ -50,7 +51,7 @@ def _is_tidal(row: SheetRow) -> bool:
 def _from_windows(
     calls: CallList, rows: list[SheetRow], vessels: dict[int, Vessel], tidal: set[int]
 ) -> None:
-    """Windows shrink to whole steps. A row without a vessel goes on with the one above."""
+    """Add listed tides, shrunk to whole steps. A row without a vessel continues the one above."""
     ships = Names("vessel", (row.shows("vessel") for row in calls.rows))
     too_short: list[SheetRow] = []
     owners: list[int] = []
@@ -82,11 +83,12 @@ def _from_windows(
         notify(f"{rows[0].sheet.place}: names no vessels, so its tides hold for all. {cure}")
     if too_short:
         cause = "no step begins within this tide, so it is not used"
-        notify(f"{too_short[0].place}: {cause} ({len(too_short)} in all). Shorten --step-hours.")
+        cure = f"Shorten {option('step_hours')}."
+        notify(f"{too_short[0].place}: {cause} ({len(too_short)} in all). {cure}")
 
 
 def _from_heights(calls: CallList, rows: list[SheetRow], vessels: dict[int, Vessel]) -> None:
-    """A vessel may move while the approach has its draught and the clearance."""
+    """Add the tides in which the approach has a vessel's draught and the clearance."""
     settings, faults = calls.settings, calls.faults
     if not rows:
         return
@@ -113,14 +115,14 @@ def _from_heights(calls: CallList, rows: list[SheetRow], vessels: dict[int, Vess
                 s for s, level in levels.items() if level >= needed
             )
             bound.append(row)
-    under_keel = f"{clearance:g} m under the keel (--clearance)"
+    under_keel = f"{clearance:g} m under the keel ({option('clearance')})"
     calls.mention(bound, f"with {under_keel}, {{}} must berth and sail on the tide.")
     if not bound:
         notify(f"{rows[0].sheet.place}: with {under_keel}, no vessel depends on the tide.")
 
 
 def _levels(points: Sequence[tuple[float, float]]) -> dict[int, float]:
-    """At each step. From a high water to a low one the level follows a cosine, and else a line."""
+    """Return the level at each step: by a cosine from high to low water, and else by a line."""
     rises = [second[1] > first[1] for first, second in pairwise(points)]
     turns = 2 * sum(a != b for a, b in pairwise(rises)) >= len(rises) - 1
     levels = {}

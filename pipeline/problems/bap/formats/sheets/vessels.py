@@ -2,22 +2,24 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from pipeline.model.errors import notify
+from pipeline.model.options import option
 from pipeline.problems.bap import limits
 from pipeline.problems.bap.formats.sheets.quays import SIZES, ListedQuay, size_of
-from pipeline.problems.bap.formats.sheets.ranges import vague_handling, vague_moves
-from pipeline.problems.bap.formats.sheets.rules import PREFERRED_METRES, hourly_prices
+from pipeline.problems.bap.formats.sheets.rules import hourly_prices
 from pipeline.toolkit.call_lists.call_list import CallList
 from pipeline.toolkit.call_lists.work import CallWork
+from pipeline.toolkit.documents.read_options import ends_of_range
 from pipeline.toolkit.spreadsheets.names import Names
 from pipeline.toolkit.spreadsheets.rows import SheetRow
 from pipeline.toolkit.spreadsheets.settings import SheetSettings
 
 _LONGEST, _DEEPEST = 470, 26  # Metres. No ship has had more.
 _MONTH = 31 * 24  # Hours.
+_PREFERRED_METRES = 200  # So far from its preferred place, a vessel pays one hour.
 # For a vessel without moves: the first pair that its row gives is taken as its stay.
 _STAYS = (
     ("berthing", "due"),
@@ -38,6 +40,8 @@ _NOTICES = {
     "feet": '{} a length or draught that no ship has. If it is in feet, add "(ft)" to the header.',
 }
 
+_Vague = float | dict[str, float]
+
 
 class VesselRows:
     def __init__(
@@ -47,7 +51,7 @@ class VesselRows:
         has_unread_moves: bool,
         with_work_lists: Collection[str] = (),
     ) -> None:
-        """Unread moves are refused, and the options that they will need are asked for too."""
+        # Unread moves are refused, and the options that they will need are asked for too.
         self._has_unread_moves = has_unread_moves
         self._calls, self._quays, self._work = calls, quays, CallWork(calls)
         self._settings: SheetSettings = calls.settings
@@ -62,10 +66,11 @@ class VesselRows:
             for row in calls.rows
             if row not in self.with_tasks and (has_unread_moves or self._work.has_moves(row))
         ]
-        self.has_handling_times = any(row.has("handling") for row in calls.rows)
+        has_handling_times = any(row.has("handling") for row in calls.rows)
+        self.gives_work = bool(self.with_moves or self.with_tasks or has_handling_times)
 
     def most_cranes_needed(self) -> int:
-        """0 if no vessel needs a named crane."""
+        """Return the most cranes that one vessel needs at once, or 0 if none needs any."""
         rows = [*self.with_moves, *self.with_tasks]
         least = self._calls.faults.each(rows, lambda r: self._work.crane_limits(r)[0])
         return max([*least, bool(rows)])
@@ -80,7 +85,8 @@ class VesselRows:
                 table.require("moves", cure="An ETD or a handling time would also give each stay.")
         with calls.faults.collecting():
             if any(quay.is_continuous for quay in self._quays):
-                table.require("length", cure="Without lengths, give --berths in place of --quay.")
+                cure = f"Without lengths, give {option('berths')} in place of {option('quay')}."
+                table.require("length", cure=cure)
         readers = (
             lambda row: {"name": calls.name(row)},
             self._arrival,
@@ -153,7 +159,7 @@ class VesselRows:
         return {"length": length}
 
     def _draught(self, row: SheetRow) -> dict[str, Any]:
-        draughts = [row.metres(part) for part in row.filled("draught")]
+        draughts = [row.metres(each) for each in row.filled("draught")]
         has_depths = any(place.depth for quay in self._quays for place in quay.places)
         if "draught" in row.cells and has_depths and not any(draughts):
             self._noted["draught"].append(row)
@@ -169,11 +175,11 @@ class VesselRows:
             if row in self.with_tasks:
                 return cranes
             rate = self._work.own_rate(row)
-            moves = vague_moves(calls, row, self._work.moves(row), rate)
+            moves = _vague_moves(calls, row, self._work.moves(row), rate)
             return {"moves": moves, "moves_per_hour": rate, **cranes}
         if row.has("handling"):
             self._noted["handling"].append(row)
-            return {"handling": vague_handling(calls, row)}
+            return {"handling": _vague_handling(calls, row)}
         ends = next((pair for pair in _STAYS if all(map(row.has, pair))), None)
         if ends is None:
             raise row.fault(
@@ -185,8 +191,8 @@ class VesselRows:
             raise row.fault(f"has no moves, and leaves at {times}. Correct one of them.")
         self._noted["stay"].append(row)
         # Both ends are rounded inwards, so that a vessel that berths at once keeps its ETD.
-        whole = math.floor(calls.later_step(row, ends[1])) - math.ceil(calls.step(row, ends[0]))
-        return {"handling": max(1, whole - setup)}
+        steps = math.floor(calls.later_step(row, ends[1])) - math.ceil(calls.step(row, ends[0]))
+        return {"handling": max(1, steps - setup)}
 
     def _allowed(self, row: SheetRow) -> dict[str, Any]:
         if not self._quays:
@@ -234,7 +240,7 @@ class VesselRows:
             name = Names("berth", self._berths).one(row, "preferred")
             quay, berth = self._berths[name]
             position = quay.spans()[quay.places.index(berth)][0]
-        prices["distance"] = 1 / (PREFERRED_METRES if quay.length else 1)
+        prices["distance"] = 1 / (_PREFERRED_METRES if quay.length else 1)
         return {"preferred": {"quay": quay.name, "position": position}, "prices": prices}
 
     def _actual(self, row: SheetRow) -> dict[str, Any]:
@@ -246,3 +252,57 @@ class VesselRows:
         if (left := self._work.moves_left(row)) is not None:
             actual["moves_left"] = left
         return {"actual": actual or None}
+
+
+def _vague_moves(calls: CallList, row: SheetRow, moves: int, own_rate: float | None) -> _Vague:
+    """Return the moves, as a fuzzy number if the row or an option gives a range.
+
+    A rate is crisp in the model. So slower cranes count as more moves at the likely rate.
+    """
+    low, high = _ends(row, "moves", moves, (moves, moves), row.tally)
+    usual, for_all = calls.settings.moves_per_hour, calls.settings.rate_range
+    if rate := own_rate or usual:
+        scale = rate / (usual or rate)  # A vessel with a rate of its own varies as much as others.
+        given = (scale * for_all[0], scale * for_all[1]) if for_all else (rate, rate)
+        if for_all and usual and not for_all[0] <= usual <= for_all[1]:
+            calls.faults.add(
+                f"{calls.book.place}: {option('moves_per_hour')} is {usual:g}, which is outside "
+                f"{option('rate_range')} {for_all[0]:g}:{for_all[1]:g}. Correct one of them."
+            )
+            return moves
+        given = ends_of_range(row.shows("moves_per_hour")) or given
+        slowest, fastest = _ends(row, "rate", rate, given, row.amount)
+        if slowest <= 0:
+            raise row.fault(f"its lowest rate is {slowest:g}, but must be above 0.")
+        low, high = min(moves, low * rate / fastest), max(moves, high * rate / slowest)
+    return _fuzzy(low, moves, high)
+
+
+def _vague_handling(calls: CallList, row: SheetRow) -> _Vague:
+    def steps(column: str) -> float:
+        return float(calls.duration(row, column))
+
+    likely = steps("handling")
+    low, high = _ends(row, "handling", likely, (likely, likely), steps)
+    return math.ceil(calls.duration(row, "handling")) if low == high else _fuzzy(low, likely, high)
+
+
+def _ends(
+    row: SheetRow,
+    what: str,
+    likely: float,
+    otherwise: tuple[float, float],
+    read: Callable[[str], float],
+) -> tuple[float, float]:
+    low, high = (
+        read(f"{end}_{what}") if row.has(f"{end}_{what}") else other
+        for end, other in zip(("low", "high"), otherwise, strict=True)
+    )
+    if not low <= likely <= high:
+        figures = f"{low:.12g}, {likely:.12g}, {high:.12g}"
+        raise row.fault(f"its low, likely and high {what} are out of order: {figures}.")
+    return low, high
+
+
+def _fuzzy(low: float, likely: float, high: float) -> _Vague:
+    return likely if low == high else {"low": low, "mode": likely, "high": high}

@@ -1,7 +1,8 @@
-"""A vessel's gangs in one cell, such as "QC1, QC2; QC3 (from 8); QC4 (6 to 9)".
+"""Times and gangs as the cells of a plan's table hold them.
 
-A time that is left out is the begin of the vessel's work, or its departure. Where the instance
-has dates, a time is a weekday and an hour, such as "Tue 08:00".
+A vessel's gangs take one cell, such as "QC1, QC2; QC3 (from 8); QC4 (6 to 9)". A time that is left
+out is the begin of the vessel's work, or its departure. Where the instance has dates, a time is a
+weekday and an hour, such as "Tue 08:00".
 """
 
 import re
@@ -13,7 +14,6 @@ from typing import Any
 
 from pipeline.model.clock import Clock, date_text
 from pipeline.model.dates import date_of
-from pipeline.problems.bap.formats.times import step_in
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import Mooring
 from pipeline.toolkit.documents.validation import shown
@@ -29,6 +29,13 @@ _PERIOD = re.compile(
     r"(?:from )?(.+?) (?:to|until) (.+)|from (.+)|(?:to|until) (.+)", re.IGNORECASE
 )
 _WEEKDAY = re.compile(rf"({'|'.join(_DAYS)})[a-z]* ([01]?\d|2[0-3]):([0-5]\d)", re.IGNORECASE)
+
+
+def step_in(row: SheetRow, column: str, clock: Clock) -> float:
+    """Read a time. With no horizon, 45,000 is a step, and not a date that has lost its format."""
+    if clock.starts_at is None and row.shows(column).isdecimal() and not row.units.get(column):
+        return row.amount(column)
+    return float(row.step(column, clock))
 
 
 def gangs_text(instance: BapInstance, row: Mooring) -> str | None:
@@ -51,29 +58,10 @@ def gangs_text(instance: BapInstance, row: Mooring) -> str | None:
     return "; ".join(groups) or None
 
 
-def _time_text(instance: BapInstance, row: Mooring, step: float) -> str:
-    date = date_of(instance, step)
-    if date is None:
-        return figure(step)
-    weekday = f"{_DAYS[date.weekday()]} {date:%H:%M}"
-    clear = _on_weekday(instance, weekday, (row.start, row.departure)) == date
-    return weekday if clear else date_text(date)
-
-
-def _on_weekday(instance: BapInstance, text: str, stay: tuple[float, float]) -> datetime | None:
-    """The moment of that weekday and hour that is nearest to the middle of the stay."""
-    found, middle = _WEEKDAY.fullmatch(text), date_of(instance, sum(stay) / 2)
-    if not found or middle is None:
-        return None
-    days = _DAYS.index(found[1].title()) - middle.weekday()
-    date = middle.replace(hour=int(found[2]), minute=int(found[3]), second=0) + timedelta(days)
-    return date - round((date - middle) / _WEEK) * _WEEK
-
-
 def gangs_in(
     row: SheetRow, instance: BapInstance, cranes: Names, stay: tuple[float, float]
 ) -> Iterator[dict[str, Any]]:
-    """From the cell ``cranes`` of a vessel with this start and departure."""
+    """Read the gangs in the cell ``cranes`` of a vessel with this start and departure."""
 
     def step(text: str | None, default: float) -> float:
         if text is None:
@@ -96,8 +84,27 @@ def gangs_in(
         at = group.end()
 
 
+def _time_text(instance: BapInstance, row: Mooring, step: float) -> str:
+    date = date_of(instance, step)
+    if date is None:
+        return figure(step)
+    weekday = f"{_DAYS[date.weekday()]} {date:%H:%M}"
+    clear = _on_weekday(instance, weekday, (row.start, row.departure)) == date
+    return weekday if clear else date_text(date)
+
+
+def _on_weekday(instance: BapInstance, text: str, stay: tuple[float, float]) -> datetime | None:
+    """Return the moment of that weekday and hour that is nearest to the middle of the stay."""
+    found, middle = _WEEKDAY.fullmatch(text), date_of(instance, sum(stay) / 2)
+    if not found or middle is None:
+        return None
+    days = _DAYS.index(found[1].title()) - middle.weekday()
+    date = middle.replace(hour=int(found[2]), minute=int(found[3]), second=0) + timedelta(days)
+    return date - round((date - middle) / _WEEK) * _WEEK
+
+
 def _names(text: str, cranes: Names) -> Iterator[str]:
-    """An unknown name stays as it is, for the checker to tell."""
+    """Yield the cranes that a text names. An unknown name stays as it is, for the checker."""
     for written in filter(None, map(str.strip, re.findall(_NAME, text))):
         name = written[1:-1].replace('""', '"') if written.startswith('"') else written
         several = [found for word in name.split() if (found := cranes.find(word))]
