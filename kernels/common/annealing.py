@@ -2,7 +2,7 @@
 
 A search keeps an ``Annealing`` and calls ``next_threshold`` once a move. In Python, a
 ``CoolingSchedule`` takes it through its cycles. A search that steers its own temperature, as the
-berths' ``vns`` does, needs only ``geometric`` and ``draw_threshold``.
+tactical ``vns`` does, needs only ``geometric`` and ``draw_threshold``.
 """
 
 import math
@@ -21,13 +21,13 @@ _GROWTH, _LAST_GROWING_CYCLE = 1.3, 15
 
 @inner
 def geometric(first: float, last: float, progress: float) -> float:
-    """Goes from ``first`` to ``last`` by equal factors, as progress goes from 0 to 1."""
+    """Go from ``first`` to ``last`` by equal factors, as progress goes from 0 to 1."""
     return first * (last / first) ** progress
 
 
 @inner
 def draw_threshold(temperature: float, rng: Rng) -> float:
-    """By how much a move may raise the cost and still be accepted.
+    """Draw by how much a move may raise the cost and still be accepted.
 
     This is the Metropolis rule, drawn before the move so that a poor one can be rejected early.
     """
@@ -52,14 +52,14 @@ def next_threshold(annealing: Annealing) -> float:
 
 
 class CoolingCycle(NamedTuple):
-    """So many moves, during which the temperature falls from hot to cold."""
+    """Sets so many moves, during which the temperature falls from hot to cold."""
 
     moves: int
     hot: float
     cold: float
 
     def scaled(self, number: int, size: int, unit: float) -> "CoolingCycle":
-        """A search's cycle of that number, from 0, if this one has the moves per task or vessel.
+        """Return a search's cycle of that number, from 0, if this one is for one task or vessel.
 
         ``size`` counts the tasks or vessels. ``unit`` is the cost that temperature 1 stands for.
         """
@@ -68,7 +68,7 @@ class CoolingCycle(NamedTuple):
 
 
 class CoolingSchedule:
-    """Endless cycles of cooling, whose course does not depend on how the moves are sliced."""
+    """Runs endless cycles of cooling, whose course does not depend on how moves are sliced."""
 
     def __init__(self, cycles: Iterator[CoolingCycle]) -> None:
         self._cycles, self._moves_left = cycles, 0

@@ -18,7 +18,7 @@ Records = Any
 
 
 def record(**fields: type) -> np.dtype[Any]:
-    """A dtype whose fields read as attributes, whether or not the kernels are compiled."""
+    """Make a dtype whose fields read as attributes, whether or not the kernels are compiled."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))
 
 
@@ -30,7 +30,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @inner
 def sort_nearly_sorted(order: Ints, key: Ints | Floats) -> None:
-    """Insertion sort of ``order`` by ``key[item]``, which is quick after a small change."""
+    """Sort ``order`` by ``key[item]``, by insertion, which is quick after a small change."""
     for end in range(1, len(order)):
         place, item = end, order[end]
         while place > 0 and key[order[place - 1]] > key[item]:

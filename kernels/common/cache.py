@@ -29,7 +29,7 @@ def cache_root() -> Path:
 
 
 def cache_folder(family: str) -> Path:
-    """The cache of one kernel folder, such as ``qcsp``. It may not exist yet."""
+    """Return the cache of one kernel folder, such as ``qcsp``. It may not exist yet."""
     return cache_root() / f"{family}-{_source_hash(family)}"
 
 
@@ -43,7 +43,7 @@ def _source_hash(family: str) -> str:
 
 
 def read_entry(path: Path) -> bytes | None:
-    """None if the file is missing, unreadable or damaged."""
+    """Return a file's content, or None if it is missing, unreadable or damaged."""
     try:
         stored = path.read_bytes()
     except OSError:
@@ -53,7 +53,7 @@ def read_entry(path: Path) -> bytes | None:
 
 
 def write_entry(path: Path, content: bytes) -> bool:
-    """Whole or not at all, so it needs no lock. Tells whether it was written."""
+    """Write a file whole or not at all, so that it needs no lock. Tell whether it was written."""
     draft = path.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -75,7 +75,7 @@ def _checksum(path: Path, content: bytes) -> bytes:
 
 
 def has_room(folder: Path) -> bool:
-    """Whether a kernel could be written there. If not, the user is told."""
+    """Tell whether a kernel could be written there. If not, the user gets a note."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder) as trial:

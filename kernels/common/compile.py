@@ -51,7 +51,7 @@ def inner(function: Function) -> Function:
 
 
 class _KernelCache(NullCache):
-    """One file for each signature, processor, Python and numba."""
+    """Keeps one file for each signature, processor, Python and numba."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._module, self._name = function.__module__, function.__qualname__
@@ -80,7 +80,7 @@ class _KernelCache(NullCache):
 
 class _InnerDispatcher(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
-        """numba would compile anew for each constant and each width of integer."""
+        """Widen the types, or numba would compile anew for each constant and width of integer."""
         widened = [
             types.int64 if isinstance(a, types.Integer) else types.unliteral(a) for a in args
         ]

@@ -18,7 +18,7 @@ _one_thread = threading.RLock()
 
 @contextmanager
 def warming_up(family: str) -> Iterator[None]:
-    """Within this, the first kernel that must be compiled takes the lock, and keeps it to the end.
+    """Let the first kernel that must be compiled take the lock, and keep it to the block's end.
 
     Kernels share their inner functions, so processes that took turns would each compile those.
     """
@@ -32,7 +32,7 @@ def warming_up(family: str) -> Iterator[None]:
 
 
 def read_or_lock(path: Path) -> bytes | None:
-    """A kernel's file, perhaps once another process has written it. None means: compile it."""
+    """Read a kernel's file, perhaps once another process has written it. None means: compile it."""
     content, lock = read_entry(path), _lock.get()
     if content is None and lock and not lock.is_locked and _acquired(lock):
         content = read_entry(path)
@@ -47,7 +47,7 @@ def release() -> None:
 
 
 def check_cache() -> None:
-    """Before workers start: say once what each of them would find wrong with the cache."""
+    """Say once, before workers start, what each of them would find wrong with the cache."""
     lock = _lock_in(cache_root())
     if _acquired(lock, blocking=False):
         lock.release()
@@ -59,7 +59,7 @@ def _lock_in(folder: Path) -> BaseFileLock:
 
 
 def _acquired(lock: BaseFileLock, *, blocking: bool = True) -> bool:
-    """Nobody waits for a process that cannot store what it compiles."""
+    """Take the lock, unless this process cannot store what it compiles. Tell whether it is held."""
     try:
         with suppress(Timeout):
             if has_room(Path(lock.lock_file).parent):

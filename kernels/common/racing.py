@@ -23,7 +23,7 @@ class Race(NamedTuple):
 
 
 def new_race(blocks: int, noise: float, seed: int) -> Race:
-    """``noise`` is how much one block may misjudge the difference between two similar plans."""
+    """Set up a race. ``noise`` is how much one block may misjudge the gap between similar plans."""
     return Race(
         current=np.zeros(blocks),
         trial=np.zeros(blocks),

@@ -18,7 +18,7 @@ def new_rng(seed: int) -> Rng:
 
 @kernel
 def random_bits(rng: Rng) -> np.uint64:
-    """The next 64 bits. Shifts and multipliers are SplitMix64's own."""
+    """Draw the next 64 bits. Shifts and multipliers are SplitMix64's own."""
     rng[0] += _STRIDE
     bits = rng[0]
     bits = (bits ^ (bits >> np.uint64(30))) * _FIRST_MIX
@@ -28,13 +28,13 @@ def random_bits(rng: Rng) -> np.uint64:
 
 @kernel
 def below(rng: Rng, count: int) -> int:
-    """A whole number in 0 … count − 1, for a count under 2³²."""
+    """Draw a whole number in 0 … count − 1, for a count under 2³²."""
     return int(np.int64(((random_bits(rng) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32)))
 
 
 @kernel
 def uniform(rng: Rng) -> float:
-    """A number in [0, 1)."""
+    """Draw a number in [0, 1)."""
     return float(np.int64(random_bits(rng) >> np.uint64(11))) * 2.0**-53
 
 
