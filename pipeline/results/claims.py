@@ -10,6 +10,7 @@ SIGN = f"(CASE WHEN problem IN ({_MINIMISING}) THEN 1 ELSE -1 END)"
 _MODEL = [column for column in CASE_COLUMNS if column != "instance"]
 
 # The best plan is of the whole folder, even if only some runs are being read.
+# DuckDB 1.5.0 takes no alias of the same SELECT inside an aggregate, hence the innermost query.
 _WITH_CONTRADICTION = f"""
 SELECT r.*, CASE
     WHEN best.cost IS NOT NULL AND r.status = 'infeasible'
@@ -20,9 +21,9 @@ SELECT r.*, CASE
     )
 END AS contradiction
 FROM stored.runs r LEFT JOIN (
-    SELECT {", ".join(_MODEL)}, {SIGN} AS sign, min(sign * objective) AS cost,
+    SELECT {", ".join(_MODEL)}, sign, min(sign * objective) AS cost,
         arg_min(struct_pack(run_id, solver), (sign * objective, run_id)) AS run
-    FROM stored.all_runs WHERE objective IS NOT NULL GROUP BY ALL
+    FROM (SELECT *, {SIGN} AS sign FROM stored.all_runs) WHERE objective IS NOT NULL GROUP BY ALL
 ) best ON {" AND ".join(f"r.{key} IS NOT DISTINCT FROM best.{key}" for key in _MODEL)}
 """
 
