@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from pipeline.terminal.reading import read_terminal
+from pipeline.files.instances import read_any
 from tests.support.commands import ROOT, environment, pipeline
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -72,7 +72,7 @@ def test_examples_run_in_order(page, tmp_path):
 def test_the_example_terminal_is_valid(tmp_path):
     (text,) = [text for _, name, text in blocks("docs/reference/formats.md") if name == "port.yaml"]
     (tmp_path / "port.yaml").write_text(text, "utf-8")
-    assert len(read_terminal(tmp_path / "port.yaml").vessels[0].tasks) == 3
+    assert len(read_any(tmp_path / "port.yaml").vessels[0].tasks) == 3
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

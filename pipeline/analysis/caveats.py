@@ -1,6 +1,5 @@
 """What a reader must know before trusting a comparison."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterator
 
@@ -8,7 +7,7 @@ from pipeline.analysis.cells import BUDGET, VERSIONS, Cell, budget_text, by_labe
 from pipeline.analysis.measures import measured
 from pipeline.analysis.study import Study
 from pipeline.model.options import command, option
-from pipeline.model.wording import counted, listed, printable, shortened
+from pipeline.model.wording import counted, listed, shortened
 from pipeline.toolkit.tables.model import figure
 
 _MOST_CONTRADICTIONS = 5
@@ -25,12 +24,6 @@ def caveats(study: Study) -> list[str]:
             "under a time limit, may not be comparable."
         )
     return list(dict.fromkeys(found))
-
-
-def print_caveats(study: Study) -> None:
-    sys.stdout.flush()
-    for caveat in caveats(study):
-        print(f"Warning: {printable(caveat)}", file=sys.stderr)
 
 
 def synthetic_note(study: Study) -> list[str]:

@@ -1,10 +1,9 @@
 """What a user can ask of ``compare``, and the tables that answer it or that end a sweep."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pipeline.analysis.caveats import print_caveats
 from pipeline.analysis.comparison import Comparison, Grouping, comparisons
 from pipeline.analysis.published import Published, published_table, read_published
 from pipeline.analysis.significance import significance_table
@@ -12,9 +11,7 @@ from pipeline.analysis.sooner import sooner_table
 from pipeline.analysis.study import DETAIL, Study, matching
 from pipeline.model.errors import InputError, notify
 from pipeline.model.options import command, option
-from pipeline.results.keys import Keys
-from pipeline.results.reader import Results
-from pipeline.toolkit.tables import DATA_WRITERS, Table, print_tables
+from pipeline.toolkit.tables import Table
 
 _MOST_ROWS = 120  # Beyond this, a sweep ends with the rows that most need a look.
 _ROWS_TO_LOOK_AT = 15
@@ -54,32 +51,6 @@ class CompareOptions:
             return _sooner(study, self.sooner_than, self.by, for_scripts)
         figures = read_published(self.published) if self.published else None
         return comparison_tables(study, self.grouping, figures, for_scripts=for_scripts, hint=hint)
-
-
-def print_summary(
-    folder: Path | str,
-    run_ids: Iterable[str] | Keys | None = None,
-    table_format: str = "table",
-    published: Path | None = None,
-    bounds: bool = False,
-) -> None:
-    """Compare the runs of one sweep. Only the format "table" ever leaves rows out."""
-    with Results(folder, run_ids) as results:
-        if not results.rows("SELECT 1 FROM runs LIMIT 1"):
-            return
-        figures = read_published(published) if published else None
-        study, brief = Study.of(results), table_format == "table"
-        for_scripts = table_format in DATA_WRITERS
-        tables = comparison_tables(
-            study,
-            Grouping(bounds=bounds),
-            figures,
-            for_scripts=for_scripts,
-            brief=brief,
-            hint=brief,
-        )
-        print_tables(tables, table_format)
-        print_caveats(study)
 
 
 def comparison_tables(

@@ -2,10 +2,8 @@
 
 import glob
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,7 +17,7 @@ from pipeline.model.options import option
 from pipeline.model.wording import listed
 from pipeline.results.reader import Results
 from pipeline.results.schema import DATASETS
-from pipeline.toolkit.tables import DATA_WRITERS, Column, Table, TableRow, markdown, print_table
+from pipeline.toolkit.tables import DATA_WRITERS, Column, Table, TableRow
 from pipeline.toolkit.tables.model import distinct
 
 _Batches = Iterator[pa.RecordBatch]
@@ -38,23 +36,11 @@ def catalogue(results: Results) -> Table:
     return Table([Column("table"), Column("column"), Column("type")], rows, labels=2)
 
 
-def print_query(results: Results, sql: str, table_format: str) -> None:
-    """Rows are printed as they come. An aligned table starts afresh with each batch."""
+@contextmanager
+def answer_rows(results: Results, sql: str) -> Iterator[tuple[list[str], Iterator[list[TableRow]]]]:
+    """Give the columns of a query's answer, and its rows in batches as they come."""
     with _answer(results, sql) as (schema, batches):
-        keys = schema.names
-        if table_format in DATA_WRITERS:
-            DATA_WRITERS[table_format](keys, _all_rows(batches), sys.stdout)
-            return
-        empty, printed = Table([Column(key, key) for key in keys], []), False
-        for batch in batches:
-            table = replace(empty, rows=_rows(batch))
-            if printed and table_format == "markdown":
-                print(*markdown.body(table), sep="\n")
-            else:
-                print_table(table, table_format)
-            printed = True
-        if not printed:
-            print_table(empty, table_format)
+        yield schema.names, map(_rows, batches)
 
 
 def save_query(results: Results, sql: str, path: Path) -> None:

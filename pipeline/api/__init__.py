@@ -1,14 +1,10 @@
 """The public Python API. What ``__all__`` names keeps working; every other module may change."""
 
-import importlib
 from typing import TYPE_CHECKING, Any
 
-from pipeline.api.chart import Chart
-from pipeline.api.experiments import plan_terminal, read_results, sweep
-from pipeline.api.findings import compare, plot, stress
-from pipeline.api.one_run import check, load, solve
-from pipeline.api.result import Result
-from pipeline.api.tables import Tables
+from pipeline.api.answers import Chart, Result, Tables
+from pipeline.api.plans import check, load, load_plan, plan_terminal, solve
+from pipeline.api.studies import compare, plot, read_results, stress, sweep
 from pipeline.model.checking import Verdict, Violation
 from pipeline.model.errors import InputError, InputWarning, PipelineError
 from pipeline.model.fuzzy.numbers import Triangle
@@ -39,6 +35,7 @@ __all__ = [
     "check",
     "compare",
     "load",
+    "load_plan",
     "plan_terminal",
     "plot",
     "read_results",
@@ -49,9 +46,11 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Users' solvers import this package on every worker, and have no use for DuckDB."""
+    """Import ``Results`` late: users' solvers import this package, and need no DuckDB."""
     if name == "Results":
-        return importlib.import_module(f"{__name__}.results").Results
+        from pipeline.api.results import Results
+
+        return Results
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -10,6 +10,7 @@ from pipeline.catalogue.sets import InstanceSet, instance_sets, natural_order
 from pipeline.files.instances import read_instance
 from pipeline.model.errors import InputError, NotAnInstance, notify
 from pipeline.model.instance import Instance
+from pipeline.model.options import command
 from pipeline.model.wording import unknown
 from pipeline.toolkit.documents.read_options import ReadOptions
 
@@ -19,7 +20,7 @@ _MOST_SKIPPED_SHOWN = 8
 def find_instances(
     specs: Iterable[str | Path], options: ReadOptions | None = None, base: Path = Path()
 ) -> list[Instance]:
-    """All that the specs name, in order and each once. One error lists every bad file.
+    """Read all that the specs name, in order and each once. One error lists every bad file.
 
     Relative paths start at ``base``. A path that exists wins over a set of the same name.
     """
@@ -41,13 +42,13 @@ def find_instances(
 def find_instance(
     spec: str | Path, options: ReadOptions | None = None, base: Path = Path()
 ) -> Instance:
-    """The one instance that a spec names, such as ``week.xlsx`` or ``kim-park/k13``."""
+    """Read the one instance that a spec names, such as ``week.xlsx`` or ``kim-park/k13``."""
     instances = find_instances([spec], options, base)
     if len(instances) > 1:
         names = ", ".join(instance.name for instance in instances[:3])
         raise InputError(
             f"{spec}: holds {len(instances)} instances ({names}{', …' * (len(instances) > 3)}). "
-            "Name one of them, or run them all with pipeline sweep --instances."
+            f"Name one of them, or run them all with {command('sweep', instances=str(spec))}"
         )
     return instances[0]
 
@@ -113,7 +114,7 @@ def _paths(spec: str, base: Path) -> list[Path]:
 
 
 def _expanded(folder: Path, pattern: str) -> list[Path]:
-    """Like a shell, this leaves hidden files out. Brackets in ``folder`` are no pattern."""
+    """Expand a pattern as a shell does, without hidden files. ``folder`` is no pattern."""
     names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
     return sorted((folder / name for name in names), key=natural_order)
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from pydantic import ValidationError, validate_call
 
-from pipeline.files.kinds import kinds
 from pipeline.model.errors import InputError
 from pipeline.model.wording import unknown
+from pipeline.problems import kinds
 from pipeline.toolkit import parts
 
 

@@ -14,7 +14,7 @@ import click
 
 from pipeline import __version__
 from pipeline.cli.flags import FlagWording
-from pipeline.model.errors import InputError, InputWarning, PipelineError
+from pipeline.model.errors import InputError, InputWarning, PipelineError, collecting_notices, warn
 from pipeline.model.options import options_worded_by
 
 # Each is the function ``command`` of the module of that name. Those modules import the heavy
@@ -79,7 +79,7 @@ def main() -> NoReturn:
     # Imports make many objects and no garbage: at the default rate, collecting slows the start.
     gc.set_threshold(50_000)
     try:
-        with options_worded_by(FlagWording()):
+        with options_worded_by(FlagWording()), collecting_notices(warn):
             status = cli.main(_arguments(), prog_name="pipeline", standalone_mode=False)
     except click.ClickException as error:
         error.show()
@@ -99,14 +99,14 @@ def main() -> NoReturn:
 
 
 def _arguments() -> list[str]:
-    """Left to itself on Windows, click expands even a quoted pattern, as in --solver "vns*"."""
+    """Return the arguments. On Windows, click would expand even a quoted pattern such as "vns*"."""
     if os.name == "nt":  # Its shells leave ~ to the program.
         return [os.path.expanduser(argument) for argument in sys.argv[1:]]  # noqa: PTH111
     return sys.argv[1:]
 
 
 def _write_any_name() -> None:
-    """Files and pipes get UTF-8. Windows would give them a code page that lacks most letters."""
+    """Write UTF-8 to files and pipes, where Windows would use a code page that lacks letters."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.encoding.lower() != "utf-8":
             encoding = stream.encoding if stream.isatty() else "utf-8"

@@ -1,15 +1,12 @@
 """pipeline compare"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
 from pipeline.cli import options
-from pipeline.cli.selection import results_folder, selects_runs
-
-if TYPE_CHECKING:
-    from pipeline.analysis.study import Selection
+from pipeline.cli.showing import print_comparison
 
 _EXAMPLES = """\b
 Examples:
@@ -26,7 +23,7 @@ def _names(_context: click.Context, _option: click.Parameter, given: tuple[str, 
 
 
 @click.command("compare", epilog=_EXAMPLES)
-@results_folder
+@options.results_folder
 @click.option(
     "--by",
     multiple=True,
@@ -55,30 +52,12 @@ def _names(_context: click.Context, _option: click.Parameter, given: tuple[str, 
 @click.option(
     "--sooner-than", metavar="SOLVER", help="How much sooner the others reach its final result."
 )
-@selects_runs
+@options.selects_runs
 @options.table_format
-def command(
-    folder: Path,
-    by: list[str],
-    across: str | None,
-    show: list[str],
-    bounds: bool,
-    published: Path | None,
-    test: bool,
-    sooner_than: str | None,
-    selection: "Selection",
-    table_format: str,
-) -> None:
+def command(folder: Path, selection: dict[str, Any], **given: Any) -> None:
     """Compare solvers and scenarios in a results folder."""
-    from pipeline.analysis.caveats import print_caveats
-    from pipeline.analysis.compare import CompareOptions
-    from pipeline.analysis.study import Study
-    from pipeline.results.reader import Results
-    from pipeline.toolkit.tables import DATA_WRITERS, print_tables
+    from pipeline.app.results import CompareRequest, compare
 
-    asked = CompareOptions(by, across, show, bounds, published, test, sooner_than)
-    with Results(folder) as results:
-        study = Study.of(results, selection, asked.grouping.run_axes)
-        for_scripts, hint = table_format in DATA_WRITERS, table_format == "table"
-        print_tables(asked.tables(study, for_scripts=for_scripts, hint=hint), table_format)
-        print_caveats(study)
+    print_comparison(
+        compare(CompareRequest(source=folder, **selection, **given)), given["table_format"]
+    )

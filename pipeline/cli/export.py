@@ -1,6 +1,5 @@
 """``pipeline export``"""
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -22,34 +21,12 @@ from pipeline.cli.reading import reads_instances
     help="Add valid inequalities that the paper lacks, as the solver milp does.",
 )
 @reads_instances
-def command(
-    instance: str,
-    out: Path,
-    scenario: str,
-    ranking: str,
-    rounding: str | None,
-    strengthen: bool,
-    read_options: Any,
-) -> None:
+def command(**given: Any) -> None:
     """Write the paper's MILP of an INSTANCE, for CPLEX, Gurobi or another solver."""
-    from pipeline.catalogue.find import find_instance
-    from pipeline.model.errors import InputError
-    from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
-    from pipeline.model.fuzzy.scenarios import find_scenario
-    from pipeline.model.fuzzy.treatment import Treatment
-    from pipeline.planning.export import SUFFIXES, model_file, model_of
-    from pipeline.planning.run import Case
-    from pipeline.toolkit.documents.disk import write_atomically
+    from pipeline.app.instances import ExportRequest, export
 
-    if out.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{out}: a model's file must end in {' or '.join(SUFFIXES)}.")
-    treatment = Treatment(find_scenario(scenario), ranking, rounding or DEFAULT_ROUNDING)
-    case = Case(find_instance(instance, read_options), treatment)
-    if not treatment.scenario.applies_to(case.problem.vague):
-        raise InputError(f"{instance}: scenario {scenario} does not apply to {case.problem.title}.")
-    model = model_of(case.ranked, strengthen)
-    write_atomically(out, model_file(model, out.suffix.lower()))
+    model = export(ExportRequest(**given))
     click.echo(
-        f"Wrote {out}: {len(model.names):,} variables ({sum(model.whole):,} binary), "
-        f"{len(model.row_lower):,} constraints."
+        f"Wrote {given['out']}: {model.variables:,} variables ({model.binary:,} binary), "
+        f"{model.constraints:,} constraints."
     )

@@ -96,3 +96,81 @@ def _one_name(flag: str, text: str, *default: str) -> Any:
 scenario = _one_name("--scenario", SCENARIO_HELP)
 ranking = _one_name("--ranking", f"{RANKING_HELP}  [default: yager1]")
 solver = _one_name("--solver", f"{SOLVER_HELP}  [default: vns]", "vns")
+
+
+def _fields(**given: Any) -> dict[str, Any]:
+    """Return the fields of a request. A command owns its process, so signals close its cluster."""
+    return given | {"closes_on_signals": True}
+
+
+uses_cluster = group(
+    "on_cluster",
+    _fields,
+    workers=click.option(
+        "--workers",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Worker processes: in all, or a host over SSH.  [default: one a core]",
+    ),
+    cluster=click.option(
+        "--cluster", metavar="NAME", help="A cluster of cluster.yaml.  [default: local]"
+    ),
+    scheduler=click.option(
+        "--scheduler", metavar="ADDRESS", help="A running Dask scheduler, as tcp://HOST:PORT."
+    ),
+    cluster_file=click.option(
+        "--cluster-file",
+        type=PATH,
+        metavar="FILE",
+        envvar="PIPELINE_CLUSTER_FILE",
+        help="Where clusters are described.  [default: cluster.yaml]",
+    ),
+)
+
+
+_AXES = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
+
+results_folder = click.argument("folder", metavar="[DIR]", default="results", type=PATH)
+
+
+def _only(axis: str) -> Decorator:
+    text = f"Only this {axis}. Repeatable; * and ? match."
+    return click.option(f"--{axis}", multiple=True, metavar="NAME", help=text)
+
+
+selects_runs = group(
+    "selection",
+    dict,
+    **{axis: _only(axis) for axis in _AXES},
+    latest=click.option(
+        "--latest",
+        is_flag=True,
+        help="Only the newest version of each instance, scenario and solver's code.",
+    ),
+)
+
+
+start_from = click.option(
+    "--start-from",
+    type=FILE,
+    metavar="PLAN",
+    help="An earlier plan to repair and improve. Its scenario becomes the default.",
+)
+now = click.option(
+    "--now",
+    metavar="TIME",
+    help="A date and time, or a step. What has happened stands, and nothing moves before it.",
+)
+pins = click.option(
+    "--pin",
+    "pins",
+    multiple=True,
+    metavar="NAME",
+    help="Keep this vessel's place and start (and profile), or this task's crane. Repeatable.",
+)
+move_price = click.option(
+    "--move-price",
+    type=click.FloatRange(0, 1e12),
+    metavar="N",
+    help="What another place for a vessel must save. Another start must save a quarter of it.",
+)

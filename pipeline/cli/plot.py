@@ -3,14 +3,12 @@
 import os
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
-from pipeline.cli.selection import results_folder, selects_runs
-
-if TYPE_CHECKING:
-    from pipeline.analysis.study import Selection
+from pipeline.cli import options
+from pipeline.cli.showing import print_warnings
 
 _EXAMPLES = """\b
 Examples:
@@ -22,7 +20,7 @@ _CHOOSE_ONE = "Choose one with --instance and --scenario, or give a folder as --
 
 
 @click.command("plot", epilog=_EXAMPLES)
-@results_folder
+@options.results_folder
 @click.option(
     "--kind",
     type=click.Choice(["plan", "convergence", "profile", "scenarios"]),
@@ -48,15 +46,12 @@ _CHOOSE_ONE = "Choose one with --instance and --scenario, or give a folder as --
     show_default=True,
     help="The type of the files in a folder.",
 )
-@selects_runs
+@options.selects_runs
 def command(
-    folder: Path, kind: str, run: str | None, out: str, file_type: str, selection: "Selection"
+    folder: Path, kind: str, run: str | None, out: str, file_type: str, selection: dict[str, Any]
 ) -> None:
     """Draw stored runs, and print the name of each file written."""
-    from pipeline.analysis.caveats import print_caveats
-    from pipeline.analysis.plot import charts, find_run
-    from pipeline.analysis.study import Study
-    from pipeline.results.reader import Results
+    from pipeline.app.results import PlotRequest, charts
     from pipeline.toolkit.drawing.file_types import chart_format
     from pipeline.toolkit.drawing.style import save_chart
 
@@ -64,12 +59,13 @@ def command(
     to_file = bool(target.suffix) and not (target.is_dir() or out.endswith(("/", os.sep)))
     if to_file:
         chart_format(target)
-    with Results(folder, None if run is None else [find_run(folder, run)]) as results:
-        study = Study.of(results, selection)
-        for name, paint in charts(study, kind, one_by=_CHOOSE_ONE * to_file):
+    request = PlotRequest(
+        source=folder, kind=kind, run=run, how_to_choose=_CHOOSE_ONE * to_file, **selection
+    )
+    with charts(request) as (painters, warnings):
+        for name, paint in painters:
             path = target if to_file else target / f"{name}.{file_type}"
             save_chart(paint, path)
             with suppress(BrokenPipeError):  # The other charts are still wanted.
                 click.echo(path)
-        if kind != "plan":
-            print_caveats(study)
+    print_warnings(warnings)

@@ -1,7 +1,11 @@
 """pipeline query"""
 
+import sys
+from collections.abc import Iterable
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -35,8 +39,7 @@ def command(
     sql: str | None, folder: Path, tables: bool, out: Path | None, table_format: str
 ) -> None:
     """Ask a results folder a question in DuckDB's SQL. Nothing in it can be changed."""
-    from pipeline.analysis.query import catalogue, print_query, save_query
-    from pipeline.results.reader import Results
+    from pipeline.app import results
     from pipeline.toolkit.tables import print_table
 
     if tables and (sql or out):
@@ -44,10 +47,29 @@ def command(
     if sql is None and out:
         raise click.UsageError('--out needs a query, such as "SELECT * FROM runs".')
     # A reader such as head may leave early. Click would turn that into exit status 1.
-    with Results(folder) as results, suppress(BrokenPipeError):
+    with suppress(BrokenPipeError):
         if sql is None:
-            print_table(catalogue(results), table_format)
+            print_table(results.table_catalogue(folder), table_format)
         elif out:
-            save_query(results, sql, out)
+            results.save_query(folder, sql, out)
         else:
-            print_query(results, sql, table_format)
+            with results.query(folder, sql) as (keys, batches):
+                _print_batches(keys, batches, table_format)
+
+
+def _print_batches(keys: list[str], batches: Iterable[list[Any]], table_format: str) -> None:
+    """Print rows as they come. An aligned table starts afresh with each batch."""
+    from pipeline.toolkit.tables import DATA_WRITERS, Column, Table, markdown, print_table
+
+    if table_format in DATA_WRITERS:
+        DATA_WRITERS[table_format](keys, chain.from_iterable(batches), sys.stdout)
+        return
+    columns, printed = [Column(key, key) for key in keys], False
+    for rows in batches:
+        if printed and table_format == "markdown":
+            print(*markdown.body(Table(columns, rows)), sep="\n")
+        else:
+            print_table(Table(columns, rows), table_format)
+        printed = True
+    if not printed:
+        print_table(Table(columns, []), table_format)

@@ -61,9 +61,9 @@ def _read_options(**given: Any) -> Any:
 def _option(field: str, values: str | list[str], text: str) -> options.Decorator:
     kind: Any = {"metavar": values} if isinstance(values, str) else {"type": click.Choice(values)}
     repeatable = text.endswith("Repeatable.")
-    return click.option(f"--{field.replace('_', '-')}", help=text, multiple=repeatable, **kind)
+    return click.option(flag(field), help=text, multiple=repeatable, **kind)
 
 
 reads_instances = options.group(
-    "read_options", _read_options, **{field: _option(field, *o) for field, o in _OPTIONS.items()}
+    "reading", _read_options, **{field: _option(field, *o) for field, o in _OPTIONS.items()}
 )

@@ -5,17 +5,16 @@ from pathlib import Path
 import click
 
 from pipeline.cli import options
-from pipeline.cli.selection import results_folder
 
 
 @click.command("report", epilog="Example: pipeline report results --out report.html")
-@results_folder
+@options.results_folder
 @click.option(
     "--out", type=options.FILE, default="report.html", show_default=True, help="The page to write."
 )
 def command(folder: Path, out: Path) -> None:
     """Write one web page with findings, tables, charts and the best plans."""
-    from pipeline.analysis.report import write_report
+    from pipeline.app.results import write_report
 
     write_report(folder, out)
     click.echo(out)

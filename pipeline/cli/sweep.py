@@ -1,21 +1,16 @@
 """pipeline sweep"""
 
 from contextlib import suppress
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from pipeline.cli import options
-from pipeline.cli.cluster_options import uses_cluster
 from pipeline.cli.reading import reads_instances
+from pipeline.cli.showing import print_comparison, saying_if_interrupted
 from pipeline.model.errors import InputError
 from pipeline.model.wording import counted
-
-if TYPE_CHECKING:
-    from pipeline.experiments.clusters import ClusterChoice
-    from pipeline.experiments.forecast import Forecast
-    from pipeline.toolkit.documents.read_options import ReadOptions
+from pipeline.toolkit.progress import duration, progress_unless
 
 
 def _repeatable(flag: str, name: str, metavar: str, text: str) -> Any:
@@ -25,9 +20,9 @@ def _repeatable(flag: str, name: str, metavar: str, text: str) -> Any:
 def _bundled_or_file(context: Any, parameter: Any, begun: str) -> list[Any]:
     from click.shell_completion import CompletionItem
 
-    from pipeline.catalogue.bundled import bundled_folder
+    from pipeline.app.instances import bundled_workflows
 
-    names = sorted(path.stem for path in bundled_folder("workflows").glob("*.yaml"))
+    names = bundled_workflows()
     return [n for n in names if n.startswith(begun)] or [CompletionItem(begun, type="file")]
 
 
@@ -55,16 +50,14 @@ def _bundled_or_file(context: Any, parameter: Any, begun: str) -> list[Any]:
 @click.option("--dry-run", is_flag=True, help="Only count the runs to do, and estimate their time.")
 @click.option("--quiet", is_flag=True, help="Show no progress.")
 @options.table_format
-@uses_cluster
+@options.uses_cluster
 @reads_instances
 def command(
     workflows: tuple[str, ...],
-    out: Path,
     dry_run: bool,
     quiet: bool,
     table_format: str,
-    cluster_choice: "ClusterChoice",
-    read_options: "ReadOptions",
+    on_cluster: dict[str, Any],
     **overrides: Any,
 ) -> int:
     """Run instances × scenarios × rankings × solvers × seeds, and compare.
@@ -77,53 +70,37 @@ def command(
             f"{len(workflows)} workflows are named ({workflows[0]}, {workflows[1]}), but a sweep "
             "takes one. If they are instances, repeat --instances or put the pattern in quotes."
         )
-    from pipeline.analysis.compare import print_summary, read_published
-    from pipeline.app.pool import pool
-    from pipeline.experiments.sweeping import run_design
-    from pipeline.experiments.workflow.design import design
-    from pipeline.experiments.workflow.loading import Overrides
-    from pipeline.model.wording import printable
+    from pipeline.app.results import summarise
+    from pipeline.app.sweep import SweepRequest, forecast, sweep
 
-    chosen = design(next(iter(workflows), None), Overrides(reading=read_options, **overrides))
-    if chosen.published:
-        read_published(chosen.published)
-    workers = cluster_choice.planned_workers()  # Refuses a bad choice, even if all is done.
+    request = SweepRequest(workflow=next(iter(workflows), None), **overrides, **on_cluster)
     if dry_run:
-        from pipeline.experiments.forecast import forecast
-
-        _print_forecast(forecast(chosen.configurations, out), workers, table_format)
+        foreseen = forecast(request)
+        _print_forecast(foreseen.forecast, foreseen.workers, table_format)
         return 0
-    if chosen.workflow.description and not quiet:
-        click.echo(printable(" ".join(chosen.workflow.description.split())), err=True)
-    try:
-        done = run_design(chosen, out, pool(cluster_choice, quiet))
-    except KeyboardInterrupt:
-        click.echo(f"Interrupted. Finished runs are in {out}; the same command resumes.", err=True)
-        raise
+    with saying_if_interrupted(f"Finished runs are in {request.out}"):
+        swept = sweep(request, progress=progress_unless(quiet))
+    done = swept.finished
     with suppress(BrokenPipeError):  # A reader that leaves early must not hide failed runs.
-        print_summary(
-            out,
-            run_ids=done.run_ids,
-            table_format=table_format,
-            published=chosen.published,
-            bounds=chosen.workflow.show_bounds,
+        found = summarise(
+            done.folder, done.run_ids, table_format, swept.published, swept.show_bounds
         )
+        print_comparison(found, table_format)
     for notice in done.notices:
         click.echo(notice, err=True)
     return 1 if done.failed else 0
 
 
-def _print_forecast(forecast: "Forecast", workers: int | None, table_format: str) -> None:
-    from pipeline.toolkit.progress import duration
+def _print_forecast(forecast: Any, workers: int, table_format: str) -> None:
     from pipeline.toolkit.tables import Table, columns_of, print_table
 
-    seconds = forecast.seconds_on(workers or 1)
+    seconds = forecast.seconds_on(workers)
     if table_format != "table":
         row = {
             "runs": forecast.runs,
             "done": forecast.done,
             "to_do": forecast.to_do,
-            "workers": workers or 1,
+            "workers": workers,
             "seconds": None if forecast.untimed else round(seconds, 3),
         }
         print_table(Table(columns=columns_of(list(row)), rows=[row]), table_format)
@@ -131,7 +108,7 @@ def _print_forecast(forecast: "Forecast", workers: int | None, table_format: str
     click.echo(f"{counted(forecast.runs, 'run')}: {forecast.done:,} done, {forecast.to_do:,} to do")
     if forecast.basis:
         click.echo(
-            f"Estimated time: {duration(seconds)} on {counted(workers or 1, 'worker')}, start-up "
+            f"Estimated time: {duration(seconds)} on {counted(workers, 'worker')}, start-up "
             f"aside, going by {' and '.join(forecast.basis)}."
         )
     if forecast.untimed:

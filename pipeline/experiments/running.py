@@ -86,9 +86,19 @@ def run_configurations(
 
 
 def store_result(
-    case: Case, settings: Settings, seed: int, result: Result, out: Path, sweep: str
+    case: Case,
+    settings: Settings,
+    seed: int,
+    result: Result,
+    out: Path,
+    sweep: str,
+    made_by: str | None = None,
 ) -> StoredRun:
-    """Store a result. Its ``params`` name the plan, so that no sweep takes it for its own run."""
+    """Store a result that was found outside a sweep, such as by replanning.
+
+    Its ``params`` name the plan, so that no sweep takes it for a run of its own. If no solver
+    made the plan, ``made_by`` is stored in the solver's place.
+    """
     [pending] = RunInventory([Configuration(case, settings)], np.empty(0, np.uint64)).pending
     plan = digest(result.plan and result.plan.to_data())
     columns = {
@@ -100,6 +110,9 @@ def store_result(
         "format_version": FORMAT_VERSION,
         "started_at": datetime.now(UTC).replace(tzinfo=None),
     }
+    if made_by:
+        no_search = {"time_limit": None, "iteration_limit": None, "revision": "1"}
+        columns |= {"solver": made_by, "params": json_cell({"replanned": plan}), **no_search}
     row = SolveWork(case, pending.settings, configuration_id(columns), columns).row(seed, result)
     writer = Writer(out)
     with writer.folder.writing():

@@ -26,7 +26,7 @@ def is_frame(value: object) -> TypeGuard[Frame]:
 
 
 def read_frame(frame: Frame, options: ReadOptions) -> Instance:
-    """Messages count rows as a spreadsheet does, where the header is row 1."""
+    """Read the frame as one sheet. Messages count its header as row 1."""
     from pipeline.files.books import read_book
     from pipeline.toolkit.spreadsheets.book import Book
 
@@ -39,7 +39,7 @@ def read_frame(frame: Frame, options: ReadOptions) -> Instance:
 
 
 def _of_pandas(frame: Any) -> tuple[list[Any], Iterable[Iterable[Any]]]:
-    """Not through Arrow, which refuses a column that mixes numbers and text."""
+    """Return header and rows without Arrow, which refuses a column of numbers and text."""
     _require_small(*frame.shape)
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(named) if named else frame

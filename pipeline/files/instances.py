@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, cast
 
-from pipeline.files.kinds import kinds
+from pipeline.files.dates import with_steps_for_dates
 from pipeline.files.sources import (
     DOCUMENT_SUFFIXES,
     TABLE_SUFFIXES,
+    File,
     is_document,
-    open_source,
+    open_file,
+    suffix_of,
     with_further_tables,
 )
 from pipeline.model.errors import InputError, NotAnInstance, notify
@@ -19,9 +21,8 @@ from pipeline.model.limits import MAX_NAME_LENGTH
 from pipeline.model.options import option
 from pipeline.model.problem import Kind
 from pipeline.model.wording import unknown
-from pipeline.problems import PROBLEMS
+from pipeline.problems import PROBLEMS, kinds
 from pipeline.toolkit import parts
-from pipeline.toolkit.documents.dated_documents import with_steps_for_dates
 from pipeline.toolkit.documents.json_or_yaml import parse_document, write_document
 from pipeline.toolkit.documents.read_options import LIST_OPTIONS, ReadOptions
 from pipeline.toolkit.documents.validation import validated
@@ -34,24 +35,27 @@ _NEVER_AN_INSTANCE = re.compile(
 )
 
 
-def read_instance(path: Path, options: ReadOptions | None = None) -> Instance:
-    found = read_any(path, options)
+def read_instance(file: File, options: ReadOptions | None = None) -> Instance:
+    """Read the instance in a file, and refuse a whole terminal."""
+    found = read_any(file, options)
     if not isinstance(found, Instance):
-        raise NotAnInstance(f"{path}: is a whole terminal. Plan it with: pipeline plan {path}")
+        raise NotAnInstance(f"{file}: is a whole terminal. Plan it with: pipeline plan {file}")
     return found
 
 
-def read_any(path: Path, options: ReadOptions | None = None) -> Document:
-    """The instance or the terminal in a file, whose format is recognised by its content."""
-    options, place, name = options or ReadOptions(), str(path), _name_of(path)
-    if _NEVER_AN_INSTANCE.fullmatch(path.name) and path.exists():
-        raise NotAnInstance(f"{path}: is not an instance, by its name.")
-    source = open_source(path, options)
-    if not isinstance(source, str):
+def read_any(file: File, options: ReadOptions | None = None) -> Document:
+    """Read the instance or the terminal in a file, whose format is recognised by its content."""
+    options, place, name = options or ReadOptions(), str(file), _name_of(file)
+    is_missing = isinstance(file, Path) and not file.exists()
+    if _NEVER_AN_INSTANCE.fullmatch(file.name) and not is_missing:
+        raise NotAnInstance(f"{file}: is not an instance, by its name.")
+    opened = open_file(file, options)
+    if not isinstance(opened, str):
         from pipeline.files.books import read_book
+        from pipeline.toolkit.spreadsheets.book import Book
 
-        return read_book(with_further_tables(source), name)
-    found = _from_data(_data(source, path, options), place, name, kinds(), options)
+        return read_book(Book(place, with_further_tables(file, opened, options), options), name)
+    found = _from_data(_data(opened, file, options), place, name, kinds(), options)
     if unused := [
         option(field)
         for field in LIST_OPTIONS
@@ -62,18 +66,20 @@ def read_any(path: Path, options: ReadOptions | None = None) -> Document:
     return found
 
 
-def _name_of(path: Path) -> str:
-    stem = re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "_", path.stem)[:MAX_NAME_LENGTH]
+def _name_of(file: File) -> str:
+    stem = re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", "_", PurePath(file.name).stem)[
+        :MAX_NAME_LENGTH
+    ]
     return stem if stem.strip() else "instance"
 
 
-def _data(text: str, path: Path, options: ReadOptions) -> Any:
-    place = str(path)
+def _data(text: str, file: File, options: ReadOptions) -> Any:
+    place = str(file)
     if not is_document(text):
         if data := _from_literature(text, place, options):
             return data
-        if path.suffix.lower() not in DOCUMENT_SUFFIXES:
-            from pipeline.files.other_formats import not_read
+        if suffix_of(file) not in DOCUMENT_SUFFIXES:
+            from pipeline.files.layouts import not_read
 
             raise not_read(text, place)
     data = parse_document(text, place)
@@ -126,7 +132,7 @@ def _from_data(
 
 
 def _require_fitting_problem(data: dict[str, Any], place: str, known: Mapping[str, Kind]) -> None:
-    """Two problems plan vessels, and the wrong one would find a fault in nearly every key."""
+    """Refuse a file that names the wrong problem, which would find a fault in nearly every key."""
     stated = known.get(str(data.get("problem")))
     if stated is None and "problem" in data:
         return
@@ -144,7 +150,7 @@ def _has_field(kind: Kind, key: str) -> bool:
 
 
 def _named(data: dict[str, Any], name: str) -> dict[str, Any]:
-    """A key left empty counts as left out. Under $schema, editors look for the JSON Schema."""
+    """Add the default name, and drop empty keys and the $schema that editors look for."""
     given = {key: value for key, value in data.items() if value is not None and key != "$schema"}
     return {"name": name} | given
 

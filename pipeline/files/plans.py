@@ -4,71 +4,62 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeline.files.kinds import kinds
-from pipeline.files.plan_sheets import plan_format, plan_sheets
-from pipeline.files.sources import DOCUMENT_SUFFIXES, is_document, open_source
+from pipeline.files.plan_rows import plan_format
+from pipeline.files.sources import DOCUMENT_SUFFIXES, File, is_document, open_file, suffix_of
 from pipeline.model.clock import CLOCK_KEYS
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Document, Instance
 from pipeline.model.plan import Plan
 from pipeline.model.wording import listed
-from pipeline.problems import PROBLEMS
+from pipeline.problems import PROBLEMS, kinds
 from pipeline.toolkit.documents.json_or_yaml import parse_document, write_document
 from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.validation import shown, validated
 from pipeline.toolkit.parts.plan_format import TableRows
 
 PAGE_SUFFIXES = (".html", ".htm")
+
 _TABLE_SUFFIXES = (".csv", ".xlsx")
 _OWN_KEYS = {key for p in PROBLEMS.values() for key in p.plan_type.model_fields} | set(CLOCK_KEYS)
 
 
-def read_plan(path: Path, instance: Instance, options: ReadOptions | None = None) -> Plan:
-    """The plan in a file. Give the instance ranked, because finishes follow from its times."""
-    if path.suffix.lower() in PAGE_SUFFIXES:
-        raise InputError(f"{path}: a page only shows a plan. Write it as .xlsx or .json too.")
-    source = open_source(path, options or ReadOptions())
-    if not isinstance(source, str):
-        from pipeline.files.plan_books import plan_in_book
+class PlanFile:
+    """A plan's file, opened once. ``facts`` is what it says beside the plan, such as its scenario.
 
-        return plan_in_book(source, instance)
-    data, problem = _document(source, path), PROBLEMS[instance.problem]
-    if data.get("problem", problem.name) != problem.name:
-        stated = str(data["problem"])[:60]
-        if stated not in kinds():
-            cause = f'is {shown(data["problem"])}, but must be "{problem.name}"'
-            raise InputError(f"{path}: problem: {cause}.")
-        raise InputError(f"{path}: is a {stated} plan, but the instance is of {problem.name}.")
-    has_resources = any(isinstance(data.get(p.resources_key), list) for p in PROBLEMS.values())
-    if has_resources and "objective" not in data:
-        raise InputError(f"{path}: is an instance, not a plan.")
-    plan = validated(problem.plan_type, data, str(path))
-    return plan_format(instance).as_read(plan, data, instance, str(path))
+    The plan itself is read second, because its finishes follow from that scenario's times.
+    """
+
+    def __init__(self, file: File, options: ReadOptions | None = None) -> None:
+        if suffix_of(file) in PAGE_SUFFIXES:
+            raise InputError(f"{file}: a page only shows a plan. Write it as .xlsx or .json too.")
+        self.place, self._options = str(file), options or ReadOptions()
+        opened = open_file(file, self._options)
+        self._content = _parsed(opened, file) if isinstance(opened, str) else opened
+        if isinstance(self._content, dict):
+            self.facts = facts_in(self._content)
+        else:
+            from pipeline.files.plan_tables import facts_in_sheets
+
+            self.facts = facts_in(facts_in_sheets(self.place, self._content, self._options))
+
+    def plan_for(self, instance: Document) -> Plan:
+        """Read the plan, for a ranked instance or for a terminal."""
+        place, data = self.place, self._content
+        if isinstance(data, dict):
+            _require_plan_for(instance, data, place)
+            plan = validated(kinds()[instance.problem].plan_type, data, place)
+            return plan_format(instance).as_read(plan, data, instance, place)
+        if not isinstance(instance, Instance):  # Its workbook shows tasks only to the second.
+            cause = "a terminal's plan is read from its JSON file, not from a table."
+            raise InputError(f"{place}: {cause}")
+        from pipeline.files.plan_tables import plan_in_sheets
+
+        return plan_in_sheets(place, data, self._options, instance)
 
 
-def read_plan_extra(path: Path, options: ReadOptions | None = None) -> dict[str, Any]:
-    """What else a plan's file says, such as the scenario that the plan was made for."""
-    if path.suffix.lower() in PAGE_SUFFIXES:
-        return {}
-    source = open_source(path, options or ReadOptions())
-    if isinstance(source, str):
-        data = _document(source, path)
-    else:
-        from pipeline.files.plan_books import extra_in_book
-
-        data = extra_in_book(source)
+def facts_in(data: Mapping[str, Any]) -> dict[str, Any]:
+    """Pick the keys of a plan's data that are not the plan."""
     return {key: value for key, value in data.items() if key not in _OWN_KEYS}
-
-
-def _document(text: str, path: Path) -> dict[str, Any]:
-    readable = is_document(text) or path.suffix.lower() in DOCUMENT_SUFFIXES
-    data = parse_document(text, str(path)) if readable else None
-    if not isinstance(data, dict):
-        from pipeline.files.plan_books import plan_layouts
-
-        columns = ", or ".join(listed(layout.example.split(",")) for layout in plan_layouts())
-        raise InputError(f"{path}: is not a plan. As a table, it needs the columns {columns}.")
-    return data
 
 
 def require_plan_suffix(path: Path) -> None:
@@ -81,21 +72,47 @@ def write_plan(
     plan: Plan,
     instance: Document,
     path: Path,
-    extra: Mapping[str, Any] | None = None,
+    facts: Mapping[str, Any] | None = None,
     rows: TableRows | None = None,
 ) -> None:
-    """Write the format that the name asks for. ``read_plan_extra`` gives ``extra`` back.
-
-    A table shows ``rows``, if they are given, in place of the plan's usual ones.
-    """
+    """Write the format that the name asks for. A table shows ``rows``, if they are given."""
     require_plan_suffix(path)
-    extra = {key: value for key, value in (extra or {}).items() if key not in _OWN_KEYS}
+    facts = facts_in(facts or {})
     if path.suffix.lower() in _TABLE_SUFFIXES:
-        from pipeline.toolkit.spreadsheets.book import write_tables
+        from pipeline.files.plan_tables import write_plan_tables
 
-        sheets = plan_sheets(plan, instance, extra, path.suffix.lower() == ".csv", rows)
-        write_tables(path, sheets, plan_format(instance).locked_sheets)
+        write_plan_tables(plan, instance, path, facts, rows)
     else:
         data = plan_format(instance).to_data(plan, instance)
         lists = {key: data.pop(key) for key in list(data) if isinstance(data[key], list)}
-        write_document({**data, **extra, **lists}, path)
+        write_document({**data, **facts, **lists}, path)
+
+
+def _parsed(text: str, file: File) -> dict[str, Any]:
+    readable = is_document(text) or suffix_of(file) in DOCUMENT_SUFFIXES
+    data = parse_document(text, str(file)) if readable else None
+    if not isinstance(data, dict):
+        from pipeline.files.layouts import plan_layouts
+
+        columns = ", or ".join(listed(layout.example.split(",")) for layout in plan_layouts())
+        raise InputError(f"{file}: is not a plan. As a table, it needs the columns {columns}.")
+    return data
+
+
+def _require_plan_for(instance: Document, data: dict[str, Any], place: str) -> None:
+    """Refuse an instance, or another problem's plan, which would fail in nearly every key."""
+    name, stated = instance.problem, data.get("problem", instance.problem)
+    if not isinstance(instance, Instance):
+        if stated in tuple(PROBLEMS):
+            raise InputError(
+                f"{place}: is a {stated} file, but a terminal is checked against the plan.json "
+                "that pipeline plan writes."
+            )
+        return
+    if stated != name:
+        if str(stated) not in kinds():
+            raise InputError(f'{place}: problem: is {shown(stated)}, but must be "{name}".')
+        raise InputError(f"{place}: is a {stated} plan, but the instance is of {name}.")
+    has_resources = any(isinstance(data.get(p.resources_key), list) for p in PROBLEMS.values())
+    if has_resources and "objective" not in data:
+        raise InputError(f"{place}: is an instance, not a plan.")

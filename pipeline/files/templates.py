@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from pipeline.files.books import read_book
-from pipeline.files.kinds import kinds
 from pipeline.files.sources import DOCUMENT_SUFFIXES
 from pipeline.model.errors import InputError
-from pipeline.model.options import option
+from pipeline.model.options import command
+from pipeline.problems import kinds
 from pipeline.toolkit import parts
 from pipeline.toolkit.documents.json_or_yaml import write_document
 from pipeline.toolkit.documents.read_options import ReadOptions
@@ -21,8 +21,8 @@ def templates() -> dict[str, Template]:
     return {p.TEMPLATE.name: p.TEMPLATE for p in parts.TEMPLATE.of_all(kinds().values()).values()}
 
 
-def write_template(template: Template, path: Path) -> list[str]:
-    """Write an example, and return the words of the command that plans it."""
+def write_template(template: Template, path: Path) -> str:
+    """Write an example, and return the command that plans it."""
     suffix = path.suffix.lower()
     settings = [["setting", "value"], *map(list, template.settings.items()), ["note", _NOTE]]
     sheets = {**template.sheets, "settings": settings}
@@ -35,8 +35,9 @@ def write_template(template: Template, path: Path) -> list[str]:
         suffixes = ", ".join(template.suffixes)
         raise InputError(f"{path}: this template is written as {suffixes}, .json or .yaml.")
     options = {**(template.csv_options or {}), **template.settings} if suffix == ".csv" else {}
-    flags = [word for field, value in options.items() for word in (option(field), str(value))]
-    return ["pipeline", *(word.format(file=path) for word in template.command), *flags]
+    if template.command == "plan":
+        options["out"] = "results"
+    return command(template.command, str(path), **options)
 
 
 def _sheet(name: str, grid: Grid) -> Sheet:

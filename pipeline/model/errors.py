@@ -44,22 +44,29 @@ def import_extra(module: str, extra: str) -> ModuleType:
 
 def notify(message: str) -> None:
     """Give a notice to whoever collects them in this thread, or else as a warning."""
-    if listener := _listener.get():
-        listener(message)
-    else:
-        warnings.warn(message, InputWarning, stacklevel=2)
+    (_listener.get() or warn)(message)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 @contextmanager
-def collecting_notices(on_notice: Callable[[str], None] | None = None) -> Iterator[list[str]]:
-    """Gather this thread's notices, each once. They go no further, except to ``on_notice``."""
+def collecting_notices(
+    on_notice: Callable[[str], None] | None = None, *, pass_on: bool = False
+) -> Iterator[list[str]]:
+    """Gather this thread's notices, each once, in place of warnings.
+
+    Each also goes to ``on_notice``, or with ``pass_on`` to whoever was collecting already.
+    """
     notices: list[str] = []
+    listener = _listener.get() if pass_on else on_notice
 
     def listen(message: str) -> None:
         if message not in notices:
             notices.append(message)
-            if on_notice:
-                on_notice(message)
+            if listener:
+                listener(message)
 
     token = _listener.set(listen)
     try:

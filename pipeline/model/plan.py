@@ -1,10 +1,11 @@
 """What every plan provides."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
-from typing import Any, ClassVar, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, Self
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, PrivateAttr
 
 from pipeline.model.fields import Number, Record
 from pipeline.model.hashing import whole_numbers
@@ -20,6 +21,16 @@ class PlanRow(Record):
     hashed_when_empty: ClassVar[tuple[str, ...]] = ()
 
 
+@dataclass(frozen=True)
+class Origin:
+    """Where a plan came from. Plans that differ only in this are equal."""
+
+    facts: Mapping[str, Any] = field(default_factory=dict, compare=False)  # Such as its scenario.
+    # If it was loaded: the opened file, and the rows as they were read.
+    file: Any = field(default=None, compare=False)
+    rows: Sequence[Any] = field(default=(), compare=False)
+
+
 class Plan(PlanRow):
     """A decision for every task or vessel. It may break rules: the checker tells."""
 
@@ -27,13 +38,29 @@ class Plan(PlanRow):
     problem: str
     objective: Number | None = None
 
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    @property
+    def made_for(self) -> dict[str, Any]:
+        """Return what its file says beside the plan, such as its scenario and its now."""
+        return dict(self._origin.facts)
+
+    def coming_from(self, origin: Origin) -> Self:
+        copy = self.model_copy()
+        copy._origin = origin
+        return copy
+
     @property
     @abstractmethod
     def rows(self) -> Sequence[Any]:
-        """One row per task or vessel."""
+        """Return one row per task or vessel."""
 
     def to_data(self) -> dict[str, Any]:
-        """The plan as its JSON file holds it."""
+        """Return the plan as its JSON file holds it."""
         return whole_numbers(self.model_dump(mode="json", exclude_none=True))
 
     def _repr_html_(self) -> str:

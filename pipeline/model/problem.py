@@ -28,6 +28,10 @@ class Kind:
     # Where a file may give a date for a step, such as "vessels.arrival", and which way is safe.
     times: Mapping[str, Rounding] = field(default_factory=dict)
 
+    def require_own(self, plan: Plan) -> None:
+        if plan.problem != self.name:
+            raise InputError(f"the plan is for {plan.problem}, but the instance is {self.name}.")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Problem(Kind):
@@ -40,21 +44,13 @@ class Problem(Kind):
     row_key: str  # The field of a plan's row that holds the name of what it plans.
     table: str  # The SQL table of plan rows.
     decisions: tuple[str, ...]  # The fields of a row that are chosen; the others follow from them.
-    pinned: tuple[str, ...]  # Those that a pin holds.
-    place: tuple[str, ...] = ()  # Those that it costs something to change, beside the start.
     # The revision of each built-in solver. Stored runs count as done while it stays the same.
     solvers: Mapping[str, int]
     # Each of these takes a ranked instance first.
     check: Callable[[Any, Any], Verdict]  # Of a plan.
     infeasibility_reasons: Callable[[Any], list[str]]  # Each proves that no plan exists.
-    hold: Callable[[Any, Any], Any]  # The instance narrowed to the pinned rows, given by name.
-    complete: Callable[[Any, Any], Any]  # The plan with the fields that follow from its decisions.
     # Raise it when ranking or the checker give another answer, to renew users' own solvers' runs.
     revision: int = 1
-
-    def require_own(self, plan: Plan) -> None:
-        if plan.problem != self.name:
-            raise InputError(f"the plan is for {plan.problem}, but the instance is {self.name}.")
 
     def shortfall(self, objective: float, reference: float) -> float:
         """By how much an objective is worse than a reference; negative when it is better."""

@@ -1,13 +1,12 @@
 """The MILP of an instance as an MPS or LP file."""
 
-import importlib
 import tempfile
 from pathlib import Path
 
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.model.instance import Instance
-from pipeline.planning.registry import built_in_module
 from pipeline.problems import PROBLEMS
+from pipeline.toolkit import parts
 from pipeline.toolkit.solving.exact.attempt import TooLarge
 from pipeline.toolkit.solving.exact.highs import loaded
 from pipeline.toolkit.solving.exact.linear import LinearModel
@@ -17,12 +16,11 @@ _MOST_ENTRIES = 10_000_000
 
 
 def model_of(ranked: Instance, strengthen: bool) -> LinearModel:
-    if "milp" not in PROBLEMS[ranked.problem].solvers:
+    if not (milp := parts.MILP.of(PROBLEMS[ranked.problem])):
         raise InputError(f'there is no solver "milp" for {ranked.problem}, so no model to export.')
-    formulate = importlib.import_module(built_in_module("milp", ranked.problem)).formulate
     model = LinearModel(_MOST_ENTRIES)
     try:
-        formulation = formulate(ranked, model, strengthen)
+        formulation = milp.formulate(ranked, model, strengthen)
     except TooLarge as error:
         raise InputError(f"{error} Export a smaller instance.") from None
     if formulation is None:

@@ -10,8 +10,6 @@ from pipeline.planning.own.source import OwnSolver, own_solver
 from pipeline.problems import PROBLEMS
 from pipeline.toolkit.solving.contract import Solver
 
-DEFAULT_SOLVER = "vns"
-
 # Each is a module or package of that name under pipeline/problems/<problem>/solvers/.
 BUILT_IN = tuple(dict.fromkeys(name for problem in PROBLEMS.values() for name in problem.solvers))
 
@@ -40,7 +38,7 @@ def locate_solver(name: str, base: Path | None = None) -> str:
     return own_solver(name, targets[0], None)
 
 
-def built_in_module(name: str, problem: str) -> str:
+def _built_in_module(name: str, problem: str) -> str:
     return f"pipeline.problems.{problem}.solvers.{name.replace('-', '_')}"
 
 
@@ -68,7 +66,7 @@ def _loaded(name: str, problem: str, version: str) -> Solver:
         return as_solver(name, PROBLEMS[problem])
     if name not in PROBLEMS[problem].solvers:
         raise InputError(f'there is no solver "{name}" for {problem}. Choose another.')
-    return importlib.import_module(built_in_module(name, problem)).SOLVER
+    return importlib.import_module(_built_in_module(name, problem)).SOLVER
 
 
 @cache

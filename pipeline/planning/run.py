@@ -15,7 +15,13 @@ from pipeline.model.wording import clauses
 from pipeline.planning.registry import ready_solver
 from pipeline.planning.settings import Settings
 from pipeline.problems import PROBLEMS
-from pipeline.toolkit.solving.contract import Improvement, MovePrices, Outcome, Request
+from pipeline.toolkit.solving.contract import (
+    Improvement,
+    MovePrices,
+    Outcome,
+    PlanListener,
+    Request,
+)
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan", "error"]
 
@@ -33,7 +39,7 @@ class Case:
 
     @cached_property
     def ranked(self) -> Instance:
-        """What the solver and the checker see: crisp, and with no name to recognise it by."""
+        """Return what solver and checker see: crisp, and with no name to recognise it by."""
         ranked = self.instance.ranked(self.treatment)
         return ranked.model_copy(update={"name": "instance", "note": None})
 
@@ -76,6 +82,7 @@ def run(
     start: Plan | None = None,
     stop: threading.Event | None = None,
     move_prices: MovePrices | None = None,
+    on_plan: PlanListener | None = None,
 ) -> Result:
     """Solve and check. Bad settings raise; a solver's failure is a result with status error."""
     problem, ranked = case.problem, case.ranked
@@ -90,18 +97,19 @@ def run(
         triangles=lambda: case.triangles,
         stop=stop or threading.Event(),
         move_prices=move_prices,
+        on_plan=on_plan,
     )
     try:
         outcome = solver.solve(ranked, request)
         if move_prices:  # Its figures may include them, and the objective does not.
             outcome = replace(outcome, bound=None, improvements=())
-        return _judged(case, outcome, request.elapsed())
+        return _checked_result(case, outcome, request.elapsed())
     except (Exception, SystemExit) as error:
         message = f"{type(error).__name__}: {error}"
         return Result("error", seconds=request.elapsed(), stop_reason="error", message=message)
 
 
-def _judged(case: Case, outcome: Outcome, seconds: float) -> Result:
+def _checked_result(case: Case, outcome: Outcome, seconds: float) -> Result:
     effort = Result(
         "infeasible" if outcome.infeasible else "no_plan",
         bound=outcome.bound,
@@ -112,7 +120,7 @@ def _judged(case: Case, outcome: Outcome, seconds: float) -> Result:
         message=outcome.message,
     )
     if outcome.plan is None:
-        return _explained(case, outcome, effort)
+        return _result_without_plan(case, outcome, effort)
     verdict = case.problem.check(case.ranked, outcome.plan)
     objective, bound = verdict.objective, outcome.bound
     if objective is None or not verdict.valid:
@@ -135,7 +143,7 @@ def _judged(case: Case, outcome: Outcome, seconds: float) -> Result:
     )
 
 
-def _explained(case: Case, outcome: Outcome, effort: Result) -> Result:
+def _result_without_plan(case: Case, outcome: Outcome, effort: Result) -> Result:
     """Say why there is no plan, and keep a proof apart from a search that found none."""
     if case.infeasibility_reasons:
         message = f"No plan exists: {clauses(case.infeasibility_reasons)}."

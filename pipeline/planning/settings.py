@@ -9,7 +9,8 @@ from pydantic import ValidationError
 
 from pipeline.model.errors import InputError
 from pipeline.model.wording import unknown
-from pipeline.planning.registry import DEFAULT_SOLVER, find_solver
+from pipeline.planning.registry import find_solver
+from pipeline.toolkit.solving.contract import DEFAULT_SOLVER
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Settings:
             raise InputError(f"iterations is {self.iterations}. Give a count of 0 or more.")
 
     def resolved(self, problem: str) -> Self:
-        """Validated, and with the solver's own budget if none is given."""
+        """Validate the settings, and fill in the solver's own budget if none is given."""
         self.all_params(problem)
         if self.time_limit is not None or self.iterations is not None:
             return self
@@ -36,7 +37,7 @@ class Settings:
         )
 
     def all_params(self, problem: str) -> dict[str, Any]:
-        """The given parameters over the solver's defaults."""
+        """Lay the given parameters over the solver's defaults."""
         model = find_solver(self.solver, problem).params
         if model is None:
             return dict(self.params)

@@ -11,8 +11,8 @@ from pipeline.model.limits import MAX_HORIZON
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import Profile
 from pipeline.problems.tbap.plan import Berthing
-from pipeline.terminal.instance import Call, Terminal
-from pipeline.terminal.plan import Visit
+from pipeline.problems.terminals.tactical.instance import Call, Terminal
+from pipeline.problems.terminals.tactical.plan import Visit
 
 # In steps: a finish that rounding puts just past the end of a step does not open another.
 _SLACK = 1e-9
@@ -26,7 +26,7 @@ class ProfileOption(NamedTuple):
     schedule: QcspPlan
 
     def visit(self, terminal: Terminal, berthing: Berthing) -> Visit:
-        """The schedule moved to terminal time."""
+        """Shift the schedule to the terminal's time."""
 
         def moved(time: float | None) -> float | None:
             return None if time is None else berthing.start + time / terminal.units_per_step
@@ -48,7 +48,7 @@ class ProfileOption(NamedTuple):
 def profile_options(
     terminal: Terminal, call: Call, schedules: Mapping[int, QcspPlan]
 ) -> list[ProfileOption]:
-    """A profile for each crane count and each step of a shift at which the stay may start."""
+    """Make a profile for each crane count and each step of a shift at which the stay may start."""
     found: dict[Profile, ProfileOption] = {}
     for count, schedule in sorted(schedules.items()):
         held = _cranes_held(terminal, call, count, schedule)
@@ -61,7 +61,7 @@ def profile_options(
 
 
 def _cranes_held(terminal: Terminal, call: Call, count: int, schedule: QcspPlan) -> list[int]:
-    """A crane is held from setting out until its last task ends, and while others shut it in."""
+    """Count each step's cranes: from setting out until their last task, and while shut in."""
     spans = {}
     for k, crane in enumerate(terminal.crane_problem(call, count).cranes):
         if rows := [row for row in schedule.tasks if row.crane == crane.name]:
@@ -83,7 +83,7 @@ def _cranes_held(terminal: Terminal, call: Call, count: int, schedule: QcspPlan)
 
 
 def _by_whole_shifts(held: list[int], shift: int) -> Iterator[tuple[int | None, tuple[int, ...]]]:
-    """Gangs change only between shifts, so each shift holds as many as its busiest step."""
+    """Give each shift the cranes of its busiest step, as gangs change only between shifts."""
     if shift == 1 or len(set(held)) == 1:
         yield None, tuple(held)
         return

@@ -1,35 +1,30 @@
-"""A whole terminal's plan: the berth chart, and behind each vessel its crane chart."""
-
-from typing import Any, NamedTuple
+"""The report's section on a terminal: the berth chart, each vessel's cranes, and the risk."""
 
 from pipeline.analysis.best_plans import packed_scene, stored_scene, treatment_name
+from pipeline.analysis.report import TerminalView
 from pipeline.analysis.synthetic import is_synthetic
-from pipeline.model.fields import mode_of
+from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario
 from pipeline.model.fuzzy.treatment import Treatments
-from pipeline.problems.bap.instance import BapInstance
+from pipeline.model.options import command
 from pipeline.results.reader import Results
-from pipeline.terminal.at_risk import vessels_at_risk
-from pipeline.terminal.quay import report as quay
-from pipeline.terminal.stored import StoredTerminal, stored_terminal
-from pipeline.toolkit.drawing.scene import Scene
+from pipeline.results.schema import RISKS
+from pipeline.terminal.flow import adapter_for, stored_levels
+from pipeline.terminal.replay import TwoLevels
+from pipeline.terminal.stored import stored_terminal
 from pipeline.toolkit.drawing.time_format import TimeFormat
-from pipeline.toolkit.tables import Column, Table, columns_of
+from pipeline.toolkit.solving.sampling import Sampling
+from pipeline.toolkit.tables import Table
+
+_RISK_TITLE = "Vessels most at risk"
 
 
-class TerminalView(NamedTuple):
-    name: str
-    facts: str
-    tables: list[Table]
-    scenes: dict[str, Any]  # For the page's script.
-
-
-def terminal_plan(results: Results) -> TerminalView | None:
-    """What the page needs, if ``pipeline plan`` wrote this folder."""
+def terminal_view(results: Results) -> TerminalView | None:
+    """Gather what the page needs, if a terminal was planned into this folder."""
     if (stored := stored_terminal(results)) is None:
         return None
     berth_run, origin, vessels = stored.berth_run, stored.week.starts_at, []
-    on_quays = isinstance(stored.week, BapInstance)
-    crane_runs = quay.named_crane_runs(stored) if on_quays else stored.crane_runs
+    adapter = adapter_for(stored.week)
+    crane_runs = adapter.crane_runs_to_draw(stored)
     for call in sorted(stored.links.vessels, key=lambda call: call.starts):
         if run := crane_runs.get(call.vessel):
             time_format = TimeFormat(
@@ -43,24 +38,33 @@ def terminal_plan(results: Results) -> TerminalView | None:
     treatments = Treatments(stored.typed.treatment, for_cranes)
     facts = f"{berths.caption} · {treatment_name(berth_run.row)}"
     facts += " · synthetic" * is_synthetic(berth_run.instance)
-    tables = [vessels_at_risk(stored.levels(), treatments)]
-    if on_quays:
-        tables += [quay.calls_table(berth_run), quay.crane_work_table(stored, crane_runs)]
-    else:
-        tables.append(_calls(stored, berths))
+    tables = [_vessels_at_risk(stored_levels(stored), treatments)]
+    tables += adapter.report_tables(stored, berths)
     return TerminalView(stored.links.name, facts, tables, scenes)
 
 
-def _calls(stored: StoredTerminal, berths: Scene) -> Table:
-    week = stored.week
-    times = TimeFormat(scale=week.step_hours if week.starts_at else 1, origin=week.starts_at)
-    typed = {vessel.name: mode_of(vessel.arrival) for vessel in week.vessels}
-    typed |= {link.vessel: link.eta for link in stored.links.vessels if link.eta is not None}
-    rows = [
-        {"vessel": bar.label, "eta": times.moment(typed[bar.label])}
-        | dict(zip(map(str.lower, berths.fields), bar.details, strict=True))
-        for bar in berths.bars
-    ]
-    arrivals = [Column("eta", "ETA as typed"), Column("arrival", "arrival planned for")]
-    stay = columns_of(["latest start", "start", "finish", "wait", "cranes"])
-    return Table([*columns_of(["vessel", "berth"]), *arrivals, *stay], rows, "Calls")
+def _vessels_at_risk(levels: TwoLevels, planned_for: Treatments) -> Table:
+    """Replay under the scenarios planned for, or in place of crisp under the file's ranges."""
+    arrivals, durations = (_what_happens(treatment.scenario) for treatment in planned_for)
+    sampler, sampling = levels.sampler(arrivals, durations, together=False), Sampling()
+    if (sampler.low == sampler.high).all():
+        note = (
+            "No time varies, so there is no risk to show. Give ranges in the columns earliest and "
+            "latest of the calls or low and high of the tasks, or try: "
+        )
+        return Table([], [], _RISK_TITLE, [note + command("stress", "FOLDER", scenarios="S-V")])
+    replay = levels.measured(sampler, sampling) | {"instance": levels.case.instance.name}
+    risk = RISKS[levels.case.problem.name]
+    detail = next(each for each in risk.details if each.by_default)
+    title, rows = detail.rows([replay], True)
+    note = (
+        f"From {sampling.samples:,} replays, with arrivals {arrivals.name} and work "
+        f"{durations.name}. A vessel stays until its crane schedule ends, and others wait for its "
+        "place and its cranes."
+    )
+    filled = [c for c in detail.columns if any(r.get(c.key) is not None for r in rows)]
+    return Table(filled, rows, title, [note if rows else f"None. {note}", *risk.notes([replay])])
+
+
+def _what_happens(planned_for: Scenario) -> Scenario:
+    return SCENARIOS["as-given"] if planned_for == CRISP else planned_for

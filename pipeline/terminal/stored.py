@@ -1,8 +1,10 @@
-"""Finds a terminal's plan among the runs of a results folder."""
+"""terminal.json, which links a terminal's plan to the stored runs that it is made of."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import cast
+from typing import Annotated, Literal, cast
+
+from pydantic import BaseModel, Field, FiniteFloat
 
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.scenarios import find_scenario
@@ -12,11 +14,34 @@ from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.results.reader import Results, StoredRun
-from pipeline.terminal.levels import CraneLevel, schedules_of
-from pipeline.terminal.links import FILE_NAME, Links
-from pipeline.terminal.overruns import TwoLevels
+from pipeline.terminal.replay import CraneLevel, Schedule, TwoLevels
 from pipeline.toolkit.documents.json_or_yaml import read_document
 from pipeline.toolkit.documents.validation import validated
+
+LINKS_FILE = "terminal.json"
+
+
+class VesselLink(BaseModel):
+    vessel: str
+    crane_run: str | None = None
+    starts: Annotated[FiniteFloat, Field(ge=0, le=1e6)] = 0  # Hours from step 0.
+    hours_per_unit: Annotated[FiniteFloat, Field(gt=0, le=1e4)] = 1
+    eta: FiniteFloat | None = None  # In steps, as it was typed.
+
+
+class TypedWeek(BaseModel):
+    """A real quay's week with the file's own times, and the scenario for its arrivals."""
+
+    week: BapInstance
+    arrivals: str
+
+
+class Links(BaseModel):
+    format_version: Literal[1]
+    name: str
+    berth_run: str
+    vessels: list[VesselLink]
+    typed: TypedWeek | None = None  # Only if the berth run's week has other times.
 
 
 @dataclass(frozen=True)
@@ -32,7 +57,7 @@ class StoredTerminal:
 
     @property
     def typed(self) -> Case:
-        """The week with the file's own times, and how its arrivals were treated."""
+        """Return the week with the file's own times, and how its arrivals were treated."""
         treatment, typed = self.berth_run.treatment, self.links.typed
         if typed is None:
             return Case(self.week, treatment)
@@ -41,27 +66,29 @@ class StoredTerminal:
     def units_per_step(self) -> dict[str, float]:
         return {v.vessel: self.week.step_hours / v.hours_per_unit for v in self.links.vessels}
 
-    def levels(self) -> TwoLevels:
+    def cranes(self) -> dict[str, CraneLevel]:
         units = self.units_per_step()
-        cranes = {
+        return {
             name: CraneLevel(
                 Case(run.instance, run.treatment), cast(QcspPlan, run.plan), units[name]
             )
             for name, run in self.crane_runs.items()
         }
+
+    def levels(self, schedules: Sequence[Schedule]) -> TwoLevels:
         return TwoLevels(
             case=Case(self.week, self.berth_run.treatment),
             plan=cast(Plan, self.berth_run.plan),
             run_id=self.links.berth_run,
             drafts=self.drafts,
             typed=self.typed,
-            schedules=list(schedules_of(self.week, cranes)),
+            schedules=schedules,
         )
 
 
 def stored_terminal(results: Results) -> StoredTerminal | None:
-    """None unless ``pipeline plan`` wrote this folder."""
-    path = results.folder / FILE_NAME
+    """Find the terminal's runs, if a terminal was planned into this folder."""
+    path = results.folder / LINKS_FILE
     if not path.is_file():
         return None
     links = validated(Links, read_document(path), str(path))
@@ -77,9 +104,3 @@ def stored_terminal(results: Results) -> StoredTerminal | None:
     )
     crane_runs = {vessel: runs[run_id] for vessel, run_id in crane_ids.items()}
     return StoredTerminal(links, berth_run, crane_runs, frozenset(row["run_id"] for row in others))
-
-
-def joined_plan_in(folder: Path) -> TwoLevels | None:
-    with Results(folder) as results:
-        stored = stored_terminal(results)
-    return stored.levels() if stored else None

@@ -1,8 +1,8 @@
-"""How work on a cluster reports its progress, and the display that the front ends share."""
+"""How long work reports its progress, and the display that the front ends share."""
 
 import sys
 import time
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 from pipeline.model.wording import counted
 
@@ -38,6 +38,14 @@ class Progress:
 
     def end(self, done: int) -> None:
         """Hear that the workers have finished, or were stopped."""
+
+    def compiling(self) -> AbstractContextManager[object]:
+        """Enclose the compiling of a search in this process, which is slow the first time."""
+        return nullcontext()
+
+    def searching(self, has_time_to_spare: bool) -> AbstractContextManager[object]:
+        """Enclose a search in this process. With time to spare, other work costs it no quality."""
+        return nullcontext()
 
 
 class ConsoleProgress(Progress):
@@ -93,3 +101,7 @@ class ConsoleProgress(Progress):
     def _count(self, done: int) -> str:
         percent = 100 * done // self._total
         return f"{done:,}/{counted(self._total, self._noun)} ({percent}%)"
+
+
+def progress_unless(quiet: bool) -> Progress:
+    return Progress() if quiet else ConsoleProgress()

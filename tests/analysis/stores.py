@@ -2,7 +2,9 @@
 
 from datetime import datetime
 
+from pipeline.app.results import summarise
 from pipeline.catalogue.generators import generate
+from pipeline.cli.showing import print_comparison
 from pipeline.model.fuzzy.scenarios import SCENARIOS
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.hashing import digest
@@ -88,3 +90,8 @@ def with_awkward_names(problem, name, **changes):
     for key in {"precedence", "non_simultaneous", "flows"} & data.keys():
         data[key] = []
     return type(instance).model_validate(data)
+
+
+def print_summary(folder, run_ids=None, table_format="table", **more):
+    """Print the comparison that ends a sweep."""
+    print_comparison(summarise(folder, run_ids, table_format, **more), table_format)

@@ -2,9 +2,8 @@
 
 import pytest
 
-from pipeline.analysis.compare import print_summary
 from pipeline.analysis.report import write_report
-from tests.analysis.stores import row, solved, store
+from tests.analysis.stores import print_summary, row, solved, store
 from tests.support.examples import vessel
 
 

@@ -1,7 +1,6 @@
 import json
 
-from pipeline.analysis.compare import print_summary
-from tests.analysis.stores import row, store
+from tests.analysis.stores import print_summary, row, store
 
 
 def test_a_summary_covers_one_sweep_with_published_figures(tmp_path, capsys):

@@ -1,4 +1,5 @@
 import inspect
+import json
 
 import duckdb
 import numpy as np
@@ -23,6 +24,7 @@ def sound(planned, tmp_path):
     return {
         "load": {"source": "demo/small-vessel"},
         "solve": {"instance": vessel()},
+        "load_plan": {"file": json.dumps(crane_plan().to_data()).encode(), "instance": vessel()},
         "check": {"instance": vessel(), "plan": crane_plan()},
         "sweep": {"instances": [vessel()], "out": tmp_path},
         "read_results": {"folder": planned},

@@ -1,11 +1,12 @@
 import openpyxl
 import pytest
 
-from pipeline.files.plans import read_plan, write_plan
+from pipeline.catalogue.generators import generate
+from pipeline.files.plans import write_plan
 from pipeline.model.errors import InputError, InputWarning
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.plan import TbapPlan
-from pipeline.terminal.reading import read_terminal_plan
+from tests.support.plans import read_plan
 from tests.support.samples import CALLS, QUAY
 
 ROW = {"vessel": "Aurora", "berth": "B1", "profile": 2, "start": 3, "finish": 10}
@@ -82,7 +83,7 @@ def test_renumbered_profiles_are_pointed_out(edited):
 def test_a_berth_plan_is_no_plan_for_a_terminal(tmp_path):
     (tmp_path / "plan.json").write_text('{"problem": "tbap", "vessels": []}')
     with pytest.raises(InputError, match="is a tbap file"):
-        read_terminal_plan(tmp_path / "plan.json")
+        read_plan(tmp_path / "plan.json", generate("terminal", {"vessels": 1}))
 
 
 @pytest.mark.parametrize("step_hours", [0.333, 0.3333333])

@@ -10,13 +10,14 @@ from hypothesis import strategies as st
 
 from pipeline.catalogue.generators import generate
 from pipeline.files.instances import read_any, write_instance
-from pipeline.files.plans import read_plan, read_plan_extra, write_plan
+from pipeline.files.plans import PlanFile, write_plan
 from pipeline.model.errors import InputError
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.toolkit.documents.json_or_yaml import json_text
 from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.yaml_text import parse_yaml
+from tests.support.plans import read_plan
 from tests.support.samples import CALLS, QUAY, WORK, YAML, workbook
 from tests.support.strategies import qcsp_instances, tbap_instances
 
@@ -73,9 +74,8 @@ def test_any_bytes_are_read_or_refused(folder, name, data):
     (folder / name).write_bytes(data.draw(broken | st.binary()))
     (folder / "week.csv").write_text(CALLS)
     with suppress(InputError):
-        assert read_any(folder / name, OPTIONS).to_data()["problem"] in ("qcsp", "tbap")
+        assert read_any(folder / name, OPTIONS).to_data()["problem"] in ("qcsp", "tbap", "bap")
     with suppress(InputError):
-        read_plan_extra(folder / name)
         assert read_plan(folder / name, read_any(folder / "week.csv", OPTIONS)).problem == "tbap"
 
 
@@ -102,7 +102,7 @@ def test_plans_survive(folder, suffix, names):
     extra = {"scenario": "S-V", "instance": "12", "seed": 3, "params": {"k": [1, 2]}}
     write_plan(plan, vessel, folder / f"plan{suffix}", extra)
     assert read_plan(folder / f"plan{suffix}", vessel) == plan
-    assert read_plan_extra(folder / f"plan{suffix}") == extra
+    assert PlanFile(folder / f"plan{suffix}").facts == extra
 
 
 @pytest.mark.parametrize("suffix", [".json", ".yaml", ".xlsx"])

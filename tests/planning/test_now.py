@@ -8,15 +8,16 @@ from hypothesis import strategies as st
 
 from pipeline import api
 from pipeline.catalogue.generators import generate
-from pipeline.files.plans import read_plan, write_plan
+from pipeline.files.plans import write_plan
 from pipeline.model.errors import InputError, InputWarning
-from pipeline.planning.replan import Replanning
-from pipeline.planning.replanning.changes import by_name, changes
+from pipeline.planning.replanning.changes import by_name
+from pipeline.planning.replanning.search import Replanning
 from pipeline.planning.run import Case
 from pipeline.planning.settings import Settings
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from tests.problems.bap.strategies import bap_instances
+from tests.support.plans import read_plan
 from tests.support.samples import QUAY
 from tests.support.strategies import tbap_instances
 
@@ -148,7 +149,7 @@ def test_a_closure_waits_for_a_vessel_that_cannot_leave():
 @pytest.mark.parametrize(
     ("first", "now", "message"),
     [
-        ({"actual": {"start": 7}}, 6, "after --now"),
+        ({"actual": {"start": 7}}, 6, "after `now`"),
         ({"actual": {"start": 1, "berth": "R"}}, 6, 'unknown berth or quay "R"'),
         ({}, "noon", "Give a date and time"),
         ({}, "2027-01-18 06:00", "only steps"),
@@ -182,4 +183,4 @@ def test_a_call_is_followed_when_its_name_loses_the_voyage(read, tmp_path):
     lines = CALLS.splitlines(keepends=True)
     later = read(lines[0] + lines[2], **QUAY)
     job = Replanning(Case(later), read_plan(path, later), now=0)
-    assert changes(job.case.problem, job.given, job.run(Settings(), 1).plan) == {}
+    assert job.changes_in(job.run(Settings(), 1).plan) == {}

@@ -4,12 +4,12 @@ from hypothesis import strategies as st
 
 from pipeline.catalogue.generators import generate
 from pipeline.model.errors import InputError, InputWarning
-from pipeline.planning.replan import replan
-from pipeline.planning.replanning.changes import changes
+from pipeline.planning.replanning.changes import changes, rules_of
 from pipeline.planning.run import Case, run
 from pipeline.planning.settings import Settings
 from pipeline.problems import TBAP
 from tests.support.examples import berth_plan, call, crane_plan, vessel, week
+from tests.support.plans import replan
 from tests.support.strategies import qcsp_instances, tbap_instances
 
 QUICK = Settings(iterations=200)
@@ -34,7 +34,7 @@ def test_pins_hold(instance, data):
     result = replan(case, QUICK, 1, start, pins)
     assert problem.check(case.ranked, result.plan).valid
     moved = changes(problem, start, result.plan)
-    assert not any(set(moved.get(name, ())) & set(problem.pinned) for name in pins)
+    assert not any(set(moved.get(name, ())) & set(rules_of(problem).pinned) for name in pins)
 
 
 def test_a_pin_holds_against_a_better_plan():

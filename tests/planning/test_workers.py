@@ -6,14 +6,13 @@ import threading
 import pytest
 
 from pipeline import api
-from pipeline.planning.replan import replan
+from pipeline.planning.parallel import best_of_searches, best_result
 from pipeline.planning.run import Case, Result
 from pipeline.planning.settings import Settings
-from pipeline.planning.workers import best_of_workers
-from pipeline.planning.workers.best import best_result
 from pipeline.problems import PROBLEMS
 from tests.support.commands import pipeline
 from tests.support.examples import crane_plan, vessel
+from tests.support.plans import replan
 
 SEEDS = [1, 1_000_004, 2_000_007]
 PATIENCE = 60  # Seconds. Only a test that fails waits so long.
@@ -49,11 +48,11 @@ def test_the_seed_in_the_plan_file_repeats_the_plan(tmp_path):
 
 
 def in_threads(search, stop=None, **budget):
-    return best_of_workers(search, Case(vessel()), Settings(**budget), 1, 3, stop)
+    return best_of_searches(search, Case(vessel()), Settings(**budget), 1, 3, stop)
 
 
 def test_a_proof_ends_the_other_searches():
-    def search(seed, stop):
+    def search(seed, stop, on_plan):
         if seed == SEEDS[1]:
             return Result("optimal", crane_plan(), 21, 21)
         ended.append(stop.wait(PATIENCE))
@@ -64,7 +63,7 @@ def test_a_proof_ends_the_other_searches():
 
 
 def test_with_iterations_an_earlier_worker_wins_a_tie_though_it_is_slower():
-    def search(seed, stop):
+    def search(seed, stop, on_plan):
         if seed == SEEDS[1]:
             return Result("optimal", crane_plan(), 21, 21)
         if seed == SEEDS[2]:
@@ -79,7 +78,7 @@ def test_with_iterations_an_earlier_worker_wins_a_tie_though_it_is_slower():
 
 
 def test_an_interrupt_keeps_the_best_so_far():
-    def search(seed, stop):
+    def search(seed, stop, on_plan):
         interrupt.set()
         return Result("feasible", crane_plan(), 30 - SEEDS.index(seed) * stop.wait(PATIENCE))
 

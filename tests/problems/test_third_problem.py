@@ -8,8 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.cli import COMMANDS
-from pipeline.cli.instances import SUBCOMMANDS
+from pipeline.cli import COMMANDS, instances
 from pipeline.problems import PROBLEMS
 from tests.experiments.clusters.support import copy_of_package
 from tests.support.commands import ROOT, pipeline
@@ -78,7 +77,10 @@ def test_every_command_works_or_names_the_missing_part(tmp_path):
 
 def test_that_list_has_every_command():
     lines = [line for line, _, _ in WITHOUT_PARTS]
-    for command in {*COMMANDS, *(f"instances {name}" for name in SUBCOMMANDS)} - TAKE_NO_PROBLEM:
+    for command in {
+        *COMMANDS,
+        *(f"instances {name}" for name in instances.command.commands),
+    } - TAKE_NO_PROBLEM:
         assert any(f"{line} ".startswith(f"{command} ") for line in lines), command
 
 

@@ -1,4 +1,3 @@
-import json
 import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -6,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.analysis.query import print_query
+from pipeline.app.results import query
 from pipeline.catalogue.generators import generate
 from pipeline.model.errors import InputError
 from pipeline.problems import PROBLEMS
@@ -53,13 +52,13 @@ def test_a_folder_of_format_1_takes_new_rows(tmp_path):
 @pytest.mark.parametrize(
     "name", ["seed=5", "a[1]", "O'Neil", "what?*", "Málaga 東京", "a\\b", "a\\b[1]"]
 )
-def test_any_folder_name_reads_only_its_own_rows(tmp_path, capsys, name):
+def test_any_folder_name_reads_only_its_own_rows(tmp_path, name):
     Writer(tmp_path / name).commit(rows([7]))
     for lookalike in ("a1", "whatever"):
         Writer(tmp_path / lookalike).commit(rows([8]))
     assert Results(tmp_path / name).rows("SELECT seed FROM runs") == [{"seed": 7}]
-    print_query(Results(tmp_path / name), "SELECT seed FROM runs", "json")
-    assert json.loads(capsys.readouterr().out) == [{"seed": 7}]
+    with query(tmp_path / name, "SELECT seed FROM runs") as (_, batches):
+        assert list(batches) == [[{"seed": 7}]]
 
 
 def test_no_results_folder_is_made_within_a_table(tmp_path):

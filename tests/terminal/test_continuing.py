@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from pipeline import api
 from pipeline.planning.run import Case
-from pipeline.terminal.continuing import continued
+from pipeline.terminal.replanning import continued
 from tests.support.strategies import qcsp_instances
 
 

@@ -5,13 +5,13 @@ import openpyxl
 import pytest
 
 from pipeline import api
+from pipeline.files.instances import read_any
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.treatment import Treatments
-from pipeline.terminal.quay.checker import check
-from pipeline.terminal.quay.plan import QuayTerminalPlan
-from pipeline.terminal.quay.visits import team_makespans
-from pipeline.terminal.reading import read_earlier, read_terminal, terminal_from
-from pipeline.toolkit.documents.read_options import ReadOptions
+from pipeline.problems.terminals.real_quay.checker import check
+from pipeline.problems.terminals.real_quay.plan import QuayTerminalPlan
+from pipeline.terminal.flow import terminal_from_data
+from pipeline.terminal.real_quay import team_makespans
 from tests.support.commands import pipeline
 
 QUICKLY = ("--iterations", 300, "--seeds", 1, "--workers", 1)
@@ -58,7 +58,7 @@ def rules_broken(change):
     after = {"vessel": "Next", "start": 4, "departure": 6, "gangs": gangs("A", 4, 6)}
     change(first, after)
     plan = QuayTerminalPlan(vessels=[row | {"quay": "Q", "position": 0} for row in (first, after)])
-    verdict = check(terminal_from(two_calls()), Treatments.named(), plan)
+    verdict = check(terminal_from_data(two_calls()), Treatments.named(), plan)
     return {violation.rule for violation in verdict.violations}
 
 
@@ -105,7 +105,7 @@ def test_the_template_gives_each_crane_one_list(tmp_path, scenarios):
     header, *cells = openpyxl.load_workbook(tmp_path / "results/plan.xlsx")["crane lists"].values
     rows = [dict(zip(header, row, strict=True)) for row in cells]
     with pytest.warns(match="defaults"):
-        calls = read_terminal(tmp_path / "port.xlsx").vessels
+        calls = read_any(tmp_path / "port.xlsx").vessels
     tasks = sorted((call.name, task.name) for call in calls for task in call.tasks)
     assert sorted((row["vessel"], row["task"]) for row in rows if row["task"]) == tasks
     assert {row["vessel"] for row in rows} == {call.name for call in calls}
@@ -142,9 +142,9 @@ def test_a_bad_call_is_named(change, cause):
     data = two_calls()
     data["vessels"][0] |= change
     with pytest.raises(InputError, match=cause):
-        terminal_from(data)
+        terminal_from_data(data)
 
 
 def test_replanning_is_refused():
     with pytest.raises(InputError, match="planned afresh"):
-        read_earlier(terminal_from(two_calls()), ReadOptions(), None, 3, (), None)
+        api.plan_terminal(two_calls(), now=3)

@@ -10,9 +10,9 @@ from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.planning.run import Case, run
 from pipeline.planning.settings import Settings
 from pipeline.problems.tbap.plan import Berthing
-from pipeline.terminal.checker import check
-from pipeline.terminal.instance import Terminal
-from pipeline.terminal.plan import TerminalPlan
+from pipeline.problems.terminals.tactical.checker import check
+from pipeline.problems.terminals.tactical.instance import Terminal
+from pipeline.problems.terminals.tactical.plan import TerminalPlan
 from pipeline.terminal.profiles import profile_options
 
 AS_GIVEN = Treatments.named()

@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 
 from pipeline.analysis.study import Study
 from pipeline.model.wording import counted
-from pipeline.planning.registry import DEFAULT_SOLVER
 from pipeline.toolkit.drawing.style import Painter, heading, label, legend_below, series_look
+from pipeline.toolkit.solving.contract import DEFAULT_SOLVER
 
 LineStyles = dict[str, dict[str, Any]]  # By solver.
 

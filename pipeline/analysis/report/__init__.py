@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from pipeline import __version__
 from pipeline.analysis.best_plans import best_plans
@@ -15,38 +16,43 @@ from pipeline.analysis.report.sections import (
 )
 from pipeline.analysis.report.templates import template
 from pipeline.analysis.study import Study
-from pipeline.model.errors import InputError, PipelineError
+from pipeline.model.errors import PipelineError
 from pipeline.model.wording import counted, printable
 from pipeline.results.reader import Results
-from pipeline.terminal.report import terminal_plan
 from pipeline.toolkit.documents.disk import write_atomically
+from pipeline.toolkit.tables import Table
 
 
-def write_report(folder: Path | str, path: Path | str) -> None:
-    """If a stored plan fails its check, the page is written without it, and then we raise."""
-    path = Path(path)
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{path}: the report is a web page. End the name in .html.")
-    with Results(folder) as results:
-        study = Study.of(results)
-        terminal, plans = terminal_plan(results), best_plans(study)
-        problems = [problem_section(part, study.values("solver")) for part in study.by_problem()]
-        risk = risk_section(results)
-        runs = counted(sum(cell.runs for cell in study.cells), "run")
-        solvers = counted(len(study.values("solver")), "solver")
-        page = template("report.html").render(
-            title=terminal.name if terminal else _title(results),
-            facts=terminal.facts if terminal else f"{runs} · {subject(study)} · {solvers}",
-            synthetic=synthetic_note(study),
-            warnings=[*plans.faults, *plans.not_drawn, *caveats(study)],
-            terminal=terminal,
-            leading=[*problems, *filter(None, [risk])],
-            results=results_section(study, plans.number_of),
-            setup=setup_section(study),
-            plans=plans.entries,
-            workflows=results.workflows(),
-            version=__version__,
-        )
+class TerminalView(NamedTuple):
+    """A terminal's plan, with which the page then begins."""
+
+    name: str
+    facts: str
+    tables: list[Table]
+    scenes: dict[str, Any]  # For the page's script.
+
+
+def write_report(results: Results, path: Path, terminal: TerminalView | None) -> None:
+    """Write the page. A stored plan that fails its check is left out, and then raises."""
+    study = Study.of(results)
+    plans = best_plans(study)
+    problems = [problem_section(part, study.values("solver")) for part in study.by_problem()]
+    risk = risk_section(results)
+    runs = counted(sum(cell.runs for cell in study.cells), "run")
+    solvers = counted(len(study.values("solver")), "solver")
+    page = template("report.html").render(
+        title=terminal.name if terminal else _title(results),
+        facts=terminal.facts if terminal else f"{runs} · {subject(study)} · {solvers}",
+        synthetic=synthetic_note(study),
+        warnings=[*plans.faults, *plans.not_drawn, *caveats(study)],
+        terminal=terminal,
+        leading=[*problems, *filter(None, [risk])],
+        results=results_section(study, plans.number_of),
+        setup=setup_section(study),
+        plans=plans.entries,
+        workflows=results.workflows(),
+        version=__version__,
+    )
     write_atomically(path, page)
     if plans.faults:
         count = counted(len(plans.faults), "stored plan")

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pipeline import __version__
-from pipeline.analysis.one_run import table_for_people
 from pipeline.analysis.report.templates import template
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
+from pipeline.files.plan_rows import table_for_people
 from pipeline.model.instance import Instance
 from pipeline.toolkit.documents.disk import write_atomically
 from pipeline.toolkit.drawing.scene import Scene

@@ -15,7 +15,7 @@ _WIDE_POINTS = 480  # A wider chart gets a line of the page to itself.
 
 
 def template(name: str) -> jinja2.Template:
-    loader = jinja2.PackageLoader("pipeline", "")
+    loader = jinja2.PackageLoader(__package__, "page")
     environment = jinja2.Environment(
         loader=loader,
         autoescape=True,
@@ -25,7 +25,7 @@ def template(name: str) -> jinja2.Template:
     )
     environment.filters |= {"printable": printable, "svg": _inline_svg}
     environment.globals["asset"] = lambda file: Markup(loader.get_source(environment, file)[0])
-    return environment.get_template(f"analysis/report/page/{name}")
+    return environment.get_template(name)
 
 
 def _inline_svg(paint: "Painter") -> Markup:

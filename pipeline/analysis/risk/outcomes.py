@@ -9,9 +9,9 @@ import numpy as np
 
 from pipeline.analysis.risk.reading import by_columns
 from pipeline.analysis.significance import MIN_PAIRS, percentile_interval
-from pipeline.planning.registry import DEFAULT_SOLVER
 from pipeline.results.schema import RISKS
 from pipeline.toolkit.parts.risk import ComparedFigure, Replay
+from pipeline.toolkit.solving.contract import DEFAULT_SOLVER
 
 # Plans that agree on these were made in the same way.
 PLANNING = ("planned_for", "ranking", "rounding", "solver")

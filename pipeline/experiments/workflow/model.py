@@ -20,9 +20,9 @@ from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING, rounding_rule
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, Spread
 from pipeline.model.limits import MAX_TIME
 from pipeline.model.wording import unknown
-from pipeline.planning.registry import DEFAULT_SOLVER
 from pipeline.problems import PROBLEMS
 from pipeline.toolkit.documents.read_options import ReadOptions
+from pipeline.toolkit.solving.contract import DEFAULT_SOLVER
 
 MAX_RUNS = 20_000_000
 

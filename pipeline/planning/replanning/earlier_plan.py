@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -11,28 +11,24 @@ from typing import Any
 
 from pipeline.model.clock import Clock
 from pipeline.model.errors import InputError, notify
-from pipeline.model.fields import mode_of
 from pipeline.model.fuzzy.numbers import Triangle
-from pipeline.model.fuzzy.treatment import Treatment
+from pipeline.model.fuzzy.scenarios import CRISP
 from pipeline.model.instance import Document, Instance
+from pipeline.model.options import option
 from pipeline.model.plan import Plan
-from pipeline.model.problem import Problem
 from pipeline.model.wording import quoted, unknown
-from pipeline.planning.replanning.changes import by_name, differ
+from pipeline.planning.replanning.changes import by_name, rules_of
 from pipeline.planning.run import Case
-from pipeline.toolkit import parts
-from pipeline.toolkit.parts.past import with_known_arrivals
+from pipeline.toolkit.documents.read_options import ReadOptions
 
 Now = datetime | float | str  # A date and time, a step, or either as text.
 
 _LAST_STEP = 100_000
-_CALL_LABEL = re.compile(r" \([^()]*\)$")
-_SAME_CALL_HOURS = 72  # Further from its planned start, an arrival is taken for another call.
 
 
 @dataclass(frozen=True)
 class AmendedCase(Case):
-    """With a ranked instance that is no longer just the ranking of its own."""
+    """A case whose ranked instance also holds what has happened, or what is pinned."""
 
     amended: Any = None
 
@@ -42,99 +38,78 @@ class AmendedCase(Case):
 
     @cached_property
     def triangles(self) -> list[Triangle]:
-        """A time that is fixed by now is not vague."""
-        own, crisp = (
-            self.instance.triangles(self.treatment.scenario),
-            self.amended.triangles(Treatment().scenario),
-        )
-        rows = getattr(self.amended, self.problem.rows_key)
-        if not len(own) == len(crisp) == len(rows):
-            return own if len(own) == len(crisp) else crisp
-        fixed = (getattr(row, "latest_start", None) == getattr(row, "arrival", -1) for row in rows)
-        return [b if is_fixed else a for a, b, is_fixed in zip(own, crisp, fixed, strict=True)]
+        vague = self.instance.triangles(self.treatment.scenario)
+        crisp = self.amended.triangles(CRISP)
+        return rules_of(self.problem).still_vague(self.amended, vague, crisp)
 
 
-def step_of_now(now: Now, instance: Document, **spelling: Any) -> int:
-    """The first step that has not begun."""
+@dataclass(frozen=True)
+class EarlierPlan:
+    """An earlier plan, carried over to today's instance."""
+
+    case: AmendedCase
+    amended: Plan  # With what has happened. The search starts from it.
+    as_given: Plan  # Without. Changes are told against it.
+    pinned_rows: dict[str, Any]
+
+
+def carry_over(case: Case, plan: Plan, now: int | None, pins: Collection[str]) -> EarlierPlan:
+    """Fit a plan to the instance and to its past, with a notice of whatever is lost."""
+    problem, rules = case.problem, rules_of(case.problem)
+    problem.require_own(plan)
+    plan = rules.match_names(case.instance, plan)
+    _require_pinnable(case, plan, pins)
+    ranked, amended = rules.amend(
+        case.instance, case.instance.ranked(case.treatment), plan, now, pins
+    )
+    amended = rules.complete(ranked, amended)
+    kept, begun = by_name(problem, amended), rules.begun(ranked)
+    pinned_rows = {name: kept[name] for name in pins if name not in begun}
+    _mention_lost_rows(case, plan, kept, now)
+    rules.mention_altered_pins(plan, pinned_rows)
+    as_given = rules.complete(ranked, rules.as_compared(plan, amended))
+    return EarlierPlan(
+        AmendedCase(case.instance, case.treatment, ranked), amended, as_given, pinned_rows
+    )
+
+
+def instance_to_check(case: Case, plan: Plan, now: int | None, pins: Collection[str]) -> Instance:
+    """Return the instance that judges a plan which was made with this now and these pins."""
+    rules, ranked = rules_of(case.problem), case.instance.ranked(case.treatment)
+    if now is None:
+        return rules.with_pins(case.instance, ranked, pins)
+    return rules.amend(case.instance, ranked, plan, now, pins)[0]
+
+
+def step_of_now(now: Now | None, instance: Document, spelling: ReadOptions) -> int | None:
+    """Return the first step that has not begun at that moment."""
+    if now is None:
+        return None
     from pipeline.toolkit.spreadsheets.spelling import date_in_option
 
-    starts_at = getattr(instance, "starts_at", None)
+    name, starts_at = option("now"), getattr(instance, "starts_at", None)
     if isinstance(now, str):
         is_step = re.fullmatch(r"\s*\d+(\.\d*)?\s*", now)
-        now = float(now) if is_step else date_in_option("--now", now, spelling, starts_at)
-    if isinstance(now, str | bool) or not isinstance(now, datetime | int | float) or now != now:
+        now = float(now) if is_step else date_in_option(name, now, dict(spelling), starts_at)
+    if isinstance(now, str) or now != now:
         raise InputError(
-            f'--now is "{now}". Give a date and time such as "2027-01-18 06:00", or a step.'
+            f'{name} is "{now}". Give a date and time such as "2027-01-18 06:00", or a step.'
         )
     if isinstance(now, datetime):
         if starts_at is None:
-            raise InputError("--now is a date, but the instance has only steps. Give a step.")
+            raise InputError(f"{name} is a date, but the instance has only steps. Give a step.")
         if now.tzinfo is not None:
-            raise InputError("--now names a time zone. Give the local time, as plans show it.")
+            raise InputError(f"{name} names a time zone. Give the local time, as plans show it.")
         now = float(Clock(starts_at, getattr(instance, "step_hours", 1)).step_at(now))
     if now > _LAST_STEP:
-        raise InputError(f"--now lies more than {_LAST_STEP:,} steps ahead. Check its date.")
+        raise InputError(f"{name} lies more than {_LAST_STEP:,} steps ahead. Check its date.")
     return math.ceil(max(0, now))
 
 
-def amend(
-    case: Case, plan: Plan, now: int | None, pins: Collection[str]
-) -> tuple[AmendedCase, Plan]:
-    """Both as amended by what has happened. A pinned vessel has no vague arrival either."""
-    problem, ranked = case.problem, case.instance.ranked(case.treatment)
-    if past := parts.PAST.of(problem) if now is None else parts.PAST.required(problem):
-        ranked = with_known_arrivals(ranked, case.instance, now, pins)
-        ranked, plan = past.amended(ranked, plan, now, pins)
-    return AmendedCase(case.instance, case.treatment, ranked), plan
-
-
-def as_checked(case: Case, plan: Plan, now: int | None, pins: Collection[str]) -> Instance:
-    """The instance against which a plan is checked that was made with a now, or with pins."""
-    if now is not None:
-        return amend(case, plan, now, pins)[0].amended
-    ranked, has_vessels = case.instance.ranked(case.treatment), parts.PAST.of(case.problem)
-    return with_known_arrivals(ranked, case.instance, None, pins) if has_vessels else ranked
-
-
-def with_names_of(instance: Any, problem: Problem, plan: Any) -> Any:
-    """A vessel's name gains or loses its voyage when its other call joins or leaves the list."""
-    planned, listed = (
-        by_name(problem, plan),
-        {row.name: row for row in getattr(instance, problem.rows_key)},
-    )
-    new = [row for name, row in listed.items() if name not in planned and hasattr(row, "arrival")]
-    pairs = sorted(
-        (abs(mode_of(vessel.arrival) - row.start) * instance.step_hours, name, vessel.name)
-        for name, row in planned.items()
-        for vessel in (new if name not in listed else ())
-        if _CALL_LABEL.sub("", name) == _CALL_LABEL.sub("", vessel.name)
-    )
-    names: dict[str, str] = {}
-    for hours, old, name in pairs:
-        if hours <= _SAME_CALL_HOURS and old not in names and name not in names.values():
-            names[old] = name
-            notify(f'"{old}" of the earlier plan is taken to be "{name}".')
-    key = problem.row_key
-    rows = (
-        r.model_copy(update={key: names.get(getattr(r, key), getattr(r, key))}) for r in plan.rows
-    )
-    return plan.model_copy(update={problem.rows_key: tuple(rows)}) if names else plan
-
-
-def renumbered(problem: Problem, given: Plan, amended: Plan) -> Plan:
-    """A vessel that keeps its cranes under another profile number has not changed."""
-    rows = by_name(problem, given)
-    for name, row in by_name(problem, amended).items():
-        shown = getattr(rows.get(name), "shown_cranes", None)
-        if shown and row.start + len(shown) == row.finish:
-            rows[name] = rows[name].model_copy(update={"profile": row.profile})
-    return given.model_copy(update={problem.rows_key: tuple(rows.values())})
-
-
-def require_pinnable(case: Case, start: Plan, pins: Collection[str]) -> None:
+def _require_pinnable(case: Case, plan: Plan, pins: Collection[str]) -> None:
     kind = case.problem.row_key
     present = dict.fromkeys(own.name for own in getattr(case.instance, case.problem.rows_key))
-    planned = Counter(getattr(row, kind) for row in start.rows)
+    planned = Counter(getattr(row, kind) for row in plan.rows)
     for name in pins:
         if name not in present and name not in planned:
             raise InputError(f"cannot pin: {unknown(kind, name, present)}")
@@ -145,32 +120,16 @@ def require_pinnable(case: Case, start: Plan, pins: Collection[str]) -> None:
             raise InputError(f'cannot pin {kind} "{name}": the earlier plan {cause}')
 
 
-def mention_what_is_lost(
-    problem: Problem, given: Plan, kept: Mapping[str, Any], pins: Collection[str], now: int | None
-) -> None:
-    """Differences from the earlier plan that no list of moves can show."""
-    planned = Counter(getattr(row, problem.row_key) for row in given.rows)
-    held_in_time = pins if "start" in problem.pinned else ()
-    earlier = by_name(problem, given)
-    finishes = {
-        n: [getattr(rows[n], "finish", None) for rows in (earlier, kept)] for n in held_in_time
-    }
-    notices = {
-        "dropped from the earlier plan, as not in the instance: {}.": [
-            name for name in planned if name not in kept and not _has_left(earlier[name], now)
-        ],
-        "the earlier plan has several rows for {}. The last was taken.": [
-            name for name in kept if planned[name] > 1
-        ],
-        "though pinned, the stay of {} has changed: that profile number now has another length.": [
-            name for name, ends in finishes.items() if None not in ends and differ(*ends)
-        ],
-    }
-    for notice, names in notices.items():
-        if names:
-            notify(notice.format(quoted(names)))
-
-
-def _has_left(row: Any, now: int | None) -> bool:
-    end = getattr(row, "departure", None) or getattr(row, "finish", None) or row.start
-    return now is not None and end <= now
+def _mention_lost_rows(case: Case, plan: Plan, kept: Collection[str], now: int | None) -> None:
+    """Give notice of the differences from the earlier plan that no list of changes can show."""
+    problem, rules = case.problem, rules_of(case.problem)
+    dropped = [
+        name
+        for name, row in by_name(problem, plan).items()
+        if name not in kept and not (now is not None and rules.has_ended(row, now))
+    ]
+    if dropped:
+        notify(f"dropped from the earlier plan, as not in the instance: {quoted(dropped)}.")
+    planned = Counter(getattr(row, problem.row_key) for row in plan.rows)
+    if repeated := [name for name in kept if planned[name] > 1]:
+        notify(f"the earlier plan has several rows for {quoted(repeated)}. The last was taken.")

@@ -5,6 +5,7 @@ from typing import Any
 
 from pipeline.model.errors import PipelineError
 from pipeline.model.fuzzy.scenarios import Scenario, scenario_definition
+from pipeline.model.options import option
 from pipeline.model.plan import Plan
 from pipeline.planning.replay.scenarios import what_varies
 from pipeline.planning.run import Case
@@ -16,14 +17,14 @@ _compiled: set[str] = set()
 
 
 def stress_plan(case: Case, plan: Plan, under: Scenario, sampling: Sampling) -> dict[str, Any]:
-    """The columns of ``replays`` for a plan that was made for ``case``."""
+    """Return the columns of ``replays`` for a plan that was made for ``case``."""
     risk = parts.REPLAY.required(case.problem).RISK
     verdict = case.problem.check(case.ranked, plan)
     if not verdict.valid:
         raise PipelineError(
             f"the plan is not valid for scenario {case.treatment.scenario.name}: "
-            f"{verdict.violations[0].message}. If it was made for another, give --planned-for. "
-            "To see every broken rule, run: pipeline check"
+            f"{verdict.violations[0].message}. If it was made for another, give "
+            f"{option('planned_for')}. To see every broken rule, run: pipeline check"
         )
     triangles = case.instance.triangles(under)
     sampler = Sampler(triangles, sampling.together)

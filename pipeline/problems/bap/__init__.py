@@ -5,7 +5,6 @@ from pipeline.problems.bap.checker import check
 from pipeline.problems.bap.infeasibility import infeasibility_reasons
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Mooring
-from pipeline.problems.bap.replanning import complete, hold
 
 BAP = Problem(
     name="bap",
@@ -38,11 +37,7 @@ BAP = Problem(
     row_key="vessel",
     table="moorings",
     decisions=("quay", "berth", "position", "start", "departure", "gangs"),
-    pinned=("quay", "berth", "position", "start"),
-    place=("quay", "berth", "position"),
     solvers={"vns": 2, "vns-robust": 1, "greedy": 1, "cpsat": 1},
     check=check,
     infeasibility_reasons=infeasibility_reasons,
-    hold=hold,
-    complete=complete,
 )

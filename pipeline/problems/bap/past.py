@@ -1,8 +1,8 @@
-"""A week as amended by what has happened, and the part of it that is still to be planned."""
+"""A week as amended by what has happened."""
 
 import math
-import statistics
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from pipeline.model.dates import moment
@@ -12,25 +12,15 @@ from pipeline.model.wording import quoted, unknown
 from pipeline.problems.bap.call import ActualCall, VesselCall
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.legal_places import working_steps
-from pipeline.problems.bap.plan import BapPlan, Mooring
+from pipeline.problems.bap.plan import BapPlan, Gang, Mooring
 from pipeline.problems.bap.quay import Quay
-from pipeline.problems.bap.remainder import QuayRemainder, handling_at, hull_of, within, work_left
 from pipeline.toolkit.parts.past import Evidence, Hull, PastStay, past_stays
-
-remainder = QuayRemainder
-_HOURS_A_MOVE = 4
-
-
-def usual_move_price(instance: BapInstance) -> float:
-    """What a typical vessel pays for a few hours in port."""
-    prices = map(instance.prices_of, instance.vessels)
-    return _HOURS_A_MOVE * statistics.median(price.alongside or price.waiting for price in prices)
 
 
 def amended(
     instance: BapInstance, earlier: BapPlan, now: int | None, pins: Collection[str]
 ) -> tuple[BapInstance, BapPlan]:
-    """Then just the vessels that have berthed have an ``actual``, and their rows agree with it."""
+    """Give just the vessels that have berthed an ``actual``, and make their rows agree with it."""
     if now is None:
         return instance, earlier
     rows = {row.vessel: row for row in earlier.vessels}
@@ -86,7 +76,7 @@ def _evidence(
 
 
 def _place(instance: BapInstance, vessel: VesselCall, row: Mooring | None) -> dict[str, Any]:
-    """The keys ``quay``, ``berth`` and ``position`` of a vessel that has berthed."""
+    """Return the keys ``quay``, ``berth`` and ``position`` of a vessel that has berthed."""
     actual = vessel.actual or ActualCall()
     places = {p.name: quay for quay in instance.quays for p in quay.berths or (quay,)}
     name = (
@@ -113,7 +103,7 @@ def _place(instance: BapInstance, vessel: VesselCall, row: Mooring | None) -> di
 def _as_it_happened(
     instance: BapInstance, vessel: VesselCall, row: Mooring | None, stay: PastStay, now: int
 ) -> Mooring:
-    """It has had the cranes that were planned for it, for as long as it lay where they were."""
+    """Return its row, with the planned cranes for as long as it lay where they were."""
     place = _place(instance, vessel, row)
     is_there = row is not None and all(getattr(row, key) == value for key, value in place.items())
     if row and not is_there:
@@ -163,7 +153,7 @@ def _require_apart(instance: BapInstance, alongside: list[tuple[VesselCall, Moor
 def _with_closures_put_off(
     instance: BapInstance, quay: Quay, alongside: list[tuple[VesselCall, Mooring]]
 ) -> Quay:
-    """A vessel that cannot finish in time is not sent away, so the closure has to wait for it."""
+    """Make a closure wait for a vessel alongside that cannot finish in time."""
     now, closed = instance.now or 0, []
     berths = quay.spans_by_berth()
     for closure in quay.closed:
@@ -194,3 +184,33 @@ def _departure(instance: BapInstance, vessel: VesselCall, row: Mooring, cranes: 
         left = vessel.model_copy(update={"moves": work_left(instance, vessel, row)})
         done = max(now, begins) + working_steps(instance, left, cranes)
     return min((max(done, t.start) for t in vessel.tides or () if t.finish >= done), default=done)
+
+
+def within(gangs: Iterable[Gang], first: float, end: float) -> tuple[Gang, ...]:
+    """Cut gangs down to a period."""
+    cut = ((gang, max(first, gang.start), min(end, gang.finish)) for gang in gangs)
+    return tuple(Gang(crane=gang.crane, start=a, finish=b) for gang, a, b in cut if a < b)
+
+
+def work_left(instance: BapInstance, vessel: VesselCall, row: Mooring) -> float:
+    """Return the moves that the list gives as left, or else those that no gang has made yet."""
+    if vessel.actual and vessel.actual.moves_left is not None:
+        return vessel.actual.moves_left
+    past = within(row.gangs, 0, instance.now or 0)
+    teams = Counter(step for gang in past for step in range(int(gang.start), int(gang.finish)))
+    done = math.fsum(instance.moves_a_step(vessel, cranes) for cranes in teams.values())
+    return max(0, mode_of(vessel.moves or 0) - done)
+
+
+def handling_at(vessel: VesselCall, *places: str | None) -> int:
+    """Return the handling time at the first place that has one, or else the longest."""
+    times = vessel.handling if isinstance(vessel.handling, dict) else {"": vessel.handling or 0}
+    own = [times[place] for place in places if place is not None and place in times]
+    return math.ceil(max(map(mode_of, own[:1] or times.values())))
+
+
+def hull_of(instance: BapInstance, vessel: VesselCall, place: Mapping[str, Any]) -> Hull:
+    quay = next(quay for quay in instance.quays if quay.name == place["quay"])
+    spans = quay.spans_by_berth()
+    left = place["position"] or 0
+    return Hull(quay.name, *spans.get(place["berth"], (left, left + (vessel.length or 0))))

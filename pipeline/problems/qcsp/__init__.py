@@ -5,7 +5,6 @@ from pipeline.problems.qcsp.checker import check
 from pipeline.problems.qcsp.infeasibility import infeasibility_reasons
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
-from pipeline.problems.qcsp.replanning import complete, hold
 
 QCSP = Problem(
     name="qcsp",
@@ -22,10 +21,7 @@ QCSP = Problem(
     row_key="task",
     table="crane_tasks",
     decisions=("crane", "start"),
-    pinned=("crane",),
     solvers={"vns": 3, "vns-paper": 1, "vns-robust": 3, "greedy": 1, "milp": 1, "cpsat": 1},
     check=check,
     infeasibility_reasons=infeasibility_reasons,
-    hold=hold,
-    complete=complete,
 )

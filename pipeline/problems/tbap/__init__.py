@@ -5,7 +5,6 @@ from pipeline.problems.tbap.checker import check
 from pipeline.problems.tbap.infeasibility import infeasibility_reasons
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-from pipeline.problems.tbap.replanning import complete, hold
 
 TBAP = Problem(
     name="tbap",
@@ -28,14 +27,10 @@ TBAP = Problem(
         "berths.closes": "down",
         "horizon": "down",
     },
-    place=("berth",),
     row_key="vessel",
     table="berthings",
     decisions=("berth", "profile", "start"),
-    pinned=("berth", "profile", "start"),
     solvers={"vns": 2, "vns-paper": 1, "vns-robust": 2, "greedy": 1, "milp": 1, "cpsat": 1},
     check=check,
     infeasibility_reasons=infeasibility_reasons,
-    hold=hold,
-    complete=complete,
 )

@@ -1,7 +1,6 @@
-"""A tactical week as amended by what has happened, and the part that is still to be planned."""
+"""A tactical week as amended by what has happened."""
 
 import math
-import statistics
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -10,30 +9,21 @@ from pipeline.model.dates import moment
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fields import mode_of
 from pipeline.model.limits import MAX_HORIZON
+from pipeline.model.options import option
 from pipeline.model.wording import unknown
 from pipeline.problems.tbap.instance import ActualStay, Profile, TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
-from pipeline.problems.tbap.replanning import hold
-from pipeline.toolkit.parts.past import Evidence, Hull, PastStay, Remainder, past_stays
+from pipeline.toolkit.parts.past import Evidence, Hull, PastStay, past_stays
 
 Cranes = tuple[int, ...]
 
-_SHARE_OF_VALUE = 0.01
 _NEW_WINDOW_HOURS = 24  # At least, for a vessel whose window has passed while it waited.
-
-
-def usual_move_price(instance: TbapInstance) -> float:
-    """Without a now, an earlier plan is only something to improve on."""
-    values = (max(abs(profile.value) for profile in v.profiles) for v in instance.vessels)
-    return (
-        0 if instance.now is None else float(f"{_SHARE_OF_VALUE * statistics.median(values):.2g}")
-    )
 
 
 def amended(
     instance: TbapInstance, earlier: TbapPlan, now: int | None, pins: Collection[str]
 ) -> tuple[TbapInstance, TbapPlan]:
-    """Then just the vessels that have berthed have an ``actual``, and their rows agree with it."""
+    """Give just the vessels that have berthed an ``actual``, and make their rows agree with it."""
     rows, vessels = (
         {row.vessel: row for row in earlier.vessels},
         {v.name: v for v in instance.vessels},
@@ -67,7 +57,7 @@ def berthed(
 
 
 def without_work_left(week: TbapInstance) -> TbapInstance:
-    """For a week whose profiles already take account of it."""
+    """Forget the work that is left, where the profiles already take account of it."""
     vessels = (
         v.model_copy(
             update={"actual": v.actual and v.actual.model_copy(update={"work_left": None})}
@@ -75,29 +65,6 @@ def without_work_left(week: TbapInstance) -> TbapInstance:
         for v in week.vessels
     )
     return week.model_copy(update={"vessels": tuple(vessels)})
-
-
-class WeekRemainder(Remainder):
-    def __init__(self, amended: TbapInstance, earlier: TbapPlan) -> None:
-        super().__init__(amended, earlier)
-        self._past: dict[str, Berthing] = {}
-        if (now := amended.now) is None:
-            return
-        berthed = {vessel.name for vessel in amended.vessels if vessel.actual}
-        self._past = {row.vessel: row for row in earlier.vessels if row.vessel in berthed}
-        vessels = (
-            v if v.actual else v.model_copy(update={"arrival": max(mode_of(v.arrival), float(now))})
-            for v in amended.vessels
-        )
-        self.instance = hold(amended.model_copy(update={"vessels": tuple(vessels)}), self._past).at(
-            None
-        )
-
-    def whole(self, plan: TbapPlan) -> TbapPlan:
-        return TbapPlan(vessels=tuple(self._past.get(row.vessel, row) for row in plan.vessels))
-
-
-remainder = WeekRemainder
 
 
 def _evidence(
@@ -121,7 +88,7 @@ def _evidence(
 
 
 def _planned_cranes(vessel: Vessel, row: Berthing | None) -> Cranes:
-    """As the plan's file showed them, since a changed list may have renumbered the profiles."""
+    """Return the cranes that the plan's file showed: a changed list may renumber the profiles."""
     if row and row.shown_cranes:
         return row.shown_cranes
     if row and 0 <= row.profile < len(vessel.profiles):
@@ -154,7 +121,7 @@ def _cranes_of(
     now: int,
     used: Mapping[int, int],
 ) -> Cranes:
-    """As planned, but for as long as it has stayed or its work needs, and as the quay has them."""
+    """Stretch the planned cranes over the stay so far and the work left, as the quay has them."""
     planned = _planned_cranes(vessel, row)
     gang, over = max(*planned, 1), int(min(stay.departure, now)) - stay.start
     past = (*planned, *[gang] * (over - len(planned)))[: max(over, stay.has_sailed)]
@@ -176,7 +143,7 @@ def _cranes_of(
 def _as_it_happened(
     vessel: Vessel, planned: Berthing | None, stay: PastStay, cranes: Cranes
 ) -> tuple[Vessel, Berthing]:
-    """Cranes that are no profile become one, worth as much as the nearest in length."""
+    """Fix a vessel to its stay. Cranes that are no profile become one, valued as the nearest."""
     profiles = [profile.model_copy(update={"shift_offset": None}) for profile in vessel.profiles]
     if all(profile.cranes != cranes for profile in profiles):
         nearest = min(profiles, key=lambda profile: abs(len(profile.cranes) - len(cranes)))
@@ -220,13 +187,14 @@ def _with_room(
     used: Mapping[int, int],
     now: int,
 ) -> TbapInstance:
-    """The past had the berths and cranes that it used, and the horizon covers what has run late."""
+    """Give the past the berths and cranes that it used, and a horizon that covers all delays."""
     pairs = zip(week.vessels, given.vessels, strict=True)
     waiting = (v for v, before in pairs if not v.actual and v.latest_start != before.latest_start)
     ends = (v.latest_start + len(profile.cranes) for v in waiting for profile in v.profiles)
     horizon = max(week.horizon, max(used, default=0) + 1, *ends)
     if horizon > MAX_HORIZON:
-        raise InputError(f"--now lies so far ahead that the plan would pass {MAX_HORIZON:,} steps.")
+        cause = f"lies so far ahead that the plan would pass {MAX_HORIZON:,} steps"
+        raise InputError(f"{option('now')} {cause}.")
     usual: Sequence[int] = [*week.capacities(), *week.capacities()[-1:] * (horizon - week.horizon)]
     capacity = tuple(max(n, used[step]) if step < now else n for step, n in enumerate(usual))
     berths = []

@@ -7,7 +7,7 @@ it. Each protocol below lists what that module defines.
 from __future__ import annotations
 
 import importlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
@@ -23,12 +23,13 @@ if TYPE_CHECKING:
     from pipeline.toolkit.documents.read_options import ReadOptions
     from pipeline.toolkit.drawing.scene import Scene
     from pipeline.toolkit.drawing.time_format import TimeFormat
-    from pipeline.toolkit.parts.past import Remainder
     from pipeline.toolkit.parts.plan_format import PlanFormat
     from pipeline.toolkit.parts.plan_table import RowReader, StaleCells
     from pipeline.toolkit.parts.published_folder import PublishedFolder
+    from pipeline.toolkit.parts.replanning import ReplanningRules
     from pipeline.toolkit.parts.risk import Replay, Risk
     from pipeline.toolkit.parts.template import Template
+    from pipeline.toolkit.solving.exact.linear import LinearModel
     from pipeline.toolkit.solving.sampling import Sampler, Sampling
     from pipeline.toolkit.spreadsheets.book import Book
     from pipeline.toolkit.spreadsheets.headers import Layout
@@ -117,16 +118,13 @@ class PlanTablePart(Protocol):
         """A function from a row of the table to the data of a plan's row."""
 
 
-class PastPart(Protocol):
-    # From an amended instance and its earlier plan, what a solver is still to decide.
-    remainder: Callable[[Any, Any], Remainder]
+class ReplanningPart(Protocol):
+    RULES: ReplanningRules
 
-    def amended(
-        self, ranked: Any, earlier: Any, now: int | None, pins: Collection[str]
-    ) -> tuple[Any, Any]:
-        """The instance and the earlier plan, as amended by what has happened."""
 
-    def usual_move_price(self, amended: Any) -> float: ...
+class MilpPart(Protocol):
+    def formulate(self, ranked: Any, model: LinearModel, strengthen: bool) -> object:
+        """Write the instance into the model. Return None if it plainly has no plan."""
 
 
 class PublishedPart(Protocol):
@@ -174,7 +172,8 @@ LITERATURE = Part[LiteraturePart]("formats.literature", "reader of the literatur
 TEMPLATE = Part[TemplatePart]("formats.template", "template")
 PLANS = Part[PlansPart]("formats.plans", "plan format of its own")
 PLAN_TABLE = Part[PlanTablePart]("formats.plan_table", "reader of plans as tables")
-PAST = Part[PastPart]("past", "way to plan from a --now")
+REPLANNING = Part[ReplanningPart]("replanning", "rules for replanning")
+MILP = Part[MilpPart]("solvers.milp", "model to export")
 PUBLISHED = Part[PublishedPart]("published", "published instances")
 PUBLISHED_FOLDERS = Part[PublishedFoldersPart]("published_folders", "published instances")
 REPLAY = Part[ReplayPart]("replay.risk", "replay")

@@ -13,21 +13,10 @@ from pipeline.model.dates import Dated, moment
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fields import mode_of
 from pipeline.model.instance import Instance
-from pipeline.model.plan import Plan
+from pipeline.model.options import option
 from pipeline.model.wording import quoted
 
 Week = TypeVar("Week", bound=Instance)
-
-
-class Remainder:
-    """What is left to decide. These defaults serve where that is everything."""
-
-    def __init__(self, instance: Any, start: Plan) -> None:
-        self.instance, self.start = instance, start  # No instance, if every vessel has sailed.
-
-    def whole(self, plan: Any) -> Plan:
-        """A plan for the remainder, with the past put back."""
-        return plan
 
 
 class Hull(NamedTuple):
@@ -69,7 +58,7 @@ class PastStay:
 
 
 def with_known_arrivals(ranked: Week, given: Any, now: int | None, pins: Collection[str]) -> Week:
-    """A vessel that has come, or is pinned, has no vague arrival."""
+    """Give each vessel that has come, or is pinned, its most likely arrival."""
     week: Any = ranked
     vessels = []
     for vessel, own in zip(week.vessels, given.vessels, strict=True):
@@ -83,6 +72,7 @@ def with_known_arrivals(ranked: Week, given: Any, now: int | None, pins: Collect
 
 
 def past_stays(instance: Dated, vessels: Iterable[Evidence], now: int) -> dict[str, PastStay]:
+    """Return the stay of each vessel that has berthed. Facts outrank the earlier plan."""
     stays, waiting, faults = [], [], []
     for vessel in vessels:
         try:
@@ -130,7 +120,9 @@ def _stay(instance: Dated, vessel: Evidence, now: int) -> PastStay | None:
     actual, planned = vessel.actual, vessel.planned_start
     for event, step in (("berthed", actual.start), ("sailed", actual.departure)):
         if step is not None and step > now:
-            times = f"{moment(instance, step)}, which is after --now, {moment(instance, now)}"
+            times = (
+                f"{moment(instance, step)}, which is after {option('now')}, {moment(instance, now)}"
+            )
             raise InputError(f"is said to have {event} at {times}. Correct one of them.")
     soonest = math.ceil(max(vessel.arrival, planned or 0))
     if actual.start is not None:
@@ -151,7 +143,7 @@ def _stay(instance: Dated, vessel: Evidence, now: int) -> PastStay | None:
 
 
 def state_of(vessel: Any, now: int | None) -> str | None:
-    """For a plan's table."""
+    """Say whether a vessel is alongside or has sailed, for a plan's table."""
     if now is None or vessel is None or vessel.actual is None:
         return None
     return "alongside" if vessel.actual.departure is None else "sailed"

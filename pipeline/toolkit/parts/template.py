@@ -11,7 +11,7 @@ class Template(NamedTuple):
     settings: dict[str, Any]
     # The options that stand in for the other sheets beside a CSV file. None if none can.
     csv_options: dict[str, Any] | None
-    command: tuple[str, ...] = ("solve", "{file}")
+    command: str = "solve"  # That plans it.
 
     @property
     def suffixes(self) -> tuple[str, ...]:

@@ -10,6 +10,10 @@ from pipeline.model.fields import Record
 from pipeline.model.fuzzy.numbers import Triangle
 from pipeline.model.plan import Plan
 
+DEFAULT_SOLVER = "vns"  # Every problem is expected to have one of this name.
+
+PlanListener = Callable[[Plan], None]
+
 
 class MovePrices(NamedTuple):
     """What it costs, beside the objective, to depart from an earlier plan."""
@@ -35,6 +39,8 @@ class Request:
     began: float = field(default_factory=time.perf_counter)
     # A solver may ignore these. Its plan is then only put back where a change does not pay.
     move_prices: MovePrices | None = None
+    # If someone is watching, a solver may hand over each new best plan as it finds it.
+    on_plan: PlanListener | None = None
 
     def elapsed(self) -> float:
         """Seconds since the solver was called."""
@@ -74,6 +80,15 @@ def _nothing_to_compile() -> None:
     return None
 
 
+class SolverTraits(NamedTuple):
+    """What the engines may count on, so that none of them needs to know a solver's name."""
+
+    uses_seed: bool = True
+    releases_gil: bool = False  # Then several searches can run in threads.
+    mends_plans: bool = False  # It heeds move prices, so steep ones repair a plan in place.
+    is_robust: bool = False  # It may give up some of the objective for less risk.
+
+
 @dataclass(frozen=True)
 class Solver:
     """One solver for one problem. Its module exposes it as ``SOLVER``."""
@@ -87,3 +102,4 @@ class Solver:
     # The budget when the user gives neither.
     default_iterations: int | None = None
     default_time_limit: float | None = None
+    traits: SolverTraits = field(default=SolverTraits(), kw_only=True)

@@ -16,7 +16,7 @@ from pipeline.model.fields import Record
 from pipeline.model.fuzzy.scenarios import CRISP
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.toolkit.solving.contract import Improvement, Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Improvement, Outcome, Request, Solver, SolverTraits
 from pipeline.toolkit.solving.sampling import Sampler
 from pipeline.toolkit.solving.slices import Progress, compile_once, run_in_slices
 
@@ -90,7 +90,13 @@ def robust_solver(
         begin = partial(new_search, instance, plan, sampler, params(), 1)
         compile_once(instance.problem, lambda: begin().advance(_WARM_UP_ITERATIONS))
 
-    return Solver(solve, params, warm_up, default_iterations=vns.default_iterations)
+    return Solver(
+        solve,
+        params,
+        warm_up,
+        default_iterations=vns.default_iterations,
+        traits=SolverTraits(is_robust=True),
+    )
 
 
 def _solve(

@@ -37,6 +37,8 @@ def run_in_slices(search: ResumableSearch, request: Request) -> Outcome:
         objective = progress.objective
         if objective is not None and (not improvements or objective != improvements[-1].objective):
             improvements.append(Improvement(now, progress.iterations, objective))
+            if request.on_plan and (plan := search.plan()):
+                request.on_plan(plan)
         if reason := _stop_reason(progress, now, request):
             break
         if request.iterations is not None:

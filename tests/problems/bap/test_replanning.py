@@ -1,14 +1,14 @@
 import pytest
 
-from pipeline.files.plan_sheets import plan_format
+from pipeline.files.plan_rows import plan_format
 from pipeline.model.errors import InputError
-from pipeline.planning.replan import replan
 from pipeline.planning.replanning.changes import changes
 from pipeline.planning.run import Case
 from pipeline.planning.settings import Settings
 from pipeline.problems.bap import BAP
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
+from tests.support.plans import replan
 
 SEARCH = Settings("vns", iterations=500)
 CRANES = [{"name": "QC1"}, {"name": "QC2"}]

@@ -78,10 +78,7 @@ GATE = Problem(
     row_key="truck",
     table="passages",
     decisions=("start",),
-    pinned=(),
     solvers={"greedy": 1},
     check=check,
     infeasibility_reasons=lambda instance: [],
-    hold=lambda instance, pins: instance,
-    complete=lambda instance, plan: plan,
 )

@@ -5,7 +5,7 @@ import math
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.solvers.construction import Construction, warm_up
 from pipeline.problems.bap.solvers.port_arrays import plan_of
-from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
 
 
 def solve(instance: BapInstance, request: Request) -> Outcome:
@@ -18,4 +18,4 @@ def solve(instance: BapInstance, request: Request) -> Outcome:
     return Outcome(plan) if is_complete else Outcome(None, closest=plan)
 
 
-SOLVER = Solver(solve, warm_up=lambda: warm_up(solve))
+SOLVER = Solver(solve, warm_up=lambda: warm_up(solve), traits=SolverTraits(uses_seed=False))

@@ -26,7 +26,7 @@ from pipeline.problems.bap.solvers import discrete
 from pipeline.problems.bap.solvers.construction import Construction, warm_up
 from pipeline.problems.bap.solvers.port_arrays import plan_of
 from pipeline.problems.bap.solvers.side_by_side import with_cranes_side_by_side
-from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request, Solver, SolverTraits
 from pipeline.toolkit.solving.slices import Progress, run_in_slices
 
 _MOVES_AN_ITERATION = 4
@@ -201,4 +201,10 @@ def _warm_up() -> None:
     discrete.warm_up()
 
 
-SOLVER = Solver(solve, Params, _warm_up, default_iterations=30_000)
+SOLVER = Solver(
+    solve,
+    Params,
+    _warm_up,
+    default_iterations=30_000,
+    traits=SolverTraits(releases_gil=True, mends_plans=True),
+)

@@ -3,7 +3,7 @@
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.solvers.searching import VesselConverter, warm_up_with
 from pipeline.problems.qcsp.solvers.starts import nearest_cranes, one_way_schedule
-from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
 
 
 def solve(instance: QcspInstance, request: Request) -> Outcome:
@@ -14,4 +14,4 @@ def solve(instance: QcspInstance, request: Request) -> Outcome:
     return Outcome(converter.plan(schedule), evaluations=2)
 
 
-SOLVER = Solver(solve, warm_up=warm_up_with(solve))
+SOLVER = Solver(solve, warm_up=warm_up_with(solve), traits=SolverTraits(uses_seed=False))

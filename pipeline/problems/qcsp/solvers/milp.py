@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import combinations, pairwise, permutations, product
 
-from pipeline.problems.qcsp import QCSP
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.solvers.workload import Workload
@@ -276,4 +275,4 @@ _FAMILIES = {
 }
 _CUTS = {"cut_crane": makespan_covers_cranes, "cut_task": makespan_covers_tasks}
 
-SOLVER = highs.solver_for(QCSP, formulate)
+SOLVER = highs.solver_for(formulate, minimise=True)

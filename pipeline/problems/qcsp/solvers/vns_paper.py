@@ -13,7 +13,7 @@ from pipeline.model.fields import Record
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter, warm_up_with
-from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
 from pipeline.toolkit.solving.slices import Progress, run_in_slices
 
 # An iteration times about this many tasks. More save Python calls, but look at the clock less.
@@ -123,4 +123,10 @@ def updated_elite(
     return elite
 
 
-SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(solve), default_iterations=5_000)
+SOLVER = Solver(
+    solve,
+    params=Params,
+    warm_up=warm_up_with(solve),
+    default_iterations=5_000,
+    traits=SolverTraits(releases_gil=True),
+)

@@ -8,7 +8,6 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
-from pipeline.problems.tbap import TBAP
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import TbapPlan
 from pipeline.problems.tbap.solvers.legal_stays import LegalStay, LegalStays
@@ -364,4 +363,4 @@ _CUTS = {
     "cut_quay": berth_capacity,
 }
 
-SOLVER = highs.solver_for(TBAP, formulate)
+SOLVER = highs.solver_for(formulate, minimise=False)

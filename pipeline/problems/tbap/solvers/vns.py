@@ -28,7 +28,7 @@ from pipeline.problems.tbap.solvers.searching import (
     warm_up,
     with_arrays,
 )
-from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
 from pipeline.toolkit.solving.slices import Progress
 
 _ITERATIONS_A_TURN = 250  # Between the bound's turns. Fewer would give it more of the time.
@@ -156,4 +156,10 @@ def _working_plan(arrays: WeekArrays, stays: Records) -> WorkingPlan:
     return plan
 
 
-SOLVER = Solver(solve, Params, lambda: warm_up(solve), default_iterations=200_000)
+SOLVER = Solver(
+    solve,
+    Params,
+    lambda: warm_up(solve),
+    default_iterations=200_000,
+    traits=SolverTraits(releases_gil=True, mends_plans=True),
+)

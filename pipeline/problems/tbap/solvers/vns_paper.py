@@ -10,7 +10,7 @@ from pipeline.model.fields import Count, Record
 from pipeline.model.limits import MAX_VESSELS
 from pipeline.problems.tbap.solvers import greedy
 from pipeline.problems.tbap.solvers.searching import BerthSearch, WeekArrays, warm_up, with_arrays
-from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
 from pipeline.toolkit.solving.slices import Progress
 
 
@@ -50,4 +50,6 @@ def _warm_up() -> None:
     greedy.SOLVER.warm_up()  # Its kernel repairs a start.
 
 
-SOLVER = Solver(solve, Params, _warm_up, default_iterations=1_000_000)
+SOLVER = Solver(
+    solve, Params, _warm_up, default_iterations=1_000_000, traits=SolverTraits(releases_gil=True)
+)

@@ -11,7 +11,7 @@ from pipeline.model.errors import import_extra
 from pipeline.model.fields import Count, Record
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
-from pipeline.model.problem import Problem, same_objective
+from pipeline.model.problem import same_objective
 from pipeline.toolkit.solving.contract import Improvement, Outcome, Request, Solver
 
 DEFAULT_TIME_LIMIT = 30.0
@@ -34,9 +34,9 @@ class _Halt(Exception):
 
 
 class Attempt:
-    def __init__(self, problem: Problem, request: Request) -> None:
+    def __init__(self, minimise: bool, request: Request) -> None:
         self.request = request
-        self.problem = problem
+        self._sign = 1 if minimise else -1
         self.plan: Plan | None = None
         self.objective: float | None = None
         self.bound: float | None = None
@@ -75,14 +75,16 @@ class Attempt:
         """Keep a plan if it is the best so far."""
         assert plan.objective is not None
         best = self.objective
-        if best is None or self.problem.shortfall(plan.objective, best) < -_LEAST_GAIN:
+        if best is None or self._sign * (plan.objective - best) < -_LEAST_GAIN:
             self.plan, self.objective = plan, plan.objective
             now = self.request.elapsed()
             self._improvements.append(Improvement(now, self.iterations, plan.objective))
+            if self.request.on_plan:
+                self.request.on_plan(plan)
 
     def prove(self, bound: float) -> None:
         """Keep a bound if it is the tightest so far."""
-        tighter = self.bound is None or self.problem.shortfall(bound, self.bound) > 0
+        tighter = self.bound is None or self._sign * (bound - self.bound) > 0
         if tighter and math.isfinite(bound):
             self.bound = bound
 
@@ -117,10 +119,10 @@ class Attempt:
 
 
 def attempted(
-    problem: Problem, work: Callable[[Any, Attempt], None], instance: Instance, request: Request
+    minimise: bool, work: Callable[[Any, Attempt], None], instance: Instance, request: Request
 ) -> Outcome:
     """Return what ``work`` achieves before it ends, runs out of time or meets too large a model."""
-    attempt = Attempt(problem, request)
+    attempt = Attempt(minimise, request)
     try:
         work(instance, attempt)
     except _Halt:
@@ -130,12 +132,12 @@ def attempted(
     return attempt.outcome()
 
 
-def sat_solver(problem: Problem, load: Callable[[], Callable[[Any, Attempt], None]]) -> Solver:
+def sat_solver(load: Callable[[], Callable[[Any, Attempt], None]], *, minimise: bool) -> Solver:
     """Build a problem's ``cpsat``. A missing ortools is reported now; ``load`` imports it later."""
     import_extra("ortools", "cpsat")
 
     def solve(instance: Instance, request: Request) -> Outcome:
-        return attempted(problem, load(), instance, request)
+        return attempted(minimise, load(), instance, request)
 
     def warm_up() -> None:
         import_extra("ortools.sat.python.cp_model", "cpsat")

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from pipeline.model.errors import PipelineError
-from pipeline.model.problem import Problem
 from pipeline.toolkit.solving.contract import Solver
 from pipeline.toolkit.solving.exact.attempt import (
     DEFAULT_TIME_LIMIT,
@@ -37,7 +36,7 @@ class MilpParams(ExactParams):
 Formulate = Callable[[Any, LinearModel, bool], Formulation | None]
 
 
-def solver_for(problem: Problem, formulate: Formulate) -> Solver:
+def solver_for(formulate: Formulate, *, minimise: bool) -> Solver:
     """Build a problem's ``milp``."""
 
     def work(instance: Any, attempt: Attempt) -> None:
@@ -47,7 +46,9 @@ def solver_for(problem: Problem, formulate: Formulate) -> Solver:
         else:
             attempt.infeasible = True
 
-    return Solver(partial(attempted, problem, work), MilpParams, _warm_up, None, DEFAULT_TIME_LIMIT)
+    return Solver(
+        partial(attempted, minimise, work), MilpParams, _warm_up, None, DEFAULT_TIME_LIMIT
+    )
 
 
 def _warm_up() -> None:

@@ -6,12 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pipeline.files.instances import read_instance, write_instance
-from pipeline.files.plan_sheets import plan_rows, plan_sheets
-from pipeline.files.plans import read_plan, write_plan
+from pipeline.files.plan_rows import plan_rows
+from pipeline.files.plan_tables import plan_sheets
+from pipeline.files.plans import write_plan
 from pipeline.model.errors import InputError, InputWarning, NotAnInstance
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.toolkit.spreadsheets.book import write_tables
+from tests.support.plans import read_plan
 
 CRANES = ["QC1", "QC 2", 'a,b; "c" (d)']
 MONDAY = datetime(2027, 1, 18)

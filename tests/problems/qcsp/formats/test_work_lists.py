@@ -2,9 +2,10 @@ from datetime import time
 
 import pytest
 
-from pipeline.files.plans import read_plan, write_plan
+from pipeline.files.plans import write_plan
 from pipeline.model.errors import InputError, InputWarning
 from pipeline.problems.qcsp.plan import QcspPlan
+from tests.support.plans import read_plan
 from tests.support.samples import WORK, workbook
 
 AS_PEOPLE_SAVE_IT = {

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from pipeline.problems.bap import BAP
 from pipeline.toolkit.solving.exact.attempt import Attempt, sat_solver
 
 
@@ -13,4 +12,4 @@ def _load() -> Callable[[Any, Attempt], None]:
     return search
 
 
-SOLVER = sat_solver(BAP, _load)
+SOLVER = sat_solver(_load, minimise=True)

@@ -18,7 +18,7 @@ from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter,
 from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam, OrientedVessel
 from pipeline.problems.qcsp.solvers.vns.effort import ITERATION_EFFORT, Effort
 from pipeline.problems.qcsp.solvers.vns.neighbourhoods import Beams, branch_and_bound, reinsertions
-from pipeline.toolkit.solving.contract import Outcome, Request, Solver
+from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
 from pipeline.toolkit.solving.slices import Progress, run_in_slices
 
 # Turning beams need a table of visits × visits, and beyond this size take more than they give.
@@ -122,4 +122,10 @@ def _call_kernels(instance: QcspInstance, request: Request) -> None:
     next(branch_and_bound(best))
 
 
-SOLVER = Solver(solve, params=Params, warm_up=warm_up_with(_call_kernels), default_iterations=2_000)
+SOLVER = Solver(
+    solve,
+    params=Params,
+    warm_up=warm_up_with(_call_kernels),
+    default_iterations=2_000,
+    traits=SolverTraits(releases_gil=True),
+)
