@@ -41,7 +41,11 @@ def test_nothing_below_the_command_line_spells_a_flag():
         for file, text in texts(outside=["cli"])
         for flag in flags.intersection(re.findall(r"--[a-z-]+", text))
     ]
-    assert spelt == [("experiments/clusters/ssh.py", "--name"), ("experiments/clusters/queues.py", "--format")]
+    of_other_programs = [
+        ("experiments/clusters/queues.py", "--format"),
+        ("experiments/clusters/ssh.py", "--name"),
+    ]
+    assert sorted(spelt) == of_other_programs
 
 
 def test_no_engine_knows_a_solvers_name():

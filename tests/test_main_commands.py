@@ -5,7 +5,7 @@ from importlib.util import find_spec
 
 import pytest
 
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from tests.support.commands import ROOT, pipeline
 
 BUDGET = "--iterations=50"
@@ -17,7 +17,7 @@ def run(tmp_path):
 
 
 def test_results_written_with_newer_libraries_are_read():
-    with Results(ROOT / "tests/released/e2b7227/results") as results:
+    with ResultsReader(ROOT / "tests/released/e2b7227/results") as results:
         assert len(list(results.runs(row["run_id"] for row in results.rows()))) == 16
 
 

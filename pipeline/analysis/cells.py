@@ -11,7 +11,7 @@ from pipeline.model.fuzzy.scenarios import CRISP, scenario_definition
 from pipeline.model.problem import Problem, same_objective
 from pipeline.problems import PROBLEMS
 from pipeline.results.claims import JUDGED_RUNS, SIGN
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import CASE_COLUMNS
 
 _Item = TypeVar("_Item")
@@ -121,7 +121,7 @@ class Cell:
         return 0.0 if unchanged else 100 * (self.best - self.crisp_best) / abs(self.crisp_best)
 
 
-def read_cells(results: Results, run_axes: Sequence[str] = ()) -> list[Cell]:
+def read_cells(results: ResultsReader, run_axes: Sequence[str] = ()) -> list[Cell]:
     keys = [*CASE_COLUMNS, *VARIANT, *run_axes]
     sql = _CELLS.format(
         case=", ".join(CASE_COLUMNS),

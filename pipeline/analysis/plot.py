@@ -21,7 +21,7 @@ from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
 from pipeline.model.errors import InputError, PipelineError, notify
 from pipeline.model.options import command, option
 from pipeline.model.wording import listed, printable, unknown
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.toolkit.documents.escaping import safe_file_name
 from pipeline.toolkit.drawing.paint import paint_plan
 from pipeline.toolkit.drawing.style import Painter
@@ -37,7 +37,7 @@ _MOST_PANELS = 12  # More would not fit a page.
 
 def find_run(folder: Path, start: str) -> str:
     """Return the id of the one run whose id begins so."""
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         found = results.rows(
             "SELECT run_id FROM runs WHERE starts_with(run_id, ?) LIMIT 2", [start]
         )

@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 from pipeline.model.errors import InputError
 from pipeline.model.options import option
 from pipeline.model.wording import listed
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import DATASETS
 from pipeline.toolkit.tables import DATA_WRITERS, Column, Table, TableRow
 from pipeline.toolkit.tables.model import distinct
@@ -27,7 +27,7 @@ _BATCH_ROWS = 10_000  # Held in memory at once, and aligned as one table.
 _READING = ("SELECT", "MULTI")  # PIVOT is of the second kind.
 
 
-def catalogue(results: Results) -> Table:
+def catalogue(results: ResultsReader) -> Table:
     rows = [
         {"table": table, "column": column["column_name"], "type": column["column_type"]}
         for table in results.tables
@@ -37,13 +37,15 @@ def catalogue(results: Results) -> Table:
 
 
 @contextmanager
-def answer_rows(results: Results, sql: str) -> Iterator[tuple[list[str], Iterator[list[TableRow]]]]:
+def answer_rows(
+    results: ResultsReader, sql: str
+) -> Iterator[tuple[list[str], Iterator[list[TableRow]]]]:
     """Give the columns of a query's answer, and its rows in batches as they come."""
     with _answer(results, sql) as (schema, batches):
         yield schema.names, map(_rows, batches)
 
 
-def save_query(results: Results, sql: str, path: Path) -> None:
+def save_query(results: ResultsReader, sql: str, path: Path) -> None:
     file_format = path.suffix.lower().lstrip(".")
     if file_format not in _OUT_FORMATS:
         raise InputError(f"{path}: end the name in .parquet, .csv or .json.")
@@ -74,7 +76,7 @@ def _draft_of(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def _answer(results: Results, sql: str) -> Iterator[tuple[pa.Schema, _Batches]]:
+def _answer(results: ResultsReader, sql: str) -> Iterator[tuple[pa.Schema, _Batches]]:
     connection, tables = results.connection, listed(results.tables, 20)
     readable = [f"{results.folder.resolve() / dataset.name}/" for dataset in DATASETS]
     readable += list(map(glob.escape, readable))  # DuckDB checks a pattern as it is written.

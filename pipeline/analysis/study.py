@@ -17,7 +17,7 @@ from pipeline.model.fuzzy.scenarios import SCENARIOS
 from pipeline.model.problem import Problem
 from pipeline.model.wording import printable, unknown
 from pipeline.results.folder import ResultsFolder
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import CASE_COLUMNS, RUNS
 
 DEFUZZIFICATION = ("ranking", "rounding")  # How a scenario's vague times become numbers.
@@ -36,13 +36,16 @@ class Selection:
 
 @dataclass(frozen=True)
 class Study:
-    results: Results
+    results: ResultsReader
     cells: Sequence[Cell]
     synthetic: frozenset[str]  # Names of instances.
 
     @classmethod
     def of(
-        cls, results: Results, selection: Selection | None = None, run_axes: Sequence[str] = ()
+        cls,
+        results: ResultsReader,
+        selection: Selection | None = None,
+        run_axes: Sequence[str] = (),
     ) -> Self:
         selection = selection or Selection()
         cells = read_cells(results, run_axes)

@@ -21,7 +21,7 @@ class QueryError(InputError, duckdb.Error):
     """Bad SQL. Scripts that catch DuckDB's errors still catch it."""
 
 
-class Results(results.Results):
+class Results(results.ResultsReader):
     """The runs of a folder, or of one sweep into it, as SQL tables."""
 
     @public

@@ -40,7 +40,7 @@ from pipeline.model.instance import Document, Instance
 from pipeline.model.plan import Origin, Plan
 from pipeline.planning.registry import locate_solver
 from pipeline.planning.replanning.earlier_plan import step_of_now
-from pipeline.planning.run import Case, Result
+from pipeline.planning.run import Case, RunResult
 from pipeline.planning.settings import Settings
 from pipeline.terminal import flow
 from pipeline.terminal.adapter import Earlier
@@ -76,7 +76,7 @@ class TerminalRequest(ReadingRequest, ClusterRequest):
 class PlannedTerminal(Answer):
     """What ``plan`` found. Its folder holds the plan, the report and every run."""
 
-    result: Result
+    result: RunResult
     terminal: Document
     facts: dict[str, Any]
     folder: Path
@@ -126,7 +126,7 @@ def plan(
 
     facts: dict[str, Any] = {"instance": terminal.name, **treatments.names()}
     stays = rows = flow.adapter_for(terminal).stay_rows(terminal, planned)
-    summary, berths = list[str](), Result("feasible")
+    summary, berths = list[str](), RunResult("feasible")
     if planned.replanned:
         replanning, berths = planned.replanned
         facts |= past_facts(terminal, replanning.case.ranked.now, request.pins, berths)
@@ -134,7 +134,7 @@ def plan(
         rows, summary = berth_level.with_change_column(stays), [*berth_level.change_summary()]
     flow.save(terminal, planned, runs, facts, stays)
     write_report(out, out / "report.html")
-    result = Result(
+    result = RunResult(
         "feasible",
         planned.plan.coming_from(Origin(facts)),
         planned.plan.objective,

@@ -19,7 +19,7 @@ from pipeline.model.plan import Plan
 from pipeline.model.wording import counted, listed
 from pipeline.planning.replanning.changes import Changes, changed_in, rules_of
 from pipeline.planning.replanning.search import Replanning
-from pipeline.planning.run import Case, Result
+from pipeline.planning.run import Case, RunResult
 from pipeline.toolkit import parts
 from pipeline.toolkit.drawing.file_types import CHART_FORMATS
 from pipeline.toolkit.parts.plan_format import TableRows
@@ -35,7 +35,7 @@ _WEAK_BOUND = 20  # Percent. A bound that is further off says more about itself 
 class Planned(Answer):
     """What ``solve`` found. Rows and sentences are worked out when they are first asked for."""
 
-    result: Result
+    result: RunResult
     replanning: Replanning
     facts: dict[str, Any]  # What the plan's file says beside the plan.
     own_values: BestKnown | None = None

@@ -35,7 +35,7 @@ from pipeline.model.instance import Document, Instance
 from pipeline.model.options import option
 from pipeline.model.plan import Origin, Plan
 from pipeline.model.wording import listed, printable
-from pipeline.planning.run import Case, Result
+from pipeline.planning.run import Case, RunResult
 from pipeline.problems import PROBLEMS, kinds
 from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.validation import validated
@@ -219,7 +219,7 @@ def treatment_facts(treatment: Treatment) -> dict[str, str]:
 
 
 def past_facts(
-    instance: Any, now: int | None, pins: Collection[str], result: Result
+    instance: Any, now: int | None, pins: Collection[str], result: RunResult
 ) -> dict[str, Any]:
     """Return what a plan's file says of how it was replanned."""
     date = None if now is None else date_of(instance, now)

@@ -133,7 +133,7 @@ PlanSource = Annotated[_PlanSource, _A_PLAN]
 OptionalPlanSource = Annotated[_PlanSource | None, _A_PLAN]
 
 
-class Request(BaseModel):
+class JobRequest(BaseModel):
     """A job's arguments. Making one validates them, and a fault names its field."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
@@ -146,13 +146,13 @@ class Request(BaseModel):
             raise _field_error(str(fault["loc"][0]), fault, fields) from None
 
 
-class ReadingRequest(Request):
+class ReadingRequest(JobRequest):
     """A request that reads instances."""
 
     reading: InstanceOf[ReadOptions] = Field(default_factory=ReadOptions)
 
 
-class ClusterRequest(Request):
+class ClusterRequest(JobRequest):
     """A request whose work goes to a cluster."""
 
     workers: OptionalCount = None

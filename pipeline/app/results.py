@@ -15,17 +15,17 @@ from pipeline.analysis.study import Selection, Study
 from pipeline.app.requests import (
     Answer,
     Flag,
+    JobRequest,
     Location,
     Name,
     Names,
     OptionalLocation,
     OptionalName,
-    Request,
     job,
     must_be,
 )
 from pipeline.model.errors import InputError
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.toolkit.tables import DATA_WRITERS, Table
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
 AXES = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
 
 
-class StoredRequest(Request):
+class StoredRequest(JobRequest):
     """Runs of a results folder: all, or those that match a name or pattern on each axis."""
 
     source: Annotated[Location, must_be("Results or a folder's path")] = Path("results")
@@ -51,7 +51,7 @@ class StoredRequest(Request):
     def study(self, run_axes: Sequence[str] = ()) -> Iterator[Study]:
         """Open the folder, for as long as these runs are read."""
         selection = Selection({axis: getattr(self, axis) for axis in AXES}, self.latest)
-        with Results(self.source, self.run_ids) as results:
+        with ResultsReader(self.source, self.run_ids) as results:
             yield Study.of(results, selection, run_axes)
 
 
@@ -97,7 +97,7 @@ def summarise(
     bounds: bool = False,
 ) -> Compared:
     """Make the comparison that ends a sweep. For a screen, a long one leaves rows out."""
-    with Results(folder, run_ids) as results:
+    with ResultsReader(folder, run_ids) as results:
         if not results.rows("SELECT 1 FROM runs LIMIT 1"):
             return Compared([], [], [])
         study, for_scripts = Study.of(results), table_format in DATA_WRITERS
@@ -141,7 +141,7 @@ def table_catalogue(folder: Path) -> Table:
     """List the SQL tables and their columns."""
     from pipeline.analysis.query import catalogue
 
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         return catalogue(results)
 
 
@@ -150,7 +150,7 @@ def query(folder: Path, sql: str) -> Iterator[tuple[list[str], Iterator[list[Any
     """Give the columns of a query's answer, and its rows in batches as they come."""
     from pipeline.analysis.query import answer_rows
 
-    with Results(folder) as results, answer_rows(results, sql) as answer:
+    with ResultsReader(folder) as results, answer_rows(results, sql) as answer:
         yield answer
 
 
@@ -158,7 +158,7 @@ def save_query(folder: Path, sql: str, out: Path, run_ids: Any = None) -> None:
     """Write a query's answer as Parquet, CSV or JSON."""
     from pipeline.analysis import query
 
-    with Results(folder, run_ids) as results:
+    with ResultsReader(folder, run_ids) as results:
         query.save_query(results, sql, out)
 
 
@@ -169,7 +169,7 @@ def write_report(folder: Path, out: Path) -> None:
 
     if out.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{out}: the report is a web page. End the name in .html.")
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         report.write_report(results, out, terminal_view(results))
 
 
@@ -178,7 +178,7 @@ def merge(folders: Sequence[Path], out: Path) -> dict[str, tuple[int, int]]:
     from pipeline.results import merge as merging
 
     added = merging.merge([each for folder in folders for each in _matching(folder)], out)
-    with Results(out) as results:
+    with ResultsReader(out) as results:
         return {
             table: (count, results.rows(f"SELECT count(*) AS total FROM {table}")[0]["total"])
             for table, count in added.items()

@@ -14,11 +14,11 @@ from pipeline.app.requests import (
     Answer,
     ClusterRequest,
     Flag,
+    JobRequest,
     Names,
     OptionalLocation,
     OptionalName,
     OptionalNumber,
-    Request,
     Scenarios,
     Whole,
     job,
@@ -48,7 +48,7 @@ if TYPE_CHECKING:
     from pipeline.app.plan import PlannedTerminal
 
 
-class StressRequest(Request):
+class StressRequest(JobRequest):
     """What happens, and how it is sampled. The plans come beside it."""
 
     scenarios: Scenarios = ()

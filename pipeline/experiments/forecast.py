@@ -18,7 +18,7 @@ from pipeline.planning.registry import BUILT_IN, ready_solver
 from pipeline.planning.run import run
 from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import RUNS
 
 # More and longer trial runs give a better estimate, but a slower dry run.
@@ -75,7 +75,7 @@ def forecast(configurations: Sequence[Configuration], out: Path | str) -> Foreca
 def _stored_seconds(folder: ResultsFolder) -> dict[Hashable, float]:
     if not folder.exists():
         return {}
-    with Results(folder.path) as results:
+    with ResultsReader(folder.path) as results:
         means = results.rows(
             f"SELECT {', '.join(KIND_COLUMNS)}, avg(seconds) AS mean FROM runs "
             "WHERE status <> 'error' GROUP BY ALL"

@@ -25,7 +25,7 @@ from pipeline.planning.run import Case
 from pipeline.problems import PROBLEMS
 from pipeline.results.keys import among, keys_from
 from pipeline.results.plan_hashes import PLAN_COLUMNS, plan_hashes
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import CASE_COLUMNS, REPLAYS, RISKS, treatment_from
 from pipeline.results.writer import Writer
 from pipeline.toolkit import parts
@@ -82,7 +82,7 @@ def replay_stored(
     joined: JoinedPlan | None = None,
 ) -> list[str]:
     """Do the missing replays, and return the ids of all. No scenarios means the usual ones."""
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         known = {**_stored_scenarios(results), **(defined or {})}
         cases = list(_by_case(_runs_with_plans(results, run_ids)))
         under = _scenarios_by_problem(results, cases, scenarios, known, joined)
@@ -125,7 +125,7 @@ def _replay_id(plan: ResultRow, under: Scenario, sampling: Sampling, revision: i
     )
 
 
-def _stored_scenarios(results: Results) -> dict[str, Scenario]:
+def _stored_scenarios(results: ResultsReader) -> dict[str, Scenario]:
     """Return the folder's scenarios by name. Of those that share a name, the newest counts."""
     rows = results.rows(
         "SELECT scenario, arg_max(scenario_definition, started_at) AS definition "
@@ -134,7 +134,7 @@ def _stored_scenarios(results: Results) -> dict[str, Scenario]:
     return {row["scenario"]: scenario_from(row["scenario"], row["definition"]) for row in rows}
 
 
-def _runs_with_plans(results: Results, run_ids: Sequence[str] | None) -> pa.Table:
+def _runs_with_plans(results: ResultsReader, run_ids: Sequence[str] | None) -> pa.Table:
     columns = ", ".join(["run_id", "solver", "seed", *CASE_COLUMNS, *PLAN_COLUMNS])
     chosen = "" if run_ids is None else "AND run_id IN (SELECT unnest(?::VARCHAR[]))"
     runs = results.arrow(
@@ -169,7 +169,7 @@ def _chunks(cases: list[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _scenarios_by_problem(
-    results: Results,
+    results: ResultsReader,
     cases: list[pa.Table],
     names: Sequence[str],
     known: Mapping[str, Scenario],
@@ -191,7 +191,7 @@ def _scenarios_by_problem(
 
 
 def _work_on(
-    results: Results, runs: pa.Table, sampling: Sampling, joined: JoinedPlan | None
+    results: ResultsReader, runs: pa.Table, sampling: Sampling, joined: JoinedPlan | None
 ) -> Replaying:
     rows = runs.to_pylist()
     instance = results.instance(rows[0]["instance"], rows[0]["instance_hash"])

@@ -26,10 +26,10 @@ from pipeline.experiments.identity import configuration_id
 from pipeline.experiments.solve_work import SolveWork
 from pipeline.model.hashing import digest, json_cell
 from pipeline.model.wording import counted
-from pipeline.planning.run import Case, Result
+from pipeline.planning.run import Case, RunResult
 from pipeline.planning.settings import Settings
 from pipeline.results.keys import Keys
-from pipeline.results.reader import Results, StoredRun
+from pipeline.results.reader import ResultsReader, StoredRun
 from pipeline.results.schema import FORMAT_VERSION
 from pipeline.results.writer import Writer
 
@@ -89,7 +89,7 @@ def store_result(
     case: Case,
     settings: Settings,
     seed: int,
-    result: Result,
+    result: RunResult,
     out: Path,
     sweep: str,
     made_by: str | None = None,
@@ -118,7 +118,7 @@ def store_result(
     with writer.folder.writing():
         writer.folder.keep_instance(case.instance)
     writer.commit(writer.dataset.table([row]))
-    with Results(out, [row["run_id"]]) as results:
+    with ResultsReader(out, [row["run_id"]]) as results:
         return next(iter(results.runs([row["run_id"]])))
 
 

@@ -17,7 +17,7 @@ from pipeline.experiments.identity import run_id
 from pipeline.model.options import option
 from pipeline.model.plan import PlanRow
 from pipeline.planning.registry import ready_solver
-from pipeline.planning.run import Case, Result, run
+from pipeline.planning.run import Case, RunResult, run
 from pipeline.planning.settings import Settings
 
 _MAX_MESSAGE_LENGTH = 4000  # Longer ones tell more, but a user's solver could fill the disk.
@@ -45,13 +45,13 @@ class SolveWork:
 
     def failure(self, seed: int, fault: Fault) -> list[ResultRow]:
         cure = f". If it only needs longer, raise {option('timeout')}" * (fault.reason == "timeout")
-        result = Result(
+        result = RunResult(
             "error", seconds=fault.seconds, stop_reason=fault.reason, message=fault.message + cure
         )
         started_at = _now() - timedelta(seconds=fault.seconds)
         return [self.row(seed, result) | {"host": fault.host, "started_at": started_at}]
 
-    def row(self, seed: int, result: Result) -> ResultRow:
+    def row(self, seed: int, result: RunResult) -> ResultRow:
         """Describe a result as a row, converting here so that an odd value fails only its run."""
         problem, best_known = self.case.problem, self.columns["best_known"]
         gap = None
@@ -86,7 +86,7 @@ def _freeze_gc(solver: str, problem: str) -> None:
     gc.freeze()
 
 
-def _improvements(result: Result) -> Iterator[ResultRow]:
+def _improvements(result: RunResult) -> Iterator[ResultRow]:
     for seconds, iterations, objective in result.improvements:
         yield {
             "seconds": _number(seconds),

@@ -15,7 +15,7 @@ from pipeline.model.wording import counted
 from pipeline.problems import PROBLEMS
 from pipeline.results.claims import JUDGED_RUNS
 from pipeline.results.keys import Keys
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import CASE_COLUMNS, treatment_from
 from pipeline.results.writer import Writer
 
@@ -31,9 +31,9 @@ class FinishedSweep:
     failed: int
     notices: tuple[str, ...]  # Failures, runs without a plan, and new records.
 
-    def results(self) -> Results:
+    def results(self) -> ResultsReader:
         """Open the SQL tables, holding this sweep's runs only."""
-        return Results(self.folder, self.run_ids)
+        return ResultsReader(self.folder, self.run_ids)
 
 
 def run_design(chosen: Design, out: Path | str, workers: WorkerPool) -> FinishedSweep:
@@ -51,14 +51,14 @@ def run_design(chosen: Design, out: Path | str, workers: WorkerPool) -> Finished
         )
     if chosen.has_own_best_known:
         update_best_known(Path(out), run_ids, chosen.best_known)
-    with Results(out, run_ids) as results:
+    with ResultsReader(out, run_ids) as results:
         counts = results.rows(f"SELECT status, count(*) AS runs FROM {JUDGED_RUNS} GROUP BY status")
         by_status = {row["status"]: row["runs"] for row in counts}
         notices = (*new_records(results), *_failure_notices(results, by_status))
     return FinishedSweep(Path(out), run_ids, by_status.get("error", 0), notices)
 
 
-def _failure_notices(results: Results, by_status: dict[str, int]) -> Iterator[str]:
+def _failure_notices(results: ResultsReader, by_status: dict[str, int]) -> Iterator[str]:
     if without := by_status.get("no_plan", 0) + by_status.get("infeasible", 0):
         yield (
             f"{counted(without, 'run')} gave no plan ({by_status.get('infeasible', 0):,} proved "
@@ -83,7 +83,7 @@ def update_best_known(folder: Path, keys: Keys, best_known: BestKnown) -> None:
     columns = ", ".join(CASE_COLUMNS)
     changes: dict[tuple[str, ...], float] = {}
     hashes = set()
-    with Results(folder, keys) as results:
+    with ResultsReader(folder, keys) as results:
         for row in results.rows(f"SELECT DISTINCT {columns}, best_known FROM runs"):
             instance = results.instance(row["instance"], row["instance_hash"])
             ranked = instance.ranked(treatment_from(row))
@@ -111,7 +111,7 @@ def _with_values(table: pa.Table, values: dict[tuple[str, ...], float]) -> pa.Ta
     return table
 
 
-def new_records(results: Results) -> Iterator[str]:
+def new_records(results: ResultsReader) -> Iterator[str]:
     """Yield a sentence for each instance and treatment whose best-known value is beaten."""
     for problem in PROBLEMS.values():
         sign = 1 if problem.minimise else -1

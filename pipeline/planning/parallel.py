@@ -16,7 +16,7 @@ from typing import Protocol
 from pipeline.model.errors import InputError, notify
 from pipeline.model.problem import Problem, same_objective
 from pipeline.planning.registry import find_solver, ready_solver
-from pipeline.planning.run import Case, Result
+from pipeline.planning.run import Case, RunResult
 from pipeline.planning.settings import Settings
 from pipeline.toolkit.solving.contract import PlanListener, SolverTraits
 
@@ -28,7 +28,7 @@ _POLL_SECONDS = 0.02  # Shorter passes Ctrl-C on sooner, and disturbs the search
 class Search(Protocol):
     def __call__(
         self, seed: int, *, stop: threading.Event | None, on_plan: PlanListener | None
-    ) -> Result: ...
+    ) -> RunResult: ...
 
 
 class _InThread:
@@ -36,7 +36,7 @@ class _InThread:
         self.search, self.seed, self._on_plan = search, seed, on_plan
         self.stop = threading.Event()  # Asks for the best plan so far.
 
-    def run(self) -> Result:
+    def run(self) -> RunResult:
         return self.search(self.seed, stop=self.stop, on_plan=self._on_plan)
 
     def abandon(self) -> None:
@@ -52,7 +52,7 @@ class _InProcess(_InThread):
 
     _abandoned = False
 
-    def run(self) -> Result:
+    def run(self) -> RunResult:
         command = [sys.executable, "-P", "-m", "pipeline.planning.search_process"]
         environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         work, answer = pickle.dumps((self.search, self.seed)), list[bytes]()
@@ -83,7 +83,7 @@ class _InProcess(_InThread):
         if child.returncode == 0 and any(answer):
             return pickle.loads(answer[0])
         message = f"a worker's process ended with status {child.returncode} and no result."
-        return Result("error", stop_reason="error", message=message)
+        return RunResult("error", stop_reason="error", message=message)
 
     def abandon(self) -> None:
         self._abandoned = True
@@ -97,7 +97,7 @@ def best_of_searches(
     workers: int,
     stop: threading.Event | None = None,
     on_plan: PlanListener | None = None,
-) -> Result:
+) -> RunResult:
     """Run so many searches. The first has ``seed``, so more never do worse in equal iterations."""
     if not isinstance(workers, int) or not 1 <= workers <= _MOST_SEARCHES:
         raise InputError(f"workers is {workers!r}. Give a count from 1 to {_MOST_SEARCHES}.")
@@ -126,16 +126,16 @@ def _why_only_one(traits: SolverTraits) -> str | None:
 
 def _run_all(
     searches: Sequence[_InThread], repeatable: bool, stop: threading.Event | None
-) -> list[Result]:
+) -> list[RunResult]:
     """Return the results that count, in the order of the searches.
 
     A proof ends the other searches. But ties go to the earlier search, so if the plan must not
     depend on who was faster, those before the one with the proof run to their end.
     """
-    results: dict[int, Result] = {}
+    results: dict[int, RunResult] = {}
     with ThreadPoolExecutor(len(searches)) as pool:
         try:
-            running: dict[Future[Result], int] = {
+            running: dict[Future[RunResult], int] = {
                 pool.submit(copy_context().run, search.run): number
                 for number, search in enumerate(searches)
             }
@@ -158,7 +158,7 @@ def _run_all(
     return [results[number] for number in sorted(results)]
 
 
-def best_result(problem: Problem, results: Sequence[Result]) -> Result:
+def best_result(problem: Problem, results: Sequence[RunResult]) -> RunResult:
     """Return the first of the best, with the tightest bound of all and word of any failure."""
     best = results[0]
     for result in results[1:]:
@@ -176,11 +176,11 @@ def best_result(problem: Problem, results: Sequence[Result]) -> Result:
         return replace(best, status="optimal", bound=best.objective, stop_reason="optimal")
     if best.objective is not None and problem.shortfall(best.objective, bound) < 0:
         message = f"the solver's bound {bound:.12g} is wrong: a plan reaches {best.objective:.12g}"
-        return Result("error", stop_reason="error", message=message)
+        return RunResult("error", stop_reason="error", message=message)
     return replace(best, bound=bound)
 
 
-def _better(problem: Problem, result: Result, best: Result) -> bool:
+def _better(problem: Problem, result: RunResult, best: RunResult) -> bool:
     if result.objective is None or best.objective is None:
         order = ("error", "no_plan", "infeasible", "feasible", "optimal")
         return order.index(result.status) > order.index(best.status)

@@ -53,7 +53,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Result:
+class RunResult:
     """The outcome of one run. A plan here has passed the checker."""
 
     status: Status
@@ -83,7 +83,7 @@ def run(
     stop: threading.Event | None = None,
     move_prices: MovePrices | None = None,
     on_plan: PlanListener | None = None,
-) -> Result:
+) -> RunResult:
     """Solve and check. Bad settings raise; a solver's failure is a result with status error."""
     problem, ranked = case.problem, case.ranked
     settings = settings.resolved(problem.name)
@@ -106,11 +106,11 @@ def run(
         return _checked_result(case, outcome, request.elapsed())
     except (Exception, SystemExit) as error:
         message = f"{type(error).__name__}: {error}"
-        return Result("error", seconds=request.elapsed(), stop_reason="error", message=message)
+        return RunResult("error", seconds=request.elapsed(), stop_reason="error", message=message)
 
 
-def _checked_result(case: Case, outcome: Outcome, seconds: float) -> Result:
-    effort = Result(
+def _checked_result(case: Case, outcome: Outcome, seconds: float) -> RunResult:
+    effort = RunResult(
         "infeasible" if outcome.infeasible else "no_plan",
         bound=outcome.bound,
         seconds=seconds,
@@ -143,7 +143,7 @@ def _checked_result(case: Case, outcome: Outcome, seconds: float) -> Result:
     )
 
 
-def _result_without_plan(case: Case, outcome: Outcome, effort: Result) -> Result:
+def _result_without_plan(case: Case, outcome: Outcome, effort: RunResult) -> RunResult:
     """Say why there is no plan, and keep a proof apart from a search that found none."""
     if case.infeasibility_reasons:
         message = f"No plan exists: {clauses(case.infeasibility_reasons)}."

@@ -11,7 +11,7 @@ from pipeline.results.folder import ResultsFolder
 from pipeline.results.index import Index
 from pipeline.results.parquet import open_file
 from pipeline.results.plan_hashes import of_stored_plans
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import DATASETS, REPLAYS, Dataset
 from pipeline.results.writer import Writer
 
@@ -47,7 +47,7 @@ def _copy_rows(source: ResultsFolder, writer: Writer, dataset: Dataset) -> int:
                 index.refresh()
                 break
             if dataset is REPLAYS:
-                with Results(writer.folder.path) as results:
+                with ResultsReader(writer.folder.path) as results:
                     table = of_stored_plans(results, table)
             added += writer.commit(table, retried=False)
             copied.add(path)

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from pipeline.model.hashing import digest
 from pipeline.problems import PROBLEMS
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 
 PLAN_COLUMNS = [problem.table for problem in PROBLEMS.values()]
 
@@ -36,7 +36,7 @@ def _filled(rows: Iterable[dict[str, Any]], kept: Collection[str] = ()) -> list[
     ]
 
 
-def of_stored_plans(results: Results, replays: pa.Table) -> pa.Table:
+def of_stored_plans(results: ResultsReader, replays: pa.Table) -> pa.Table:
     """Drop the replays of a plan other than the one that ``results`` holds for their run."""
     if not len(replays) or "plan_hash" not in replays.column_names:
         return replays

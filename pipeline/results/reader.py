@@ -36,7 +36,7 @@ class StoredRun:
     plan: Plan | None
 
 
-class Results:
+class ResultsReader:
     """A results folder as SQL tables. With ``run_ids``, they hold only those runs."""
 
     def __init__(self, folder: Path | str, run_ids: Iterable[str] | Keys | None = None) -> None:

@@ -10,7 +10,7 @@ from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.model.plan import Plan
 from pipeline.model.problem import Kind, Problem
 from pipeline.planning.replanning.search import Replanning
-from pipeline.planning.run import Result
+from pipeline.planning.run import RunResult
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.results.reader import StoredRun
 from pipeline.terminal.replay import CraneLevel, Schedule, TwoLevels
@@ -39,7 +39,7 @@ class PlannedLevels:
     berth_run: StoredRun
     crane_runs: dict[str, StoredRun]
     # How its berth plan came from an earlier one.
-    replanned: tuple[Replanning, Result] | None = None
+    replanned: tuple[Replanning, RunResult] | None = None
     # With the file's own times, if the berth run's week has a scenario's written into it.
     typed_week: BapInstance | None = None
 

@@ -12,7 +12,7 @@ from pipeline.model.instance import Document
 from pipeline.model.options import option
 from pipeline.model.wording import clauses
 from pipeline.problems import QCSP
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.terminal.adapter import Earlier, PlannedLevels, TerminalAdapter
 from pipeline.terminal.real_quay import RealQuayAdapter
 from pipeline.terminal.replay import TwoLevels
@@ -117,6 +117,6 @@ def stored_levels(stored: StoredTerminal) -> TwoLevels:
 
 def levels_in(folder: Path) -> TwoLevels | None:
     """Join the runs of the terminal's plan in a folder, if it holds one."""
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         stored = stored_terminal(results)
     return stored_levels(stored) if stored else None

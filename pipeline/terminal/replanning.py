@@ -8,7 +8,7 @@ from pipeline.experiments.running import store_result
 from pipeline.model.errors import InputError, PipelineError, Stopped
 from pipeline.model.fields import mode_of
 from pipeline.planning.replanning.search import Replanning
-from pipeline.planning.run import Case, Result
+from pipeline.planning.run import Case, RunResult
 from pipeline.problems import QCSP
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
@@ -80,7 +80,7 @@ class TerminalReplanning:
             raise PipelineError(
                 f'"{call.name}" cannot go on as planned: {verdict.violations[0].message}.'
             )
-        result, runs = Result("feasible", schedule, verdict.objective), self._runs
+        result, runs = RunResult("feasible", schedule, verdict.objective), self._runs
         return store_result(case, runs.settings, 1, result, runs.out, runs.name, _CONTINUED)
 
     def _week(self) -> Any:

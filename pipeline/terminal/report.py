@@ -6,7 +6,7 @@ from pipeline.analysis.synthetic import is_synthetic
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.model.options import command
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.schema import RISKS
 from pipeline.terminal.flow import adapter_for, stored_levels
 from pipeline.terminal.replay import TwoLevels
@@ -18,7 +18,7 @@ from pipeline.toolkit.tables import Table
 _RISK_TITLE = "Vessels most at risk"
 
 
-def terminal_view(results: Results) -> TerminalView | None:
+def terminal_view(results: ResultsReader) -> TerminalView | None:
     """Gather what the page needs, if a terminal was planned into this folder."""
     if (stored := stored_terminal(results)) is None:
         return None

@@ -15,7 +15,7 @@ from pipeline.planning.run import Case
 from pipeline.planning.settings import Settings
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.results.keys import key_text
-from pipeline.results.reader import Results, StoredRun
+from pipeline.results.reader import ResultsReader, StoredRun
 
 CraneRuns = dict[str, dict[int, StoredRun]]  # By vessel, and then by number of cranes.
 
@@ -55,7 +55,7 @@ class TerminalRuns:
         self.workers.progress.say(what)
         keys = run_configurations(configurations, self.out, self.workers, sweep=self.name)
         run_ids = [key_text(key) for key in keys]
-        with Results(self.out, run_ids) as results:
+        with ResultsReader(self.out, run_ids) as results:
             stored = {run.row["run_id"]: run for run in results.runs(run_ids)}
         runs = [stored[run_id] for run_id in run_ids]
         if failed := [run.row for run in runs if run.row["status"] == "error"]:

@@ -13,7 +13,7 @@ from pipeline.planning.run import Case
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.tbap.instance import TbapInstance
-from pipeline.results.reader import Results, StoredRun
+from pipeline.results.reader import ResultsReader, StoredRun
 from pipeline.terminal.replay import CraneLevel, Schedule, TwoLevels
 from pipeline.toolkit.documents.json_or_yaml import read_document
 from pipeline.toolkit.documents.validation import validated
@@ -86,7 +86,7 @@ class StoredTerminal:
         )
 
 
-def stored_terminal(results: Results) -> StoredTerminal | None:
+def stored_terminal(results: ResultsReader) -> StoredTerminal | None:
     """Find the terminal's runs, if a terminal was planned into this folder."""
     path = results.folder / LINKS_FILE
     if not path.is_file():

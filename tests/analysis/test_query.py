@@ -9,7 +9,7 @@ import pytest
 
 from pipeline.analysis import query
 from pipeline.model.errors import InputError
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.writer import Writer
 from tests.results.rows import rows as run_rows
 from tests.support.commands import PIPELINE, ROOT, environment, pipeline
@@ -115,7 +115,7 @@ def test_a_query_starts_again_if_a_sweep_replaces_files_under_it(tmp_path, monke
         raise duckdb.IOException("no such file")
 
     monkeypatch.setattr(query, "_execute", compacted_meanwhile)
-    query.print_query(Results(tmp_path), "SELECT count(*) AS n FROM runs", "csv")
+    query.print_query(ResultsReader(tmp_path), "SELECT count(*) AS n FROM runs", "csv")
     assert capsys.readouterr().out == "n\n2\n"
 
 

@@ -4,7 +4,7 @@ from pipeline.analysis.report.findings import findings
 from pipeline.analysis.significance import holm, significance_table
 from pipeline.analysis.study import Study
 from pipeline.model.errors import InputError
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from tests.analysis.stores import row, store
 
 
@@ -84,7 +84,7 @@ def five_solvers(folder, instances):
 
 
 def said(folder):
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         study = Study.of(results)
         return " ".join(findings(study, significance_table(study)))
 

@@ -11,7 +11,7 @@ import sys
 from pipeline.catalogue.best_known import bundled_rows, bundled_table
 from pipeline.model.problem import same_objective
 from pipeline.problems import PROBLEMS
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 
 CANDIDATES = (
     "SELECT run_id FROM runs WHERE gap_percent < 0 OR (gap_percent = 0 AND status = 'optimal')"
@@ -20,7 +20,7 @@ CANDIDATES = (
 
 def fold(folder, rows):
     """Change the rows in place, and describe each new record."""
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         for run in results.runs(row["run_id"] for row in results.rows(CANDIDATES)):
             problem, ranked = PROBLEMS[run.instance.problem], run.instance.ranked(run.treatment)
             verdict, key = problem.check(ranked, run.plan), ranked.canonical_hash()

@@ -18,7 +18,7 @@ from pipeline.analysis.study import Study
 from pipeline.experiments.clusters import ClusterChoice
 from pipeline.experiments.dispatch.workers import WorkerPool
 from pipeline.experiments.replaying import replay_stored
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.toolkit.solving.sampling import Sampling
 
 SOLVERS = ("vns", "vns-robust")
@@ -33,7 +33,7 @@ def replays_of(folder, instances, scenario, seconds, options):
     with WorkerPool(ClusterChoice(workers=options.workers, closes_on_signals=True)) as workers:
         for together in (False, True):
             replay_stored(folder, [scenario], Sampling(together=together), workers)
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         return read_replays(Study.of(results))
 
 

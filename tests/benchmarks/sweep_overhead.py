@@ -42,7 +42,7 @@ def timed(action, *arguments, **options):
 
 
 def main(runs=300):
-    from pipeline.results.reader import Results
+    from pipeline.results.reader import ResultsReader
     from tests.experiments.support import workflow_file
     from tests.support.commands import pipeline
 
@@ -53,7 +53,7 @@ def main(runs=300):
         week = {"generate": "tbap", **WEEK}
         workflow = workflow_file(Path(name), instances=week, seeds=runs, time_limit=SECONDS)
         sweep = timed(pipeline, "sweep", workflow, "--workers", WORKERS, "--out", name)
-        [row] = Results(name).rows(
+        [row] = ResultsReader(name).rows(
             "SELECT sum(seconds) AS searching, "
             "max(epoch(started_at) + seconds) - min(epoch(started_at)) AS span FROM runs"
         )

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from tests.benchmarks.sweep_overhead import timed
 from tests.experiments.support import started, workflow_file
 from tests.support.commands import pipeline
@@ -40,7 +40,7 @@ def main(runs="100000", solver="vns", tasks="20"):
         seeds = int(runs) // INSTANCES
         command = ["sweep", workflow, "--seeds", seeds, "--workers", 2, "--out", out]
         seconds, memory = seconds_and_peak_megabytes(command, folder / "log")
-        [row] = Results(out).rows("SELECT count(*) AS runs, avg(seconds) AS mean FROM runs")
+        [row] = ResultsReader(out).rows("SELECT count(*) AS runs, avg(seconds) AS mean FROM runs")
         sizes = [part.stat().st_size for part in (out / "runs").iterdir()]
         print(f"{row['runs']:,} runs of {1000 * row['mean']:.2f} ms in {seconds:.1f} s")
         print(f"{row['runs'] / seconds:,.0f} runs a second; the client's peak: {memory:.0f} MB")

@@ -12,7 +12,7 @@ from pipeline.experiments.workflow.design import design
 from pipeline.model.errors import Stopped
 from pipeline.problems import PROBLEMS
 from pipeline.results.parquet import list_files
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.toolkit.progress import Progress
 from tests.experiments.support import VESSEL, outcomes, stored, workflow_file
 from tests.support.commands import pipeline
@@ -40,7 +40,7 @@ def test_it_stores_checked_plans_and_prints_only_the_comparison(first_sweep):
     assert len(json.loads(done.stdout)) == 3
     assert "6/6 runs" in done.stderr
     assert "\x1b" not in done.stderr
-    results = Results(folder / "results")
+    results = ResultsReader(folder / "results")
     runs = list(results.runs(row["run_id"] for row in results.rows()))
     assert len(runs) == 6
     for run in runs:

@@ -7,7 +7,7 @@ import pytest
 
 from pipeline import api
 from pipeline.planning.parallel import best_of_searches, best_result
-from pipeline.planning.run import Case, Result
+from pipeline.planning.run import Case, RunResult
 from pipeline.planning.settings import Settings
 from pipeline.problems import PROBLEMS
 from tests.support.commands import pipeline
@@ -54,9 +54,9 @@ def in_threads(search, stop=None, **budget):
 def test_a_proof_ends_the_other_searches():
     def search(seed, stop, on_plan):
         if seed == SEEDS[1]:
-            return Result("optimal", crane_plan(), 21, 21)
+            return RunResult("optimal", crane_plan(), 21, 21)
         ended.append(stop.wait(PATIENCE))
-        return Result("feasible", crane_plan(), 25)
+        return RunResult("feasible", crane_plan(), 25)
 
     ended = []
     assert (in_threads(search, time_limit=1e6).seed, ended) == (SEEDS[1], [True, True])
@@ -65,12 +65,12 @@ def test_a_proof_ends_the_other_searches():
 def test_with_iterations_an_earlier_worker_wins_a_tie_though_it_is_slower():
     def search(seed, stop, on_plan):
         if seed == SEEDS[1]:
-            return Result("optimal", crane_plan(), 21, 21)
+            return RunResult("optimal", crane_plan(), 21, 21)
         if seed == SEEDS[2]:
             stop.wait(PATIENCE)
             last_was_ended.set()
         last_was_ended.wait(PATIENCE)
-        return Result("feasible", crane_plan(), 25 if stop.is_set() else 21)
+        return RunResult("feasible", crane_plan(), 25 if stop.is_set() else 21)
 
     last_was_ended = threading.Event()
     result = in_threads(search, iterations=10)
@@ -80,14 +80,14 @@ def test_with_iterations_an_earlier_worker_wins_a_tie_though_it_is_slower():
 def test_an_interrupt_keeps_the_best_so_far():
     def search(seed, stop, on_plan):
         interrupt.set()
-        return Result("feasible", crane_plan(), 30 - SEEDS.index(seed) * stop.wait(PATIENCE))
+        return RunResult("feasible", crane_plan(), 30 - SEEDS.index(seed) * stop.wait(PATIENCE))
 
     interrupt = threading.Event()
     assert in_threads(search, interrupt, time_limit=1e6).objective == 28
 
 
 def found(objective, bound=None):
-    return Result("feasible", crane_plan(), objective, bound)
+    return RunResult("feasible", crane_plan(), objective, bound)
 
 
 @pytest.mark.parametrize(
@@ -95,8 +95,12 @@ def found(objective, bound=None):
     [
         ("qcsp", [found(25, 20), found(23, 18)], ("feasible", 23, 20)),
         ("tbap", [found(25, 30), found(23, 28)], ("feasible", 25, 28)),
-        ("qcsp", [Result("no_plan", bound=23), found(23)], ("optimal", 23, 23)),
-        ("qcsp", [Result("no_plan", bound=3), Result("infeasible")], ("infeasible", None, None)),
+        ("qcsp", [RunResult("no_plan", bound=23), found(23)], ("optimal", 23, 23)),
+        (
+            "qcsp",
+            [RunResult("no_plan", bound=3), RunResult("infeasible")],
+            ("infeasible", None, None),
+        ),
         ("qcsp", [found(25, 24), found(23)], ("error", None, None)),
     ],
 )

@@ -2,14 +2,14 @@
 
 import pytest
 
-from pipeline.planning.run import Result
+from pipeline.planning.run import RunResult
 from pipeline.problems import PROBLEMS
 from tests.benchmarks.against_cpsat import false_claims, verdict
 from tests.benchmarks.random_instances import RANDOM_INSTANCE
 
 
 def planned(status, objective, bound):
-    return Result(status, plan="a plan", objective=objective, bound=bound)
+    return RunResult(status, plan="a plan", objective=objective, bound=bound)
 
 
 @pytest.mark.parametrize(("problem", "better"), [("qcsp", 9), ("tbap", 11), ("bap", 9)])
@@ -24,11 +24,11 @@ def test_a_proof_is_false_if_the_other_solver_has_a_better_plan(problem, better)
 
 @pytest.mark.parametrize("status", ["infeasible", "error"])
 def test_a_failure_or_a_denied_plan_is_reported(status):
-    results = {"vns": Result(status), "cpsat": planned("optimal", 10, 10)}
+    results = {"vns": RunResult(status), "cpsat": planned("optimal", 10, 10)}
     assert len(list(false_claims(PROBLEMS["tbap"], results))) == 1
 
 
-@pytest.mark.parametrize("vns", [Result("no_plan"), planned("feasible", 9, 12)])
+@pytest.mark.parametrize("vns", [RunResult("no_plan"), planned("feasible", 9, 12)])
 def test_less_than_the_optimum_is_a_miss(vns):
     assert verdict(vns, planned("optimal", 10, 10)) == "optimum missed"
 

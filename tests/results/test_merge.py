@@ -2,7 +2,7 @@ import pytest
 
 from pipeline.model.errors import InputError, InputWarning
 from pipeline.results.merge import merge
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.writer import Writer
 from tests.results.rows import rows, seeds_in
 from tests.results.test_reader import FORMAT_1, contents
@@ -18,14 +18,16 @@ def test_each_run_stands_once_and_a_success_beats_a_failure(tmp_path):
     before = contents(first) | contents(second)
     merge([first, second], out)
     assert seeds_in(out) == [1, 2, 3, 4, 5]
-    assert [row["host"] for row in Results(out).rows("FROM runs ORDER BY seed")] == list("aabba")
+    assert [row["host"] for row in ResultsReader(out).rows("FROM runs ORDER BY seed")] == list(
+        "aabba"
+    )
     assert merge([second, first, out], out).total() == 0
     assert contents(first) | contents(second) == before
 
 
 def test_the_merged_folder_stands_alone(tmp_path):
     done = pipeline("merge", FORMAT_1, FORMAT_1, "--out", tmp_path)
-    merged, source = Results(tmp_path), Results(FORMAT_1)
+    merged, source = ResultsReader(tmp_path), ResultsReader(FORMAT_1)
     assert f"{len(source.rows())} in all" in done.stdout
     assert merged.workflows() == source.workflows() != {}
     for row in source.rows():

@@ -10,7 +10,7 @@ from pipeline.catalogue.generators import generate
 from pipeline.model.errors import InputError
 from pipeline.problems import PROBLEMS
 from pipeline.results.keys import keys_from
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.writer import Writer
 from tests.results.rows import rows, run_id
 
@@ -24,7 +24,7 @@ def contents(folder):
 
 def test_a_folder_of_format_1_still_opens_and_its_plans_check():
     before = contents(FORMAT_1)
-    with Results(FORMAT_1) as results:
+    with ResultsReader(FORMAT_1) as results:
         runs = list(results.runs(row["run_id"] for row in results.rows()))
         assert {run.row["problem"] for run in runs} == {"qcsp", "tbap"}
         assert "storm" in {run.treatment.scenario.name for run in runs}
@@ -46,7 +46,7 @@ def test_a_folder_of_format_1_takes_new_rows(tmp_path):
     stored = len(store.index.done())
     store.commit(rows([1]))
     store.compact()
-    assert len(Results(folder).rows()) == stored + 1 > 1
+    assert len(ResultsReader(folder).rows()) == stored + 1 > 1
 
 
 @pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_any_folder_name_reads_only_its_own_rows(tmp_path, name):
     Writer(tmp_path / name).commit(rows([7]))
     for lookalike in ("a1", "whatever"):
         Writer(tmp_path / lookalike).commit(rows([8]))
-    assert Results(tmp_path / name).rows("SELECT seed FROM runs") == [{"seed": 7}]
+    assert ResultsReader(tmp_path / name).rows("SELECT seed FROM runs") == [{"seed": 7}]
     with query(tmp_path / name, "SELECT seed FROM runs") as (_, batches):
         assert list(batches) == [[{"seed": 7}]]
 
@@ -71,7 +71,7 @@ def test_no_results_folder_is_made_within_a_table(tmp_path):
 
 def test_a_folder_with_no_row_yet_has_every_table(tmp_path):
     Writer(tmp_path)
-    results = Results(tmp_path)
+    results = ResultsReader(tmp_path)
     assert {"runs", "crane_tasks", "berthings", "improvements"} <= set(results.tables)
     assert all(results.rows(f"FROM {table}") == [] for table in results.tables)
 
@@ -79,7 +79,7 @@ def test_a_folder_with_no_row_yet_has_every_table(tmp_path):
 def test_chosen_runs_restrict_every_table(tmp_path):
     Writer(tmp_path).commit(rows(range(5)))
     for chosen in ([run_id(3)], keys_from([run_id(3)])):
-        results = Results(tmp_path, chosen)
+        results = ResultsReader(tmp_path, chosen)
         assert [row["run_id"] for row in results.rows("FROM crane_tasks")] == [run_id(3)]
 
 
@@ -97,9 +97,9 @@ def test_readers_see_every_row_once_while_a_writer_replaces_files(tmp_path):
     with ThreadPoolExecutor(1) as pool:
         churning = pool.submit(churn)
         try:
-            opened_before = Results(tmp_path)
+            opened_before = ResultsReader(tmp_path)
             for _ in range(5):
-                for results in (Results(tmp_path), *[opened_before] * 5):
+                for results in (ResultsReader(tmp_path), *[opened_before] * 5):
                     assert sorted(row["seed"] for row in results.rows()) == [0, 1, 2]
         finally:
             reading = False
@@ -114,7 +114,7 @@ def test_stored_instances_stay_inside_the_folder_and_apart(tmp_path):
         for instance in instances:
             folder.keep_instance(instance)
     assert len({path.name.lower() for path in folder.instances.iterdir()}) == len(names)
-    results = Results(folder.path)
+    results = ResultsReader(folder.path)
     assert [results.instance(i.name, i.content_hash()) for i in instances] == instances
 
 
@@ -122,4 +122,4 @@ def test_what_is_no_results_folder_is_refused(tmp_path):
     (tmp_path / "file").touch()
     for path, cause in [(tmp_path, "holds no results"), (tmp_path / "file", "is a file")]:
         with pytest.raises(InputError, match=cause):
-            Results(path)
+            ResultsReader(path)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pipeline.model.errors import InputError, InputWarning, PipelineError
 from pipeline.results import parquet, writer
 from pipeline.results.parquet import list_files
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.writer import Writer
 from tests.results.rows import rows, seeds_in
 
@@ -50,7 +50,7 @@ def test_a_retried_failure_gives_way_to_the_latest(tmp_path):
     Writer(tmp_path).commit(rows([1, 2], "error", message="old"))
     Writer(tmp_path).commit(rows([1], "error", message="new"))
     assert seeds_in(tmp_path) == [1, 2]
-    assert Results(tmp_path).rows("SELECT message FROM runs ORDER BY seed") == [
+    assert ResultsReader(tmp_path).rows("SELECT message FROM runs ORDER BY seed") == [
         {"message": "new"},
         {"message": "old"},
     ]
@@ -114,7 +114,7 @@ def test_a_crash_at_any_step_neither_loses_nor_doubles(tmp_path, monkeypatch, st
     for copy in copies:
         if folders_swap:
             assert seeds_in(copy) == [1, 2, 3, 4, 5]
-        seen = Results(copy).rows("SELECT seed, status FROM runs ORDER BY seed")
+        seen = ResultsReader(copy).rows("SELECT seed, status FROM runs ORDER BY seed")
         assert [row["seed"] for row in seen] == [1, 2, 3, 4, 5]
         Writer(copy)
         assert statuses(copy) == [(row["seed"], row["status"]) for row in seen]
@@ -137,7 +137,7 @@ def test_a_damaged_part_is_named_and_set_aside(tmp_path, spoil):
     file = list_files(tmp_path / "runs")[0]
     file.write_bytes(spoil(file.read_bytes()))
     with pytest.warns(InputWarning, match=file.name):
-        assert Results(tmp_path).rows("SELECT seed FROM runs") == [{"seed": 20}]
+        assert ResultsReader(tmp_path).rows("SELECT seed FROM runs") == [{"seed": 20}]
     assert file.exists()
     with pytest.warns(InputWarning, match=file.name):
         assert len(Writer(tmp_path).index.done()) == 1
@@ -151,7 +151,7 @@ def test_a_part_that_another_program_saved_again_is_kept(tmp_path):
     pq.write_table(pq.read_table(file).drop_columns(["cpu", "berthings"]).slice(1), file)
     store = Writer(tmp_path)
     store.commit(rows([3]))
-    assert Results(tmp_path).rows("SELECT count(cpu) AS n FROM runs") == [{"n": 0}]
+    assert ResultsReader(tmp_path).rows("SELECT count(cpu) AS n FROM runs") == [{"n": 0}]
     store.compact()
     assert seeds_in(tmp_path) == [2, 3]
 
@@ -174,7 +174,7 @@ def test_a_newer_format_is_refused_and_not_set_aside(tmp_path):
     Writer(tmp_path).commit(rows([1]))
     [file] = list_files(tmp_path / "runs")
     pq.write_table(rows([1]).replace_schema_metadata({"seaside_format_version": "99"}), file)
-    for opener in (Writer, Results):
+    for opener in (Writer, ResultsReader):
         with pytest.raises(InputError, match="results format 99"):
             opener(tmp_path)
     assert file.exists()

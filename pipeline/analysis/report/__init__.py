@@ -18,7 +18,7 @@ from pipeline.analysis.report.templates import template
 from pipeline.analysis.study import Study
 from pipeline.model.errors import PipelineError
 from pipeline.model.wording import counted, printable
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.toolkit.documents.disk import write_atomically
 from pipeline.toolkit.tables import Table
 
@@ -32,7 +32,7 @@ class TerminalView(NamedTuple):
     scenes: dict[str, Any]  # For the page's script.
 
 
-def write_report(results: Results, path: Path, terminal: TerminalView | None) -> None:
+def write_report(results: ResultsReader, path: Path, terminal: TerminalView | None) -> None:
     """Write the page. A stored plan that fails its check is left out, and then raises."""
     study = Study.of(results)
     plans = best_plans(study)
@@ -59,7 +59,7 @@ def write_report(results: Results, path: Path, terminal: TerminalView | None) ->
         raise PipelineError(f"{path} is written, but without {count}. {printable(plans.faults[0])}")
 
 
-def _title(results: Results) -> str:
+def _title(results: ResultsReader) -> str:
     """The name of the workflow, or of the folder if several wrote to it."""
     sweeps = results.rows("SELECT DISTINCT sweep FROM runs WHERE sweep IS NOT NULL")
     names = {re.sub(r"-[0-9a-f]{8}$", "", row["sweep"]) for row in sweeps}

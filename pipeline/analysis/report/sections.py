@@ -17,7 +17,7 @@ from pipeline.analysis.risk.tables import risk_tables
 from pipeline.analysis.significance import significance_table
 from pipeline.analysis.study import DETAIL, Study
 from pipeline.results.claims import JUDGED_RUNS
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.toolkit.drawing.style import Painter
 from pipeline.toolkit.tables import Column, Table, columns_of
 
@@ -63,7 +63,7 @@ def problem_section(study: Study, all_solvers: list[str]) -> Section:
     )
 
 
-def risk_section(results: Results) -> Section | None:
+def risk_section(results: ResultsReader) -> Section | None:
     if not results.rows("SELECT 1 FROM replays LIMIT 1"):
         return None
     replays = read_replays(Study.of(results))

@@ -17,7 +17,7 @@ from pipeline.planning.parallel import best_of_searches
 from pipeline.planning.registry import find_solver
 from pipeline.planning.replanning.changes import Changes, PlanChooser, changes, rules_of
 from pipeline.planning.replanning.earlier_plan import AmendedCase, EarlierPlan, carry_over
-from pipeline.planning.run import Case, Result, run
+from pipeline.planning.run import Case, RunResult, run
 from pipeline.planning.settings import Settings
 from pipeline.toolkit.solving.contract import MovePrices, PlanListener
 
@@ -69,7 +69,7 @@ class Replanning:
         stop: threading.Event | None = None,
         workers: int = 1,
         on_improvement: PlanListener | None = None,
-    ) -> Result:
+    ) -> RunResult:
         """Search, and tell ``on_improvement`` each checked plan that beats those before it.
 
         The result is never worse than the earlier plan, if that is valid. A bound holds given
@@ -82,7 +82,7 @@ class Replanning:
             result = best_of_searches(search, self.case, settings, seed, workers, stop, on_plan)
         elif self._remainder.instance is None:
             past = self._chooser.if_valid(self.earlier.amended)
-            result = Result("feasible", past, past.objective) if past else Result("no_plan")
+            result = RunResult("feasible", past, past.objective) if past else RunResult("no_plan")
         else:
             left = rules_of(self.case.problem).pin(
                 self._remainder.instance, self.earlier.pinned_rows
@@ -111,11 +111,11 @@ class Replanning:
         seed: int,
         stop: threading.Event | None,
         on_plan: PlanListener | None,
-    ) -> Result:
+    ) -> RunResult:
         problem, chooser = self.case.problem, self._chooser
         traits = find_solver(settings.solver, problem.name).traits
         solve = partial(run, remainder, seed=seed, stop=stop, on_plan=on_plan)
-        start, mending = self._remainder.start, Result("no_plan")
+        start, mending = self._remainder.start, RunResult("no_plan")
         in_place = chooser.if_valid(earlier)
         prices = self.move_prices and self.move_prices._replace(earlier=start)
         if prices and not in_place and traits.mends_plans:

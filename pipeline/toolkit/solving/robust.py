@@ -18,7 +18,7 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.toolkit.solving.contract import Improvement, Outcome, Request, Solver, SolverTraits
 from pipeline.toolkit.solving.sampling import Sampler
-from pipeline.toolkit.solving.slices import Progress, compile_once, run_in_slices
+from pipeline.toolkit.solving.slices import SearchState, compile_once, run_in_slices
 
 # Huge instances get fewer samples, or drawing them would take all the time.
 _MOST_SAMPLED_TIMES = 500_000
@@ -60,12 +60,12 @@ class RobustSearch(ABC):
     def plan(self) -> Plan | None:
         """Return the best plan with its ordinary objective, or None if the first is as good."""
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         done = int(self._iterations * self.moves_per_iteration)
         self._iterations += iterations
         wanted = int(self._iterations * self.moves_per_iteration) - done
         self._schedule.run(self.race.annealing, self.anneal, wanted)
-        return Progress(self._iterations, int(self.race.replayed_blocks[0]) * LANES, None)
+        return SearchState(self._iterations, int(self.race.replayed_blocks[0]) * LANES, None)
 
 
 # Begins the second phase from an instance, its plan, a sampler, the parameters and a seed.

@@ -12,7 +12,7 @@ _SHORTEST_SLICE_SECONDS, _LONGEST_SLICE_SECONDS = 0.0002, 0.004
 _SHARE_OF_ELAPSED = 0.1  # Between those, how closely the time of an improvement is known.
 
 
-class Progress(NamedTuple):
+class SearchState(NamedTuple):
     iterations: int
     evaluations: int
     objective: float | None  # Of the best valid plan so far.
@@ -22,7 +22,7 @@ class Progress(NamedTuple):
 class ResumableSearch(Protocol):
     """A search whose path does not depend on where the slices fall."""
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         """Do that many more iterations, or fewer if the search finishes. 0 only reports."""
 
     def plan(self) -> Plan | None:
@@ -55,7 +55,7 @@ def run_in_slices(search: ResumableSearch, request: Request) -> Outcome:
     )
 
 
-def _stop_reason(progress: Progress, now: float, request: Request) -> str | None:
+def _stop_reason(progress: SearchState, now: float, request: Request) -> str | None:
     if progress.finished:
         return "finished" if progress.objective is None else "optimal"
     if request.iterations is not None and progress.iterations >= request.iterations:

@@ -7,7 +7,7 @@ from pipeline.analysis.report import write_report
 from pipeline.catalogue.generators import generate
 from pipeline.model.errors import PipelineError
 from pipeline.problems.bap.instance import BapInstance
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from tests.analysis.stores import AWKWARD_NAMES, row, solved, store, with_awkward_names
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -18,7 +18,7 @@ expect = playwright.expect
 def report(planned, tmp_path_factory):
     """Of the shared folder, made into a terminal's."""
     folder = shutil.copytree(planned, tmp_path_factory.mktemp("report") / "results")
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         cranes, berths = results.rows(
             "SELECT min(run_id) id FROM runs GROUP BY problem ORDER BY problem"
         )

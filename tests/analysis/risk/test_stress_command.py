@@ -13,7 +13,7 @@ from pipeline.analysis.study import Study
 from pipeline.cli import cli
 from pipeline.model.errors import InputError, PipelineError
 from pipeline.results.merge import merge
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.writer import Writer
 from pipeline.toolkit.documents.json_or_yaml import write_document
 from tests.support.examples import berth_plan, crane_plan, vessel, week
@@ -72,7 +72,7 @@ def test_equal_plans_meet_equal_samples(stressed):
 
 
 def test_replays_join_their_runs_in_sql(stressed):
-    with Results(stressed[0]) as results:
+    with ResultsReader(stressed[0]) as results:
         joined = "FROM replays JOIN runs USING (run_id) WHERE planned = objective"
         assert len(results.rows(joined)) == 16
         assert len(results.rows("FROM alpha_cuts")) == 8 * 11
@@ -159,10 +159,12 @@ def test_a_replay_never_stands_for_another_plan_of_the_same_run(stressed, tmp_pa
     folder = shutil.copytree(stressed[0], tmp_path / "again")
     writer = Writer(folder)
     writer.revise(writer.index.done(), a_step_later)
-    assert {row["problem"] for row in read_replays(Study.of(Results(folder)))} == {"tbap"}
+    assert {row["problem"] for row in read_replays(Study.of(ResultsReader(folder)))} == {"tbap"}
     shutil.rmtree(folder / "replays")
     merge([stressed[0]], folder)
-    assert Results(folder).rows("SELECT DISTINCT problem FROM replays") == [{"problem": "tbap"}]
+    assert ResultsReader(folder).rows("SELECT DISTINCT problem FROM replays") == [
+        {"problem": "tbap"}
+    ]
     shutil.copytree(stressed[0] / "replays", folder / "replays", dirs_exist_ok=True)
     again = rows(folder, *QUICK, "--deadline", 30)
     assert {row["planned"] for row in again if row["problem"] == "qcsp"} == {

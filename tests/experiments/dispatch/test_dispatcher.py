@@ -10,7 +10,7 @@ from pipeline.experiments.dispatch.dispatcher import dispatch
 from pipeline.experiments.dispatch.work import WorkItems
 from pipeline.experiments.dispatch.workers import WorkerPool
 from pipeline.model.errors import PipelineError
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from pipeline.results.writer import Writer
 from tests.experiments.dispatch.work import Counting, wait_until
 from tests.results.rows import seeds_in
@@ -26,7 +26,9 @@ def count_to(total, folder, workers, tricks=None, **options):
     work = WorkItems(lambda: Counting(folder, tricks or {}), range(total), **options)
     dispatch([work], Writer(folder), workers)
     assert seeds_in(folder) == list(range(total))
-    return {row["seed"]: row for row in Results(folder).rows("FROM runs WHERE status = 'error'")}
+    return {
+        row["seed"]: row for row in ResultsReader(folder).rows("FROM runs WHERE status = 'error'")
+    }
 
 
 def test_each_fault_costs_one_row_and_no_neighbour(tmp_path, workers):
@@ -74,7 +76,7 @@ def test_a_runner_with_other_code_gives_no_row(tmp_path, workers, monkeypatch):
         patch.setattr(workers_module, "package_hash", lambda: "edited")
         with pytest.raises(PipelineError, match="was changed during the sweep"):
             count_to(5, tmp_path, workers)
-    assert not Results(tmp_path).rows()
+    assert not ResultsReader(tmp_path).rows()
     assert not count_to(5, tmp_path, workers)
 
 
@@ -82,4 +84,4 @@ def test_nothing_to_do_starts_no_cluster(tmp_path, monkeypatch):
     monkeypatch.delattr(workers_module, "open_cluster")
     with WorkerPool() as idle:
         dispatch([WorkItems(lambda: Counting(tmp_path), [])], Writer(tmp_path), idle)
-    assert not Results(tmp_path).rows()
+    assert not ResultsReader(tmp_path).rows()

@@ -1,7 +1,7 @@
 import shutil
 
 from pipeline.problems.bap import BAP
-from pipeline.results.reader import Results
+from pipeline.results.reader import ResultsReader
 from tests.results.test_reader import FORMAT_1
 from tests.support.commands import pipeline
 
@@ -12,7 +12,7 @@ def test_a_mixed_sweep_stores_moorings_and_gangs_in_a_folder_of_the_first_releas
     solvers = ["--solver", "vns", "--solver", "vns-paper", "--iterations", "2000"]
     done = pipeline("sweep", *instances, *solvers, "--workers", "1", cwd=tmp_path)
     assert 'bap has no solver "vns-paper"' in done.stderr
-    with Results(folder) as results:
+    with ResultsReader(folder) as results:
         (stored,) = results.runs(
             r["run_id"] for r in results.rows("FROM runs WHERE problem = 'bap'")
         )

@@ -27,7 +27,7 @@ from pipeline.problems.bap.solvers.construction import Construction, warm_up
 from pipeline.problems.bap.solvers.port_arrays import plan_of
 from pipeline.problems.bap.solvers.side_by_side import with_cranes_side_by_side
 from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request, Solver, SolverTraits
-from pipeline.toolkit.solving.slices import Progress, run_in_slices
+from pipeline.toolkit.solving.slices import SearchState, run_in_slices
 
 _MOVES_AN_ITERATION = 4
 # Cycles grow, since long ones search deeper. Faster growth wastes more of a budget's last cycle.
@@ -114,13 +114,13 @@ class RuinAndRecreate:
             self._built.build(start)
             make_best(self._built.working, self._best)
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         if not self._is_finished():
             move_count = iterations * _MOVES_AN_ITERATION
             self._schedule.run(self._state.annealing, self._anneal, move_count)
         score = self._best.score[0]
         has_plan = self.bound < math.inf and not score["best_left_out"]
-        return Progress(
+        return SearchState(
             iterations=math.ceil(self._state.control["move_count"][0] / _MOVES_AN_ITERATION),
             evaluations=int(self._built.trial.tally["evaluations"][0]),
             objective=float(score["best_cost"]) if has_plan else None,

@@ -14,7 +14,7 @@ from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
 from pipeline.problems.qcsp.solvers.searching import Incumbent, VesselConverter, warm_up_with
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
-from pipeline.toolkit.solving.slices import Progress, run_in_slices
+from pipeline.toolkit.solving.slices import SearchState, run_in_slices
 
 # An iteration times about this many tasks. More save Python calls, but look at the clock less.
 _TASKS_AN_ITERATION = 10_000
@@ -46,11 +46,11 @@ class _Search:
         self._frequency = np.zeros((len(self._tasks), len(converter.vessel.ready)), dtype=np.int64)
         self._steps, self._iterations, self._evaluations = self._algorithm(), 0, 0
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         for _ in range(iterations):
             next(self._steps)
         self._iterations += iterations
-        return Progress(self._iterations, self._evaluations, self._best.objective)
+        return SearchState(self._iterations, self._evaluations, self._best.objective)
 
     def plan(self) -> QcspPlan:
         return self._best.plan()

@@ -17,7 +17,12 @@ from pipeline.problems.tbap.arrays import InstanceArrays, range_starts
 from pipeline.problems.tbap.instance import TbapInstance
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request
-from pipeline.toolkit.solving.slices import Progress, ResumableSearch, compile_once, run_in_slices
+from pipeline.toolkit.solving.slices import (
+    ResumableSearch,
+    SearchState,
+    compile_once,
+    run_in_slices,
+)
 
 Solve = Callable[[TbapInstance, Request], Outcome]
 _WARM_UP_ITERATIONS = 2_000  # Enough for the bound to reach its last kernel.
@@ -154,9 +159,9 @@ class BerthSearch(ResumableSearch):
         self.best, self.iterations = no_best_plan(self.week), 0
         keep_if_best(self.week, working, self.best)
 
-    def progress(self, finished: bool = False) -> Progress:
+    def progress(self, finished: bool = False) -> SearchState:
         evaluations = int(self.working.score["evaluations"][0])
-        return Progress(self.iterations, evaluations, self.arrays.objective(self.best), finished)
+        return SearchState(self.iterations, evaluations, self.arrays.objective(self.best), finished)
 
     def plan(self) -> TbapPlan | None:
         return None if self.best.score["clashes"][0] else self.arrays.plan_of(self.best.stays)

@@ -29,7 +29,7 @@ from pipeline.problems.tbap.solvers.searching import (
     with_arrays,
 )
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
-from pipeline.toolkit.solving.slices import Progress
+from pipeline.toolkit.solving.slices import SearchState
 
 _ITERATIONS_A_TURN = 250  # Between the bound's turns. Fewer would give it more of the time.
 _MANY_VESSELS = 60  # With more, a round reaches few of them, so the weights must rise more slowly.
@@ -91,7 +91,7 @@ class VnsSearch(BerthSearch):
         self._seed = request.seed
         self.bound = UpperBound(arrays, self.best)
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         """Search, and give the bound its turn at fixed iterations."""
         end = self.iterations + iterations
         while self.iterations < end and not self.bound.is_met:

@@ -11,7 +11,7 @@ from pipeline.model.limits import MAX_VESSELS
 from pipeline.problems.tbap.solvers import greedy
 from pipeline.problems.tbap.solvers.searching import BerthSearch, WeekArrays, warm_up, with_arrays
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
-from pipeline.toolkit.solving.slices import Progress
+from pipeline.toolkit.solving.slices import SearchState
 
 
 class Params(Record):
@@ -33,7 +33,7 @@ class PaperSearch(BerthSearch):
         self._position = np.zeros(1, POSITION)
         self._position["k_max"] = params.k_max
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         state = self._trial, self._incumbent, self.best, self._position, self._rng
         iterate(self.week, self.working, *state, iterations)
         self.iterations += iterations

@@ -17,7 +17,7 @@ from pipeline.problems.bap.solvers.discrete.arrays import DiscreteArrays
 from pipeline.problems.bap.solvers.discrete.relaxation import BerthRelaxation, last_starts_for
 from pipeline.problems.bap.solvers.discrete.subproblems import SubproblemSearch
 from pipeline.problems.bap.solvers.port_arrays import plan_of
-from pipeline.toolkit.solving.slices import Progress, compile_once
+from pipeline.toolkit.solving.slices import SearchState, compile_once
 
 # A longer first cycle gives the relaxation better first multipliers, but later.
 _FIRST_CYCLE, _GROWTH, _LAST_GROWING_CYCLE = 500, 1.5, 20  # Moves a vessel.
@@ -59,7 +59,7 @@ class SequenceSearch:
     def bound(self) -> float:
         return max(self._bound_alone, self._relaxation.bound if self._relaxation else 0)
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         end = self._iterations + iterations
         while self._worked < end and not self._is_finished():
             self._iterations = self._worked + 1  # A step is done in the first of its iterations.
@@ -68,7 +68,9 @@ class SequenceSearch:
             self._iterations = end
         cost = self._annealer.best_cost
         objective = cost if cost < math.inf else None
-        return Progress(self._iterations, self._annealer.move_count, objective, self._is_finished())
+        return SearchState(
+            self._iterations, self._annealer.move_count, objective, self._is_finished()
+        )
 
     def plan(self) -> BapPlan | None:
         cost = self._annealer.best_cost

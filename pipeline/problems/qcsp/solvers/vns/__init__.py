@@ -19,7 +19,7 @@ from pipeline.problems.qcsp.solvers.vns.beam import SMALLEST_BEAM, Beam, Oriente
 from pipeline.problems.qcsp.solvers.vns.effort import ITERATION_EFFORT, Effort
 from pipeline.problems.qcsp.solvers.vns.neighbourhoods import Beams, branch_and_bound, reinsertions
 from pipeline.toolkit.solving.contract import Outcome, Request, Solver, SolverTraits
-from pipeline.toolkit.solving.slices import Progress, run_in_slices
+from pipeline.toolkit.solving.slices import SearchState, run_in_slices
 
 # Turning beams need a table of visits × visits, and beyond this size take more than they give.
 _MOST_TASKS_FOR_TURNS = 250
@@ -89,11 +89,11 @@ class _Search:
         ]
         return [neighbourhood for neighbourhood in every if neighbourhood.share]
 
-    def advance(self, iterations: int) -> Progress:
+    def advance(self, iterations: int) -> SearchState:
         best, goal = self.best, self._iterations + iterations
         while self._iterations < goal and not best.optimal:
             self._iterate()
-        return Progress(self._iterations, self._evaluations, best.objective, best.optimal)
+        return SearchState(self._iterations, self._evaluations, best.objective, best.optimal)
 
     def _iterate(self) -> None:
         """Spend one iteration's effort in the neighbourhood that is furthest behind its share."""
