@@ -1,12 +1,50 @@
-"""Gives a lifted vessel the stay that was found for it, and lifts those that are in its way."""
+"""Gives lifted vessels their stays: all in turn for the first plan, or one at a time."""
 
+import math
+
+from kernels.bap.candidates import find_stay
+from kernels.bap.choices import choose_plainly
 from kernels.bap.cranes import count_cranes, find_free_cranes, name_cranes, name_team
 from kernels.bap.obstacles import slide
 from kernels.bap.port import Port, latest_start_by, next_tide
-from kernels.bap.trial import QuayTrial, lift
-from kernels.bap.working_plan import QuayPlan, Stays, clash, hulls_collide, price_stay, set_placed
+from kernels.bap.trial import QuayTrial, begin, lift
+from kernels.bap.working_plan import (
+    QuayPlan,
+    Stays,
+    clash,
+    find_vessels,
+    hulls_collide,
+    price_stay,
+    set_placed,
+)
 from kernels.bap.workspace import BEST, InsertionSpace
-from kernels.common.compile import inner
+from kernels.common.arrays import Ints
+from kernels.common.compile import inner, kernel
+
+
+@kernel
+def enter_stays(port: Port, plan: QuayPlan, order: Ints, found: Ints) -> None:
+    """Place each of these vessels as its row says, unless it clashes with one before it."""
+    for vessel in order:
+        stay, fits = plan.stays.rows[vessel], True
+        for row in range(find_vessels(plan, stay.quay, stay.start, stay.end, found)):
+            fits &= not clash(plan.stays, vessel, plan.stays, found[row])
+        price_stay(port, plan.stays, vessel)
+        set_placed(plan, vessel, fits)
+
+
+@kernel
+def first_come(
+    port: Port, plan: QuayPlan, trial: QuayTrial, space: InsertionSpace, order: Ints
+) -> None:
+    """Give each of these vessels the cheapest stay that is left, if its windows leave any."""
+    for vessel in order:
+        plan.stays.rows[vessel].work_steps = 0
+        choose_plainly(space.choices[0], port, plan.stays, vessel)
+        if find_stay(port, plan, trial, space, math.inf):
+            insert(port, plan, trial, space)
+        trial.marks[vessel].settled = False
+    begin(trial)
 
 
 @inner

@@ -8,8 +8,7 @@ from pipeline.analysis.cells import Cell, grouped
 from pipeline.analysis.plan_charts import InvalidPlanError, plan_scene
 from pipeline.analysis.study import Study
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
-from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, DEFAULT_ROUNDING
 from pipeline.model.wording import printable
 from pipeline.results.reader import StoredRun
 from pipeline.toolkit import parts

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pipeline.analysis.cells import BUDGET, VERSIONS, Cell, budget_text, by_label, grouped
 from pipeline.analysis.measures import measured
 from pipeline.analysis.study import Study
-from pipeline.model.options import command, option
+from pipeline.model.options import option
 from pipeline.model.wording import counted, listed, shortened
 from pipeline.toolkit.tables.model import figure
 
@@ -67,7 +67,7 @@ def _contradictions(study: Study) -> Iterator[str]:
         solvers = listed(dict.fromkeys(cell.labels["solver"] for cell, _ in refuted))
         yield (
             f"In all, the claims of {total:,} runs of {solvers} are refuted and dropped. "
-            f"The column refuted of {command('compare', format='csv')} says where."
+            f"The column refuted of pipeline compare {option('format', 'csv')} says where."
         )
 
 

@@ -9,8 +9,7 @@ from pipeline.analysis.cells import QUALIFIERS, grouped
 from pipeline.analysis.measures import EXPLANATIONS, MEASURES, OF_ONE_CASE, measured
 from pipeline.analysis.study import CELL_AXES, DEFUZZIFICATION, DETAIL, RUN_AXES, Study, order
 from pipeline.model.errors import InputError
-from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, DEFAULT_ROUNDING
 from pipeline.model.options import option
 from pipeline.model.problem import same_objective
 from pipeline.model.wording import counted, listed, unknown

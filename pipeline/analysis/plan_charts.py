@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
 from pipeline.model.checking import Verdict
@@ -15,7 +14,7 @@ from pipeline.toolkit import parts
 from pipeline.toolkit.drawing.marks import with_conflicts, with_now
 from pipeline.toolkit.drawing.paint import paint_plan
 from pipeline.toolkit.drawing.scene import Scene
-from pipeline.toolkit.drawing.style import Painter, save_chart
+from pipeline.toolkit.drawing.style import Painter
 from pipeline.toolkit.drawing.time_format import TimeFormat
 
 
@@ -35,7 +34,7 @@ def plan_scene(ranked: Instance, plan: Plan, time_format: TimeFormat | None = No
 
 
 def checked_scene(ranked: Instance, plan: Plan, verdict: Verdict) -> Scene:
-    """What the checker found, drawn on the plan. A row that it cannot judge is left out."""
+    """Lay out a plan with what the checker found. A row that it cannot judge is left out."""
     if verdict.valid:
         return plan_scene(ranked, plan)
     problem = PROBLEMS[ranked.problem]
@@ -56,8 +55,3 @@ def checked_scene(ranked: Instance, plan: Plan, verdict: Verdict) -> Scene:
 def scene_painter(ranked: Instance, scene: Scene, title: str, remark: str = "") -> Painter:
     remark = " · ".join(filter(None, [printable(remark), SYNTHETIC * is_synthetic(ranked)]))
     return partial(paint_plan, scene=scene, title=title, remark=remark)
-
-
-def save_plan_chart(ranked: Instance, plan: Plan, path: Path | str, title: str = "") -> None:
-    """Check a plan against its ranked instance, and draw it."""
-    save_chart(scene_painter(ranked, plan_scene(ranked, plan), title), Path(path))

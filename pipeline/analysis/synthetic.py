@@ -15,7 +15,7 @@ def is_synthetic(instance: Instance) -> bool:
 
 
 def synthetic_names(instances: Path) -> frozenset[str]:
-    """Of a folder of stored instances. Validating hundreds would take seconds, so we do not."""
+    """Name the synthetic ones among stored instances, without validating hundreds of them."""
     names = set()
     for path in instances.glob("*.json"):
         with suppress(OSError, ValueError, KeyError):

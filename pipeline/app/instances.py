@@ -31,8 +31,7 @@ from pipeline.files.frames import is_frame, read_frame
 from pipeline.files.instances import instance_from_data, read_any, read_instance, write_instance
 from pipeline.files.sources import FileBytes
 from pipeline.model.errors import InputError, NotAnInstance
-from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, DEFAULT_ROUNDING
 from pipeline.model.fuzzy.scenarios import CRISP, find_scenario
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Document, Instance

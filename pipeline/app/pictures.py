@@ -55,7 +55,7 @@ def save_picture(
     scene = checked_scene(ranked, plan, verdict)
     if not is_page(path):
         return save_chart(scene_painter(ranked, scene, title), path)
-    from pipeline.analysis.report.plan_page import write_plan_page
+    from pipeline.analysis.report.pages import write_plan_page
 
     tables = {"plan": rows, **plan_format(ranked).more_sheets(plan, ranked)}
     broken = [f"{fault.rule}: {fault.message}" for fault in verdict.violations[:_MOST_WARNINGS]]

@@ -19,8 +19,7 @@ from pipeline.app.requests import (
     job,
 )
 from pipeline.files.plans import PlanFile, facts_in
-from pipeline.model.clock import date_text
-from pipeline.model.dates import date_of
+from pipeline.model.dates import date_of, date_text
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fuzzy.scenarios import (
     SCENARIOS,

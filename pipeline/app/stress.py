@@ -30,9 +30,7 @@ from pipeline.model.instance import Instance
 from pipeline.model.options import option
 from pipeline.model.plan import Plan
 from pipeline.model.wording import unknown
-from pipeline.planning.replay.joined import JoinedPlan
-from pipeline.planning.replay.scenarios import named_scenarios, usual_scenarios
-from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.replay import JoinedPlan, named_scenarios, stress_plan, usual_scenarios
 from pipeline.planning.run import Case
 from pipeline.results.schema import replay_details, replay_table_names
 from pipeline.toolkit.documents.disk import require_writable

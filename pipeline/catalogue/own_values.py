@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pipeline.model.errors import InputError, notify
-from pipeline.model.fuzzy.ranking import DEFAULT_RANKING
-from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING
+from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, DEFAULT_ROUNDING
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, find_scenario
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Instance

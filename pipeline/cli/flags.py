@@ -26,7 +26,7 @@ def flag(field: str) -> str:
 
 
 def _words(field: str, value: object) -> Iterator[str]:
-    """A list repeats the flag, and a tuple is one value with commas."""
+    """Yield an option's words. A list repeats the flag, and a tuple is one value with commas."""
     for each in value if isinstance(value, list) else [value]:
         yield flag(field)
         if isinstance(each, tuple):

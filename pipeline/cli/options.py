@@ -87,7 +87,7 @@ def _only_one(context: click.Context, option: click.Parameter, names: tuple[str,
 
 
 def _one_name(flag: str, text: str, *default: str) -> Any:
-    """A sweep repeats these options, so elsewhere a second one must not silently win."""
+    """Make an option that refuses a second value, since a sweep would take several."""
     return click.option(
         flag, metavar="NAME", multiple=True, default=default, callback=_only_one, help=text
     )

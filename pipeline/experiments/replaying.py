@@ -18,9 +18,7 @@ from pipeline.model.errors import InputError, PipelineError, notify
 from pipeline.model.fuzzy.scenarios import Scenario, scenario_definition, scenario_from
 from pipeline.model.hashing import digest, hashed_fields
 from pipeline.model.wording import counted
-from pipeline.planning.replay.joined import JoinedPlan
-from pipeline.planning.replay.scenarios import named_scenarios, usual_scenarios
-from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.replay import JoinedPlan, named_scenarios, stress_plan, usual_scenarios
 from pipeline.planning.run import Case
 from pipeline.problems import PROBLEMS
 from pipeline.results.keys import among, keys_from

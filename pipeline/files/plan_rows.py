@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from pipeline.model.clock import date_text
+from pipeline.model.dates import date_text
 from pipeline.model.hashing import whole_numbers
 from pipeline.model.instance import Document
 from pipeline.model.plan import Plan

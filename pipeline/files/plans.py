@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.files.plan_rows import plan_format
 from pipeline.files.sources import DOCUMENT_SUFFIXES, File, is_document, open_file, suffix_of
-from pipeline.model.clock import CLOCK_KEYS
+from pipeline.model.dates import CLOCK_KEYS
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Document, Instance
 from pipeline.model.plan import Plan

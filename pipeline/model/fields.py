@@ -82,7 +82,7 @@ VagueTime = Annotated[
 
 
 def mode_of(time: float | Fuzzy) -> float:
-    """The most likely value, which for a crisp time is the time itself."""
+    """Return the most likely value, which for a crisp time is the time itself."""
     return time.mode if isinstance(time, Fuzzy) else time
 
 

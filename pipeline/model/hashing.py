@@ -8,13 +8,13 @@ from typing import Any
 
 
 def digest(data: Any) -> str:
-    """A stable 64-bit hash of JSON data."""
+    """Return a stable 64-bit hash of JSON data."""
     text = json.dumps(whole_numbers(data), sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
 
 def hashed_fields(record: Any, always: Collection[str] = ()) -> dict[str, Any]:
-    """A dataclass without the fields at their default, so that a new one changes no hash."""
+    """Return a dataclass's fields but those at their default, so a new one changes no hash."""
     values = ((field, getattr(record, field.name)) for field in fields(record))
     return {field.name: v for field, v in values if field.name in always or v != field.default}
 
@@ -31,7 +31,7 @@ def whole_numbers(data: Any) -> Any:
 
 
 def json_cell(data: Any) -> str:
-    """JSON in which equal data give equal text. What JSON cannot hold is named by its type."""
+    """Write JSON in which equal data give equal text. What it cannot hold is named by its type."""
     return json.dumps(
         whole_numbers(data),
         sort_keys=True,

@@ -22,7 +22,7 @@ def html_table(
     bold: Container[tuple[int, int]] = (),
     notes: Sequence[str] = (),
 ) -> str:
-    """``groups`` are headings above the headings. ``bold`` holds numbers of row and column."""
+    """Write a table. ``groups`` stand above the headings, and ``bold`` holds (row, column)."""
 
     def cell(tag: str, text: str, row: int, place: int) -> str:
         content = f"<b>{_text(text)}</b>" if (row, place) in bold else _text(text)

@@ -21,7 +21,7 @@ class Document(Record):
     note: str | None = None
 
     def to_data(self) -> dict[str, Any]:
-        """As its JSON file holds it."""
+        """Return the data that its JSON file holds."""
         return whole_numbers(self.model_dump(mode="json", by_alias=True, exclude_none=True))
 
 
@@ -32,7 +32,7 @@ class Instance(Document):
 
     @property
     def now(self) -> int | None:
-        """The first step that lies ahead, once the instance is amended by what has happened."""
+        """Return the first step that lies ahead, if the instance is amended by what happened."""
         # The checker asks often, and pydantic's way to a private attribute is slow.
         return (self.__pydantic_private__ or {}).get("_now")
 
@@ -43,22 +43,22 @@ class Instance(Document):
 
     @abstractmethod
     def triangles(self, scenario: Scenario) -> list[Triangle]:
-        """The vague time of each row, such as a task or vessel, under a scenario."""
+        """Return the vague time of each row, such as a task or vessel, under a scenario."""
 
     @abstractmethod
     def ranked(self, treatment: Treatment) -> Self:
-        """The crisp instance that is solved."""
+        """Return the crisp instance that is solved."""
 
     @abstractmethod
     def canonical_data(self) -> Any:
-        """All that decides the optimum of a ranked instance, and no name, as JSON data."""
+        """Return all that decides a ranked instance's optimum, and no name, as JSON data."""
 
     def canonical_hash(self) -> str:
-        """Of a ranked instance: the key of best-known values. No name changes it."""
+        """Hash a ranked instance, as the key of best-known values. No name changes it."""
         return digest(self.canonical_data())
 
     def content_hash(self) -> str:
-        """Changes with anything that a plan depends on, but not with the instance's name.
+        """Hash all that a plan depends on, but not the instance's name.
 
         Fields at their default are left out, so a new optional field keeps stored runs valid.
         """

@@ -53,7 +53,7 @@ class Problem(Kind):
     revision: int = 1
 
     def shortfall(self, objective: float, reference: float) -> float:
-        """By how much an objective is worse than a reference; negative when it is better."""
+        """Return by how much an objective is worse than a reference: negative if it is better."""
         return objective - reference if self.minimise else reference - objective
 
     def gap_percent(self, objective: float, reference: float) -> float | None:
@@ -63,5 +63,5 @@ class Problem(Kind):
 
 
 def same_objective(first: float, second: float) -> bool:
-    """Equal but for the rounding of floating-point sums."""
+    """Say whether two objectives are equal but for the rounding of floating-point sums."""
     return math.isclose(first, second, rel_tol=1e-11, abs_tol=1e-6)

@@ -22,7 +22,7 @@ def shortened(text: str, most: int) -> str:
 
 
 def listed(items: Iterable[object], most: int = 5, separator: str = "") -> str:
-    """As in "a, b and c" or "a, b and 7 more"; with a separator, "a; b; c"."""
+    """Join items as in "a, b and c" or "a, b and 7 more"; with a separator, "a; b; c"."""
     names = [str(item) for item in items]
     if len(names) > most:
         names[most - 1 :] = [f"{'and ' * bool(separator)}{len(names) - most + 1:,} more"]

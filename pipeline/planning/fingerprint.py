@@ -5,8 +5,13 @@ from functools import cache
 from pathlib import Path
 
 from pipeline.model.hashing import digest
-from pipeline.planning.own.imports import OUR_PACKAGES, hash_sources, imported_by, read_source
-from pipeline.planning.own.source import OwnSolver
+from pipeline.planning.own.source import (
+    OUR_PACKAGES,
+    OwnSolver,
+    hash_sources,
+    imported_by,
+    read_source,
+)
 from pipeline.planning.registry import locate_solver
 from pipeline.problems import PROBLEMS
 
@@ -23,7 +28,7 @@ _RUNS_BY_NAME = re.compile(r"pipeline\.api(\.(solve|\*))?")
 
 
 def code_columns(solver: str, problem: str) -> dict[str, str]:
-    """``revision`` is part of a run's identity. ``code_hash`` only records what ran."""
+    """Return a run's ``revision``, part of its identity, and the ``code_hash`` of what ran."""
     solver = locate_solver(solver)
     if isinstance(solver, OwnSolver):
         own = _own_hash(solver, problem, solver.digest)
@@ -33,12 +38,12 @@ def code_columns(solver: str, problem: str) -> dict[str, str]:
 
 @cache
 def package_hash() -> str:
-    """Covers all code that workers run, as it was when this process first asked."""
+    """Hash all code that workers run, as it was when this process first asked."""
     return package_hash_on_disk()
 
 
 def package_hash_on_disk() -> str:
-    """The same on any machine, and for any line ending."""
+    """Hash that code as it is now, alike on any machine and for any line ending."""
     files = (file for package in OUR_PACKAGES for file in (_ROOT / package).rglob("*.py"))
     paths = {file.relative_to(_ROOT).as_posix(): file for file in files}
     return hash_sources(
@@ -52,7 +57,7 @@ def package_hash_on_disk() -> str:
 
 @cache
 def _own_hash(solver: OwnSolver, problem: str, source_hash: str) -> str:
-    """The user's source, and the revisions of what it can use of ours."""
+    """Hash the user's source, and the revisions of what it can use of ours."""
     imported = (name for file in solver.sources.items() for name in imported_by(*file))
     ours = [name for name in imported if name.partition(".")[0] in OUR_PACKAGES]
     parts: list[object] = [source_hash, PROBLEMS[problem].revision]

@@ -17,7 +17,7 @@ ENTRY_POINTS = "seaside_pipeline.solvers"
 
 
 def locate_solver(name: str, base: Path | None = None) -> str:
-    """The name, checked. Keep what is returned: a user's own solver travels inside it.
+    """Check a solver's name. Keep what is returned: a user's own solver travels inside it.
 
     A user's file or module is looked for in ``base``, and then in the working folder.
     """
@@ -48,13 +48,13 @@ def find_solver(name: str, problem: str) -> Solver:
 
 
 def ready_solver(name: str, problem: str) -> Solver:
-    """The solver, compiled. The first call in a process may take a while."""
+    """Return the solver, compiled. The first call in a process may take a while."""
     name = locate_solver(name)
     return _warmed_up(name, problem, _version(name))
 
 
 def _version(name: str) -> str:
-    """Part of a cache's key: in a notebook, one name stands for each edit of the file in turn."""
+    """Tell one edit of a user's file from the next, which a notebook loads under one name."""
     return f"{name.root}:{name.digest}" if isinstance(name, OwnSolver) else ""
 
 

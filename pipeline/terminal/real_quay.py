@@ -1,4 +1,4 @@
-"""The adapter for real quays: the berth search chooses each vessel's team, and so its schedule."""
+"""The adapter for real quays: the berth plan chooses each vessel's team, and so its schedule."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, cast

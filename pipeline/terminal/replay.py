@@ -13,7 +13,7 @@ from pipeline.model.fields import mode_of, triangle_of
 from pipeline.model.fuzzy.numbers import Triangle
 from pipeline.model.fuzzy.scenarios import Scenario
 from pipeline.model.hashing import digest
-from pipeline.planning.replay.joined import JoinedPlan
+from pipeline.planning.replay import JoinedPlan
 from pipeline.planning.run import Case
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan

@@ -1,4 +1,4 @@
-"""What each part of the berth search is worth, on generated weeks that it was not tuned on.
+"""What each part of the tactical search is worth, on generated weeks that it was not tuned on.
 
 Each run gets 1 ms of CPU time a vessel. A gap is to the best plan that any run found.
 Run: python -m tests.benchmarks.berth_ablation [SEEDS]

@@ -1,4 +1,4 @@
-"""How the berth search scales from 30 to 300 vessels, by CPU time on one core.
+"""How the tactical search scales from 30 to 300 vessels, by CPU time on one core.
 
 Run: python -m tests.benchmarks.berth_moves
 """

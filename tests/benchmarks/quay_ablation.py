@@ -1,4 +1,4 @@
-"""What each part of the quay search is worth, on generated weeks that it was not tuned on.
+"""What each part of the real-quay search is worth, on generated weeks that it was not tuned on.
 
 Each run gets 10 ms a vessel, and two go at a time. A gap is to the best plan that any run found.
 Run: python -m tests.benchmarks.quay_ablation [SEEDS]

@@ -1,4 +1,4 @@
-"""How the quay search scales from 100 vessels in a week to 1,000 in ten, on one core.
+"""How the real-quay search scales from 100 vessels in a week to 1,000 in ten, on one core.
 
 Run: python -m tests.benchmarks.quay_moves
 """

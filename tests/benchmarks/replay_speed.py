@@ -7,7 +7,7 @@ import time
 
 from pipeline.catalogue.generators import generate
 from pipeline.model.fuzzy.scenarios import SCENARIOS
-from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.replay import stress_plan
 from pipeline.planning.run import Case, run
 from pipeline.planning.settings import Settings
 from pipeline.toolkit.solving.sampling import Sampling

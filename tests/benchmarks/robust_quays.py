@@ -12,7 +12,7 @@ from statistics import fmean
 from pipeline import api
 from pipeline.model.fuzzy.scenarios import Scenario, Spread
 from pipeline.model.fuzzy.treatment import Treatment
-from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.replay import stress_plan
 from pipeline.planning.run import Case, run
 from pipeline.planning.settings import Settings
 from pipeline.problems.bap.generator import generate

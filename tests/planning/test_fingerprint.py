@@ -4,7 +4,7 @@ import pytest
 
 from pipeline.planning import fingerprint
 from pipeline.planning.fingerprint import code_columns, package_hash_on_disk
-from pipeline.planning.own.imports import imported_by
+from pipeline.planning.own.source import imported_by
 from pipeline.problems import PROBLEMS
 from tests.experiments.clusters.support import copy_of_package
 from tests.support.commands import ROOT

@@ -8,13 +8,13 @@ from pipeline import __version__
 from pipeline.analysis.best_plans import best_plans
 from pipeline.analysis.caveats import caveats, synthetic_note
 from pipeline.analysis.charts.panels import subject
+from pipeline.analysis.report.pages import template
 from pipeline.analysis.report.sections import (
     problem_section,
     results_section,
     risk_section,
     setup_section,
 )
-from pipeline.analysis.report.templates import template
 from pipeline.analysis.study import Study
 from pipeline.model.errors import PipelineError
 from pipeline.model.wording import counted, printable
@@ -60,7 +60,7 @@ def write_report(results: ResultsReader, path: Path, terminal: TerminalView | No
 
 
 def _title(results: ResultsReader) -> str:
-    """The name of the workflow, or of the folder if several wrote to it."""
+    """Name the page after the workflow, or after the folder if several wrote to it."""
     sweeps = results.rows("SELECT DISTINCT sweep FROM runs WHERE sweep IS NOT NULL")
     names = {re.sub(r"-[0-9a-f]{8}$", "", row["sweep"]) for row in sweeps}
     return names.pop() if len(names) == 1 else results.folder.resolve().name

@@ -15,8 +15,12 @@ from pydantic import (
 
 from pipeline.model.errors import InputError
 from pipeline.model.fields import NUMERIC, Name, Number, Record, SignedTime
-from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, ranking_index
-from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING, rounding_rule
+from pipeline.model.fuzzy.ranking import (
+    DEFAULT_RANKING,
+    DEFAULT_ROUNDING,
+    ranking_index,
+    rounding_rule,
+)
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, Spread
 from pipeline.model.limits import MAX_TIME
 from pipeline.model.wording import unknown

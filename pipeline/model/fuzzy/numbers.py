@@ -11,7 +11,7 @@ class Triangle(NamedTuple):
     high: Fraction
 
     def cut(self, alpha: Fraction) -> tuple[Fraction, Fraction]:
-        """The interval of values whose membership is at least alpha."""
+        """Return the interval of values whose membership is at least alpha."""
         return (
             self.low + alpha * (self.mode - self.low),
             self.high - alpha * (self.high - self.mode),
@@ -20,5 +20,5 @@ class Triangle(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def exact(number: float) -> Fraction:
-    """The decimal that the user wrote: 0.1 is one tenth, not the nearest binary fraction."""
+    """Return the decimal that the user wrote: 0.1 is one tenth, not a binary fraction."""
     return Fraction(repr(float(number)))

@@ -82,7 +82,7 @@ SCENARIOS = {
 
 
 def find_scenario(name: str, defined: Mapping[str, Scenario] | None = None) -> Scenario:
-    """A built-in scenario, or one of those that a workflow defines."""
+    """Find a built-in scenario, or one of those that a workflow defines."""
     known = {**SCENARIOS, **(defined or {})}
     if name not in known:
         raise InputError(unknown("scenario", name, known))

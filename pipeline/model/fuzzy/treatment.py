@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from pipeline.model.errors import InputError
-from pipeline.model.fuzzy.ranking import DEFAULT_RANKING, ranking_index
-from pipeline.model.fuzzy.rounding import DEFAULT_ROUNDING, rounding_rule
+from pipeline.model.fuzzy.ranking import (
+    DEFAULT_RANKING,
+    DEFAULT_ROUNDING,
+    ranking_index,
+    rounding_rule,
+)
 from pipeline.model.fuzzy.scenarios import (
     CRISP,
     SCENARIOS,
@@ -35,7 +39,7 @@ class Treatment:
         ranking: str | None = None,
         rounding: str | None = None,
     ) -> Self:
-        """For one instance, in which ``quantity`` is vague. None stands for the default."""
+        """Make the treatment of an instance in which ``quantity`` is vague. None is the default."""
         found = find_scenario(scenario or CRISP.name)
         if not found.applies_to(quantity):
             fitting = ", ".join(name for name, s in SCENARIOS.items() if s.applies_to(quantity))
@@ -46,7 +50,7 @@ class Treatment:
         return cls(found, ranking or DEFAULT_RANKING, rounding or DEFAULT_ROUNDING)
 
     def names(self) -> dict[str, str]:
-        """What a plan file says that it was made for."""
+        """Return the names that a plan's file says that it was made for."""
         return {"scenario": self.scenario.name, "ranking": self.ranking, "rounding": self.rounding}
 
 
@@ -60,7 +64,7 @@ class Treatments(NamedTuple):
     def named(
         cls, scenarios: Sequence[str] = (), ranking: str | None = None, rounding: str | None = None
     ) -> Self:
-        """Each quantity is as given, unless one of the scenarios applies to it."""
+        """Treat each quantity as given, unless one of the scenarios applies to it."""
         found = [find_scenario(name) for name in dict.fromkeys(scenarios)]
         return cls(
             Treatment.named("arrivals", _scenario_for("arrivals", found).name, ranking),

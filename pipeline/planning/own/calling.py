@@ -108,7 +108,7 @@ def _is_request(parameter: inspect.Parameter) -> bool:
 
 
 def _is_data(parameter: inspect.Parameter) -> bool:
-    """Parameters are stored with the results. An argument such as ``key=min`` keeps its default."""
+    """Say whether an argument can be stored with the results, which ``key=min`` cannot."""
     try:
         json.dumps(None if parameter.default is parameter.empty else parameter.default)
     except (TypeError, ValueError):

@@ -23,7 +23,7 @@ class FunctionSolver(OwnSolver):
         return solver
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """By value, since another process cannot import a notebook."""
+        """Pickle it by value, since another process cannot import a notebook."""
         import cloudpickle
 
         try:
@@ -53,7 +53,7 @@ class GivenFunction:
         """There is nothing to import."""
 
     def described(self, error: BaseException) -> str:
-        """An exception, with the last line of the function's own file that it passed through."""
+        """Describe an exception, with the last line of the function's file that it passed."""
         function = self._given.solve if isinstance(self._given, Solver) else self._given
         file = getattr(getattr(function, "__code__", None), "co_filename", None)
         frames = [at for at in traceback.extract_tb(error.__traceback__) if at.filename == file]

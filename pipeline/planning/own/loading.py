@@ -17,8 +17,7 @@ from typing import Any
 
 from pipeline.model.errors import InputError
 from pipeline.model.wording import unknown
-from pipeline.planning.own.imports import read_source, with_parents
-from pipeline.planning.own.source import OwnSolver
+from pipeline.planning.own.source import OwnSolver, read_source, with_parents
 
 _IMPORTING: ContextVar[bool] = ContextVar("importing a solver", default=False)
 
@@ -60,7 +59,7 @@ class OwnModules:
         self._put_aside: dict[str, ModuleType] = {}
 
     def activate(self) -> None:
-        """Two solvers, or two versions of one, may each have a module of the same name."""
+        """Make these the modules that imports find, as another solver's may have the same names."""
         if (previous := OwnModules._active) is self:
             return
         if previous:
@@ -112,7 +111,7 @@ class OwnModules:
             raise InputError(f'solver "{solver}": {solver.path}: {fault}') from None
 
     def described(self, error: BaseException) -> str:
-        """An exception, with the last line of the user's code that it passed through."""
+        """Describe an exception, with the last line of the user's code that it passed through."""
         paths = {str(self._folder / path): path for path in self._solver.sources}
         frames = traceback.extract_tb(error.__traceback__)
         places = [
@@ -126,7 +125,7 @@ def _module_name(path: str) -> str:
 
 
 def _folder_holding(solver: OwnSolver) -> Path:
-    """The user's own folder if it is here, as data may lie beside the code; or else a copy."""
+    """Return the user's own folder if it is here, as data may lie there too, or else a copy."""
     for folder in (Path(place).absolute() for place in [solver.root, *sys.path]):
         with suppress(OSError):
             if all(read_source(folder / path) == text for path, text in solver.sources.items()):

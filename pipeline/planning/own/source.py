@@ -1,22 +1,20 @@
 """Finds the source of a user's solver, without running it."""
 
+import ast
+import hashlib
 import sys
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from importlib.util import find_spec
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from pipeline.model.errors import InputError
-from pipeline.planning.own.imports import (
-    OUR_PACKAGES,
-    Sources,
-    hash_sources,
-    imported_by,
-    module_file,
-    reachable_sources,
-    read_source,
-)
 
 _FORMS = "Write FILE.py:FUNCTION or MODULE:FUNCTION."
+
+# The text of Python files, by their path below the folder that they are imported from.
+Sources = dict[str, bytes]
+OUR_PACKAGES = ("pipeline", "kernels")
 
 
 class OwnSolver(str):
@@ -34,7 +32,7 @@ class OwnSolver(str):
 
 
 def own_solver(name: str, target: str, base: Path | None) -> OwnSolver:
-    """``target`` is ``file.py:function`` or ``module:function``; ``base`` is searched first."""
+    """Find ``file.py:function`` or ``module:function``, looking in ``base`` first."""
     place, _, function = (part.strip() for part in target.rpartition(":"))
     if not place or not _is_dotted_name(function):
         raise InputError(f'solver "{name}" names no function. {_FORMS}')
@@ -100,7 +98,7 @@ def _installed_in(top: str) -> list[Path]:
 
 
 def _sources(root: Path, path: str, module: str | None) -> Sources:
-    """The file and the user's files that it imports; not the libraries installed beside it."""
+    """Read the file and the user's files that it imports, but no libraries installed beside it."""
     among_libraries = root.name in ("site-packages", "dist-packages")
 
     def follow(imported: str) -> bool:
@@ -116,3 +114,65 @@ def _sources(root: Path, path: str, module: str | None) -> Sources:
 
 def _is_dotted_name(text: str) -> bool:
     return all(part.isidentifier() for part in text.split("."))
+
+
+def read_source(file: Path) -> bytes:
+    """Read a file as the same bytes, whichever line ending it was checked out with."""
+    return file.read_bytes().replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def hash_sources(sources: Sources) -> str:
+    digest = hashlib.sha256()
+    for path, source in sorted(sources.items()):
+        digest.update(f"{path}\0{len(source)}\0".encode() + source)
+    return digest.hexdigest()[:16]
+
+
+def module_file(root: Path, module: str) -> str | None:
+    stem = module.replace(".", "/")
+    paths = (f"{stem}/__init__.py", f"{stem}.py")
+    return next((path for path in paths if (root / path).is_file()), None)
+
+
+def with_parents(module: str) -> list[str]:
+    """Name all that importing a module runs: ``a.b`` gives ``a`` and ``a.b``."""
+    parts = module.split(".")
+    return [".".join(parts[: count + 1]) for count in range(len(parts))]
+
+
+def reachable_sources(root: Path, modules: Iterable[str], follow: Callable[[str], bool]) -> Sources:
+    """Read the files under ``root`` that the modules import, even in functions, and so on."""
+    sources: Sources = {}
+    seen: set[str] = set()
+    waiting = list(modules)
+    while waiting:
+        for module in with_parents(waiting.pop()):
+            if module in seen or not follow(module):
+                continue
+            seen.add(module)
+            if path := module_file(root, module):
+                sources[path] = read_source(root / path)
+                waiting.extend(imported_by(path, sources[path]))
+    return sources
+
+
+def imported_by(path: str, source: bytes) -> Iterator[str]:
+    """Yield every imported name that may be a module. ``from a import b`` gives ``a.b``."""
+    package = PurePosixPath(path).parent.parts
+    if b"\0" in source:
+        raise SyntaxError("it is not UTF-8 text. Save it as UTF-8", (path, 0, 0, ""))
+    for node in _statements(ast.parse(source, path)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            above = package[: len(package) + 1 - node.level] if node.level else ()
+            origin = [*above, *filter(None, [node.module])]
+            yield from (".".join([*origin, alias.name]) for alias in node.names)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Walk a tree's statements, and skip its expressions, which are most of it."""
+    for field in ("body", "orelse", "finalbody", "handlers", "cases"):
+        for child in getattr(node, field, ()):
+            yield child
+            yield from _statements(child)

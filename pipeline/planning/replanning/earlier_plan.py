@@ -9,7 +9,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import Any
 
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fuzzy.numbers import Triangle
 from pipeline.model.fuzzy.scenarios import CRISP

@@ -73,7 +73,7 @@ class _Ship(NamedTuple):
 
     @property
     def hours_taken(self) -> int:
-        """The least time for which it keeps others from its place."""
+        """Return the least time for which it keeps others from its place."""
         return _SETUP + self.fastest_work + _CHANGEOVER
 
 

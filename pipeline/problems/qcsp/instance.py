@@ -19,8 +19,7 @@ from pipeline.model.fields import (
     triangle_of,
 )
 from pipeline.model.fuzzy.numbers import Triangle, exact
-from pipeline.model.fuzzy.ranking import ranking_index
-from pipeline.model.fuzzy.rounding import rounding_rule
+from pipeline.model.fuzzy.ranking import ranking_index, rounding_rule
 from pipeline.model.fuzzy.scenarios import Scenario
 from pipeline.model.fuzzy.treatment import Treatment
 from pipeline.model.instance import Instance

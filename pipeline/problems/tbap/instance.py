@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, NaiveDatetime, Tag, model_validator
 
 from pipeline.model import limits
 from pipeline.model.actual import Actual
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.fields import (
     Amount,
     Count,

@@ -6,8 +6,7 @@ from pipeline.model.errors import InputError
 from pipeline.model.options import option
 from pipeline.model.plan import Plan
 from pipeline.toolkit.documents.validation import validated
-from pipeline.toolkit.parts.plan_dates import StatedClock
-from pipeline.toolkit.parts.plan_format import PlanFormat
+from pipeline.toolkit.parts.plan_format import PlanFormat, StatedClock
 
 _TIMES, _ROWS = ("start", "finish", "departure"), ("vessels", "gangs", "tasks")
 

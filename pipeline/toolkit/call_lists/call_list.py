@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.errors import InputError, notify
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_VESSELS

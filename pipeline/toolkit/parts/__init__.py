@@ -59,7 +59,7 @@ class Part(Generic[Module]):
         return found
 
     def of_all(self, kinds: Iterable[Kind]) -> dict[str, Module]:
-        """By name, for those that have it."""
+        """Find this part of each kind that has it, by the kind's name."""
         return {kind.name: found for kind in kinds if (found := self.of(kind))}
 
     def required(self, kind: Kind) -> Module:
@@ -81,7 +81,7 @@ class GeneratorPart(Protocol):
 
 class ChartPart(Protocol):
     def scene(self, ranked: Any, plan: Any, objective: float, times: TimeFormat | None) -> Scene:
-        """The chart of a valid plan."""
+        """Lay out the chart of a valid plan."""
 
 
 class SheetsPart(Protocol):
@@ -95,7 +95,7 @@ class SheetsPart(Protocol):
 
 class WorkbookPart(Protocol):
     def sheets_of(self, instance: Any) -> dict[str, Grid]:
-        """All of an instance, as the sheets part would read it."""
+        """Write all of an instance, as the sheets part would read it."""
 
 
 class LiteraturePart(Protocol):
@@ -115,7 +115,7 @@ class PlanTablePart(Protocol):
     LAYOUT: Layout
 
     def row_reader(self, book: Book, ranked: Any, stale: StaleCells) -> RowReader:
-        """A function from a row of the table to the data of a plan's row."""
+        """Return a function from a row of the table to the data of a plan's row."""
 
 
 class ReplanningPart(Protocol):
@@ -134,10 +134,10 @@ class PublishedPart(Protocol):
     MEMBERS_ARE: str  # As in "90 vessels".
 
     def members(self) -> Iterator[tuple[str, str]]:
-        """The set and the name of each instance."""
+        """Yield the set and the name of each instance."""
 
     def unpack(self, archive: Path) -> Iterator[tuple[str, dict[str, Any]]]:
-        """The set and the data of each instance."""
+        """Yield the set and the data of each instance."""
 
 
 class PublishedFoldersPart(Protocol):
@@ -152,7 +152,7 @@ class ReplayMeasuresPart(Protocol):
     def measure(
         self, ranked: Any, plan: Any, sampler: Sampler, sampling: Sampling
     ) -> dict[str, Any]:
-        """The stored columns of ``RISK``, for a valid plan."""
+        """Replay a valid plan, and return the stored columns of ``RISK``."""
 
 
 class ReplayChartPart(Protocol):

@@ -21,7 +21,7 @@ class StaleCells:
         self.names_by_column: dict[str, list[str]] = defaultdict(list)
 
     def unless_stale(self, row: SheetRow, column: str, due: Any, read: Callable[[], Any]) -> Any:
-        """``due``, which a derived cell should hold, if it does hold that. Or else None."""
+        """Return ``due`` if a derived cell holds it. Otherwise note the cell, and return None."""
         if not row.has(column) or due is None:
             return None
         with suppress(InputError):

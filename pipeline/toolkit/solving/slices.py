@@ -26,7 +26,7 @@ class ResumableSearch(Protocol):
         """Do that many more iterations, or fewer if the search finishes. 0 only reports."""
 
     def plan(self) -> Plan | None:
-        """The best valid plan so far."""
+        """Return the best valid plan so far."""
 
 
 def run_in_slices(search: ResumableSearch, request: Request) -> Outcome:
@@ -66,7 +66,7 @@ def _stop_reason(progress: SearchState, now: float, request: Request) -> str | N
 
 
 def _next_size(size: int, took: float, now: float) -> int:
-    """The next slice's iterations, from the speed of the last. They at most double."""
+    """Size the next slice from the speed of the last. Its iterations at most double."""
     wanted = min(_LONGEST_SLICE_SECONDS, max(_SHORTEST_SLICE_SECONDS, _SHARE_OF_ELAPSED * now))
     return max(1, min(2 * size, int(size * wanted / max(took, 1e-9))))
 

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from pipeline.model.clock import date_text
+from pipeline.model.dates import date_text
 from pipeline.model.errors import InputError
 from pipeline.toolkit.documents.escaping import csv_cell, from_csv_cell
 from pipeline.toolkit.documents.read_options import ReadOptions

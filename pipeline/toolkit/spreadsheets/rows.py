@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.numbers import exact
 from pipeline.model.limits import MAX_AMOUNT

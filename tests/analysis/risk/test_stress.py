@@ -6,8 +6,7 @@ import pytest
 
 from pipeline.model.errors import InputError, InputWarning, PipelineError
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS
-from pipeline.planning.replay.scenarios import named_scenarios, usual_scenarios
-from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.replay import named_scenarios, stress_plan, usual_scenarios
 from pipeline.problems import PROBLEMS
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan

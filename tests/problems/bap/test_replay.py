@@ -10,7 +10,7 @@ from pipeline import api
 from pipeline.analysis.risk.tables import risk_tables
 from pipeline.model.fuzzy.scenarios import CRISP, SCENARIOS, Scenario, Spread
 from pipeline.model.fuzzy.treatment import Treatment
-from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.replay import stress_plan
 from pipeline.planning.run import Case, run
 from pipeline.planning.settings import Settings
 from pipeline.problems.bap.generator import generate

@@ -1,6 +1,6 @@
 """An instance of each problem, and ways to run vns-robust on it."""
 
-from pipeline.planning.replay.stress import stress_plan
+from pipeline.planning.replay import stress_plan
 from pipeline.planning.run import run
 from pipeline.planning.settings import Settings
 from pipeline.problems.qcsp.generator import generate as generate_vessel

@@ -12,8 +12,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from pipeline.model.clock import Clock, date_text
-from pipeline.model.dates import date_of
+from pipeline.model.dates import Clock, date_of, date_text
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import Mooring
 from pipeline.toolkit.documents.validation import shown

@@ -4,8 +4,7 @@ from collections import defaultdict
 from datetime import timedelta
 from typing import Any
 
-from pipeline.model.clock import Clock
-from pipeline.model.dates import date_of
+from pipeline.model.dates import Clock, date_of
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
 from pipeline.problems.bap.formats.cells import gangs_in, step_in

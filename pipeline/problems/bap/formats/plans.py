@@ -22,8 +22,13 @@ from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Gang, Mooring
 from pipeline.toolkit.documents.validation import validated
 from pipeline.toolkit.parts.past import state_of
-from pipeline.toolkit.parts.plan_dates import StatedClock, add_dates, with_dates_for_steps
-from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
+from pipeline.toolkit.parts.plan_format import (
+    PlanFormat,
+    StatedClock,
+    TableRows,
+    add_dates,
+    with_dates_for_steps,
+)
 
 Timed = TypeVar("Timed", Mooring, Gang)
 

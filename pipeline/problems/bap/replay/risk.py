@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.wording import listed
 from pipeline.toolkit.parts.risk import ComparedFigure, Detail, Replay, Risk
 from pipeline.toolkit.tables.model import Column, columns_of

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from kernels.bap.first_come import enter_stays, first_come
+from kernels.bap.insertion import enter_stays, first_come
 from kernels.bap.port import Port
 from kernels.bap.trial import new_trial
 from kernels.bap.working_plan import new_plan

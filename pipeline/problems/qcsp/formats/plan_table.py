@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.errors import notify
 from pipeline.model.fields import mode_of
 from pipeline.problems.qcsp.formats import layouts

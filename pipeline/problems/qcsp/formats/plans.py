@@ -5,8 +5,7 @@ from typing import Any
 from pipeline.model.dates import date_of
 from pipeline.problems.qcsp.instance import QcspInstance
 from pipeline.problems.qcsp.plan import QcspPlan
-from pipeline.toolkit.parts.plan_dates import add_dates
-from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
+from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows, add_dates
 
 
 class CranePlanFormat(PlanFormat):

@@ -216,7 +216,7 @@ def first_task_waits_for_crane(work: Workload, v: _Variables) -> Constraints:
 
 
 def makespan_covers_cranes(work: Workload, v: _Variables) -> Constraints:
-    """A cut: the makespan is at least each crane's work and travel."""
+    """Add the cut that the makespan is at least each crane's work and travel."""
     for k, tasks in enumerate(v.tasks_of):
         first = [(work.arrival(k, work.bay[j]), v.x[START, j, k]) for j in tasks]
         travel = [(_travel(work, i, j), v.x[i, j, k]) for i in tasks for j in tasks if i != j]
@@ -225,7 +225,7 @@ def makespan_covers_cranes(work: Workload, v: _Variables) -> Constraints:
 
 
 def makespan_covers_tasks(work: Workload, v: _Variables) -> Constraints:
-    """A cut: it is at least each completion time, and the work in bays that one crane blocks."""
+    """Add the cuts that it covers each completion, and the work that one crane blocks."""
     for i in work.tasks:
         yield _waits(work, v, i, END, 0, [])
     for tasks in work.windows():

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.errors import InputError
 from pipeline.problems.tbap.formats import layouts
 from pipeline.problems.tbap.formats.crane_text import cranes_per_step

@@ -14,13 +14,14 @@ from pipeline.problems.tbap.instance import TbapInstance, Vessel
 from pipeline.problems.tbap.plan import Berthing, TbapPlan
 from pipeline.toolkit.documents.validation import validated
 from pipeline.toolkit.parts.past import state_of
-from pipeline.toolkit.parts.plan_dates import (
+from pipeline.toolkit.parts.plan_format import (
+    PlanFormat,
     StatedClock,
+    TableRows,
     add_dates,
     waiting_columns,
     with_dates_for_steps,
 )
-from pipeline.toolkit.parts.plan_format import PlanFormat, TableRows
 
 
 class _DatedRow(PlanRow):

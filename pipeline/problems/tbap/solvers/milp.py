@@ -322,7 +322,7 @@ def flows_sum_to_berths(stays: LegalStays, v: _Variables) -> Constraints:
 
 
 def berth_capacity(stays: LegalStays, v: _Variables) -> Constraints:
-    """At no step do more vessels lie at the quay than it has berths."""
+    """Let no more vessels lie at the quay in any step than it has berths."""
     for present in stays.by_step(v.rho).values():
         yield total(both for _, both in present), "<=", len(stays.berths)
 

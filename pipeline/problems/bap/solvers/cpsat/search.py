@@ -2,16 +2,20 @@
 
 import math
 import random
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan, Mooring
-from pipeline.problems.bap.solvers.cpsat.calls import ModelCall, ModelCalls
+from pipeline.problems.bap.solvers.cpsat.calls import ModelBerthing, ModelCall, ModelCalls, cost_of
 from pipeline.problems.bap.solvers.cpsat.crane_steps import CraneSteps
 from pipeline.problems.bap.solvers.cpsat.crane_teams import CraneTeams
-from pipeline.problems.bap.solvers.cpsat.model import CraneModel, choices_in
-from pipeline.problems.bap.solvers.cpsat.planner import MOST_CHOICES, Planner
+from pipeline.problems.bap.solvers.cpsat.model import CraneModel, QuayModel, choices_in
 from pipeline.problems.bap.solvers.cpsat.stays import Freedom
+from pipeline.toolkit.solving.exact import sat
 from pipeline.toolkit.solving.exact.attempt import Attempt, TooLarge
+
+MOST_CHOICES = 100_000  # In one model. More would take gigabytes, and prove nothing in time.
 
 _BOUND_GROUP = 12  # Larger groups give a tighter bound, if they are solved in time.
 _BOUND_SHARE = 0.1  # Of the budget that is left, for all those groups.
@@ -21,13 +25,70 @@ _GROWTH = 0.5  # Vessels more after a group that was solved, and fewer after one
 # What is left of the whole budget when fixed teams give way, and when groups do.
 _SHARE_FOR_STEPS, _SHARE_FOR_PROOF = 0.5, 0.2
 _LEEWAY = 4  # Steps by which a group may spread while its cranes are planned step by step.
-
 # A vessel that finds no room is planned together with this many of those added before it.
 _COMPANIONS = (0, 3, 10, 30)
 # Shares of the budget that is left: for all vessels' cheapest places, and for one's first.
 _CHEAPEST_SHARE, _ANY_SHARE = 0.5, 0.2
 _RECENT = 3  # The starts of so many vessels say how far the quay is booked, and so who is waiting.
 _LAST_STEP = 10**9  # An earlier plan may hold any number, and CP-SAT may not.
+
+
+class Planner:
+    def __init__(self, calls: ModelCalls, attempt: Attempt) -> None:
+        self.calls, self.attempt = calls, attempt
+        self.berthings: dict[ModelCall, ModelBerthing] = {}
+
+    @property
+    def has_plan(self) -> bool:
+        return len(self.berthings) == len(self.calls.all)
+
+    def cost(self, group: Sequence[ModelCall] | Mapping[ModelCall, Any]) -> float:
+        """Return the group's cost, which is infinite until all of it has berthings."""
+        if any(call not in self.berthings for call in group):
+            return math.inf
+        return cost_of({call: self.berthings[call] for call in group})
+
+    def freedom(self, group: Sequence[ModelCall], free_from: int = 0) -> dict[ModelCall, Freedom]:
+        """Return all that the group may need to do better. From ``free_from`` on, it is alone."""
+        lasts = self.calls.last_departures(group, self.cost(group), free_from)
+        return {call: Freedom(call.arrival, last, call.places) for call, last in lasts.items()}
+
+    def replan(
+        self, free: Mapping[ModelCall, Freedom], cranes: CraneModel, share: float, **parameters: Any
+    ) -> float:
+        """Keep whatever is better, and return a bound on their cost, given the other vessels."""
+        if (bound := _evident_bound(free, cranes)) is not None:
+            return bound
+        fixed = {call: at for call, at in self.berthings.items() if call not in free}
+        model = QuayModel(self.calls, free, fixed, cranes)
+        if math.isfinite(cost := self.cost(free)):
+            model.improve_on(self.berthings, cost)
+
+        def record(value: sat.Value) -> None:
+            found = model.berthings(value)
+            # An equal plan is taken too, since the next group may find room in it.
+            if found and cost_of(found) <= (before := self.cost(free)):
+                self.berthings.update(found)
+                if self.has_plan and cost_of(found) < before:
+                    self.attempt.offer(self.calls.plan(self.berthings))
+
+        return model.bound(sat.search(model.model, self.attempt, record, share, **parameters))
+
+    def relaxed_bound(self, group: Sequence[ModelCall], share: float) -> float:
+        """Return what the group costs at least, with the quays to itself and cranes to spare."""
+        free = self.freedom(group)
+        if (bound := _evident_bound(free, None)) is None:
+            model = QuayModel(self.calls, free, {}, None)
+            bound = model.bound(sat.search(model.model, self.attempt, lambda _: None, share))
+        return max(bound, math.fsum(call.least_cost for call in group))
+
+
+def _evident_bound(free: Mapping[ModelCall, Freedom], cranes: CraneModel) -> float | None:
+    """Return inf if some vessel has no room at all, -inf if the model is too large, else None."""
+    for call, (first, last, places) in free.items():
+        if not places or first + call.shortest > last:
+            return math.inf
+    return -math.inf if choices_in(free, cranes) > MOST_CHOICES else None
 
 
 def search(instance: BapInstance, attempt: Attempt) -> None:

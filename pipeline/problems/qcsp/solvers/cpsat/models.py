@@ -44,7 +44,7 @@ class AssignmentModel:
                 self.model.add_hint(chosen, k == crane)
 
     def _cover_work_and_travel(self) -> None:
-        """A crane goes to one end of its range of bays, then to the other, and does its work."""
+        """Give each crane time to go to one end of its bays, then to the other, and to work."""
         for k, visits in enumerate(self.visits):
             if not visits:
                 continue
@@ -212,7 +212,7 @@ class CompleteModel(AssignmentModel):
         )
 
     def _keep_distance(self, left: int, right: int) -> None:
-        """Two tasks are independent if the cranes between theirs have room. If not, one waits."""
+        """Make one of two tasks wait, unless the cranes between theirs have room."""
         work, model = self.work, self.model
         bays, cranes = work.bay[right] - work.bay[left], self.crane[right] - self.crane[left]
         options = [model.new_bool_var(""), model.new_bool_var("")]

@@ -6,8 +6,7 @@ from pipeline.model.hashing import whole_numbers
 from pipeline.problems.terminals.plan_format import TwoLevelFormat
 from pipeline.problems.terminals.real_quay.instance import QuayTerminal
 from pipeline.problems.terminals.real_quay.plan import QuayTerminalPlan, crane_lists
-from pipeline.toolkit.parts.plan_dates import add_dates, with_dates_for_steps
-from pipeline.toolkit.parts.plan_format import TableRows
+from pipeline.toolkit.parts.plan_format import TableRows, add_dates, with_dates_for_steps
 
 
 class QuayTerminalPlanFormat(TwoLevelFormat):

@@ -8,8 +8,12 @@ from pipeline.problems.tbap.formats.crane_text import cranes_text
 from pipeline.problems.terminals.plan_format import TwoLevelFormat
 from pipeline.problems.terminals.tactical.instance import Terminal
 from pipeline.problems.terminals.tactical.plan import TerminalPlan
-from pipeline.toolkit.parts.plan_dates import add_dates, waiting_columns, with_dates_for_steps
-from pipeline.toolkit.parts.plan_format import TableRows
+from pipeline.toolkit.parts.plan_format import (
+    TableRows,
+    add_dates,
+    waiting_columns,
+    with_dates_for_steps,
+)
 
 
 class TerminalPlanFormat(TwoLevelFormat):

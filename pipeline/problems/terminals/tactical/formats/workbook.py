@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import Any
 
-from pipeline.model.clock import Clock
+from pipeline.model.dates import Clock
 from pipeline.model.fields import Fuzzy
 from pipeline.problems.tbap.instance import ActualStay
 from pipeline.problems.terminals.tactical.instance import Call, Terminal

@@ -1,17 +1,46 @@
-"""The templates of our pages, which escape all text."""
+"""The templates of our pages, which escape all text, and the page about one plan."""
 
 import re
+from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import jinja2
 from markupsafe import Markup
 
+from pipeline import __version__
+from pipeline.analysis.synthetic import SYNTHETIC, is_synthetic
+from pipeline.files.plan_rows import table_for_people
+from pipeline.model.instance import Instance
 from pipeline.model.wording import printable
+from pipeline.toolkit.documents.disk import write_atomically
+from pipeline.toolkit.drawing.scene import Scene
+from pipeline.toolkit.parts.plan_format import TableRows
 
 if TYPE_CHECKING:
     from pipeline.toolkit.drawing.style import Painter
 
 _WIDE_POINTS = 480  # A wider chart gets a line of the page to itself.
+
+
+def write_plan_page(
+    path: Path,
+    ranked: Instance,
+    scene: Scene,
+    title: str,
+    tables: dict[str, TableRows],
+    facts: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+) -> None:
+    page = template("plan.html").render(
+        title=title,
+        facts=facts,
+        warnings=warnings,
+        scene=scene.packed("", [SYNTHETIC] * is_synthetic(ranked)),
+        tables=[table_for_people(rows, name.capitalize()) for name, rows in tables.items() if rows],
+        version=__version__,
+    )
+    write_atomically(path, page)
 
 
 def template(name: str) -> jinja2.Template:

@@ -1,1 +1,0 @@
-"""Replays one plan while times vary."""
