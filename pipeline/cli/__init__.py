@@ -49,7 +49,8 @@ class _LazyGroup(click.Group):
 
     def invoke(self, context: click.Context) -> Any:
         try:
-            return super().invoke(context)
+            with options_worded_by(FlagWording()), collecting_notices(warn):
+                return super().invoke(context)
         except BrokenPipeError:
             # A reader that has seen enough is no failure, but a cut-off check vouches for nothing.
             return int(context.invoked_subcommand == "check")
@@ -79,8 +80,7 @@ def main() -> NoReturn:
     # Imports make many objects and no garbage: at the default rate, collecting slows the start.
     gc.set_threshold(50_000)
     try:
-        with options_worded_by(FlagWording()), collecting_notices(warn):
-            status = cli.main(_arguments(), prog_name="pipeline", standalone_mode=False)
+        status = cli.main(_arguments(), prog_name="pipeline", standalone_mode=False)
     except click.ClickException as error:
         error.show()
         status = error.exit_code

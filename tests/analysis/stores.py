@@ -92,6 +92,6 @@ def with_awkward_names(problem, name, **changes):
     return type(instance).model_validate(data)
 
 
-def print_summary(folder, run_ids=None, table_format="table", **more):
+def print_summary(folder, run_ids=None, table_format="table", published=None):
     """Print the comparison that ends a sweep."""
-    print_comparison(summarise(folder, run_ids, table_format, **more), table_format)
+    print_comparison(summarise(folder, run_ids, table_format, published), table_format)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.analysis.report import write_report
+from pipeline.app.results import write_report
 from tests.analysis.stores import print_summary, row, solved, store
 from tests.support.examples import vessel
 

@@ -104,7 +104,7 @@ def test_the_recipes_of_the_manual_agree(planned, command, monkeypatch):
         assert found == pytest.approx(expected)
 
 
-def test_a_query_starts_again_if_a_sweep_replaces_files_under_it(tmp_path, monkeypatch, capsys):
+def test_a_query_starts_again_if_a_sweep_replaces_files_under_it(tmp_path, monkeypatch):
     writer = Writer(tmp_path)
     for seed in (1, 2):
         writer.commit(run_rows([seed]))
@@ -115,8 +115,8 @@ def test_a_query_starts_again_if_a_sweep_replaces_files_under_it(tmp_path, monke
         raise duckdb.IOException("no such file")
 
     monkeypatch.setattr(query, "_execute", compacted_meanwhile)
-    query.print_query(ResultsReader(tmp_path), "SELECT count(*) AS n FROM runs", "csv")
-    assert capsys.readouterr().out == "n\n2\n"
+    with query.answer_rows(ResultsReader(tmp_path), "SELECT count(*) AS n FROM runs") as answer:
+        assert list(answer[1]) == [[{"n": 2}]]
 
 
 @pytest.mark.parametrize(("table_format", "rule"), [("table", "─"), ("latex", r"\toprule")])

@@ -3,14 +3,17 @@
 import signal
 import sys
 import threading
+from _thread import interrupt_main
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import copy_context
+from typing import Any
 
 from pipeline.model.errors import notify
 from pipeline.model.options import option
 
 _SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_SECONDS_TO_REPEAT = 0.05
 _FILES_A_WORKER, _OTHER_FILES = 3, 100  # Its stream, its heartbeats, and the fetching of results.
 _WANTED_FILES = (1 << 17, 10_240)  # The second is the most that macOS allows, whatever it states.
 
@@ -68,25 +71,43 @@ def exit_stack_for_signals() -> Iterator[ExitStack]:
     Further signals do not disturb the closing. After it, the first one ends the process.
     """
     received: list[int] = []
-    closing = False
+    is_ending = False
 
     def stop(number: int, _: object) -> None:
+        nonlocal is_ending
         received.append(number)
-        if len(received) == 1 and not closing:
-            raise SystemExit(128 + number)
+        if not is_ending:
+            is_ending = True
+            raise SystemExit(128 + received[0])
+
+    def signal_again(lost: Any) -> None:
+        """Repeat a signal whose exception Python dropped, as in Dask's callback for garbage."""
+        nonlocal is_ending
+        if lost.exc_type is KeyboardInterrupt:
+            number = int(signal.SIGINT)
+        elif lost.exc_type is SystemExit and received:
+            number, is_ending = received[0], False
+        else:
+            return usual_hook(lost)
+        return threading.Timer(_SECONDS_TO_REPEAT, interrupt_main, [number]).start()
 
     # A signal that nohup ignores, or that the user's program handles, is left as it is.
     in_main = threading.current_thread() is threading.main_thread()
     ours = [number for number in _SIGNALS if in_main and signal.getsignal(number) is signal.SIG_DFL]
     for number in ours:
         signal.signal(number, stop)
+    usual_hook = sys.unraisablehook
+    if in_main:
+        sys.unraisablehook = signal_again
     try:
         with ExitStack() as stack:
             try:
                 yield stack
             finally:
-                closing = True
+                is_ending = True
     finally:
+        if in_main:
+            sys.unraisablehook = usual_hook
         for number in ours:
             signal.signal(number, signal.SIG_DFL)
         if received:

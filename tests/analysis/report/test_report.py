@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from pipeline.analysis.report import write_report
+from pipeline.app.results import write_report
 from pipeline.catalogue.generators import generate
 from pipeline.model.errors import PipelineError
 from pipeline.problems.bap.instance import BapInstance

@@ -71,3 +71,28 @@ def test_a_notice_from_another_thread_reaches_the_one_that_opened_the_cluster():
     with collecting_notices() as notices, ThreadPoolExecutor(1) as other:
         other.submit(notifier_for_other_threads(), "a worker is lost.").result()
     assert notices == ["a worker is lost."]
+
+
+SIGNAL_DURING_COLLECTION = """
+import gc, signal, sys, time
+from pipeline.experiments.clusters.process import exit_stack_for_signals
+
+def once(phase, info):
+    gc.callbacks.clear()
+    signal.raise_signal(getattr(signal, sys.argv[1]))
+
+with exit_stack_for_signals() as stack:
+    stack.callback(print, "closed", flush=True)
+    gc.callbacks.append(once)
+    gc.collect()
+    for _ in range(300):
+        time.sleep(0.1)
+    print("lost", flush=True)
+"""
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_during_garbage_collection_is_not_lost(name):
+    command = [sys.executable, "-c", SIGNAL_DURING_COLLECTION, name]
+    done = subprocess.run(command, env=environment(), capture_output=True, text=True)
+    assert (done.stdout, done.returncode) == ("closed\n", -getattr(signal, name))

@@ -59,7 +59,7 @@ def test_ranges_of_handling_and_in_the_settings(read):
         ({}, {"eta_range": "2:8"}, "must hold the ETA itself"),
         ({}, {"eta_range": "late"}, "is no range"),
         ({}, {"rate_range": "30:20"}, "low end first"),
-        ({}, {"rate_range": "26:30"}, "outside --rate-range 26:30"),
+        ({}, {"rate_range": "26:30"}, "outside `rate_range` 26:30"),
         ({"max moves": 900}, {}, "row 2: .* moves are out of order: 1200, 1200, 900"),
         ({"min rate": 0}, {}, "row 2: its lowest rate is 0"),
     ],

@@ -114,7 +114,7 @@ def test_too_large_a_model_is_left_out_and_named(monkeypatch):
     result = solved(busy_week(5), iterations=100)
     assert result.status == "feasible"
     assert "leaves out its complete model" in result.message
-    monkeypatch.setattr(f"{PACKAGE}.planner.MOST_CHOICES", 0)
+    monkeypatch.setattr(f"{PACKAGE}.search.MOST_CHOICES", 0)
     result = solved(busy_week(5), iterations=100)
     assert result.status == "no_plan"
     assert "the limit is 10. Use the solver vns" in result.message
