@@ -90,7 +90,8 @@ def instance_from(source: Any, reading: ReadOptions) -> Instance:
 
 def instance_or_terminal_from(source: Any, reading: ReadOptions) -> Document:
     """Turn whatever a request gives into an instance or a terminal."""
-    if isinstance(source, Mapping) and source.get("problem") not in tuple(PROBLEMS):
+    terminals = [None, *(name for name in kinds() if name not in PROBLEMS)]
+    if isinstance(source, Mapping) and source.get("problem") in terminals:
         from pipeline.terminal.flow import terminal_from_data
 
         return terminal_from_data(source)

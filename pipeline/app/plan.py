@@ -11,7 +11,7 @@ from pydantic import Field
 
 from pipeline.app.pictures import is_page, plan_painter
 from pipeline.app.planned import Planned
-from pipeline.app.plans import GivenPlan, past_facts
+from pipeline.app.plans import GivenPlan, made_here, past_facts
 from pipeline.app.requests import (
     Answer,
     ClusterRequest,
@@ -37,7 +37,7 @@ from pipeline.files.plans import write_plan
 from pipeline.model.errors import InputError
 from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.model.instance import Document, Instance
-from pipeline.model.plan import Origin, Plan
+from pipeline.model.plan import Plan
 from pipeline.planning.registry import locate_solver
 from pipeline.planning.replanning.earlier_plan import step_of_now
 from pipeline.planning.run import Case, RunResult
@@ -136,7 +136,7 @@ def plan(
     write_report(out, out / "report.html")
     result = RunResult(
         "feasible",
-        planned.plan.coming_from(Origin(facts)),
+        made_here(planned.plan, facts),
         planned.plan.objective,
         seconds=time.perf_counter() - began,
         move_cost=berths.move_cost,

@@ -40,6 +40,7 @@ from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.validation import validated
 
 _TREATMENT_KEYS = ("scenario", "ranking", "rounding")
+_PAST_KEYS = ("now", "pinned")
 _DEFINITION = "scenario_definition"  # Of a scenario that is not built in.
 
 
@@ -131,8 +132,8 @@ class GivenPlan:
 
     def with_origin(self, plan: Plan, treatment: Mapping[str, str]) -> Plan:
         """Tie a plan to its file, so that later requests know what it was made for."""
-        facts = {key: value for key, value in self.facts.items() if key != _DEFINITION}
-        return plan.coming_from(Origin({**facts, **treatment}, self._file, plan.rows))
+        past = {key: self.facts[key] for key in _PAST_KEYS if key in self.facts}
+        return plan.coming_from(Origin({**treatment, **past}, self._file, plan.rows))
 
     def _treatment_stated(self, given: Collection[str]) -> dict[str, Any]:
         stated: dict[str, Any] = {k: str(v) for k in _TREATMENT_KEYS if (v := self.facts.get(k))}
@@ -186,6 +187,12 @@ def load_plan(request: PlanRequest) -> LoadedPlan:
         return LoadedPlan(given.with_origin(plan, treatment_facts(case.treatment)))
     treatments, plan = given.for_terminal(found, request.treatment_given())
     return LoadedPlan(given.with_origin(plan, treatments.names()))
+
+
+def made_here(plan: Plan, facts: Mapping[str, Any]) -> Plan:
+    """Let a new plan remember what it was made for."""
+    keys = (*_TREATMENT_KEYS, _DEFINITION, *_PAST_KEYS)
+    return plan.coming_from(Origin({key: facts[key] for key in keys if key in facts}))
 
 
 def treatment_for(

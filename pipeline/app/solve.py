@@ -10,7 +10,14 @@ from pydantic import InstanceOf, StrictStr
 from pipeline.app.instances import instance_from, is_same_file
 from pipeline.app.pictures import is_page, require_picture_suffix
 from pipeline.app.planned import Planned
-from pipeline.app.plans import GivenPlan, TreatedRequest, past_facts, treatment_facts, treatment_for
+from pipeline.app.plans import (
+    GivenPlan,
+    TreatedRequest,
+    made_here,
+    past_facts,
+    treatment_facts,
+    treatment_for,
+)
 from pipeline.app.requests import (
     Count,
     Locations,
@@ -30,7 +37,7 @@ from pipeline.files.plans import require_plan_suffix
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from pipeline.model.options import option
-from pipeline.model.plan import Origin, Plan
+from pipeline.model.plan import Plan
 from pipeline.planning.own.function import FunctionSolver
 from pipeline.planning.registry import locate_solver, ready_solver
 from pipeline.planning.replanning.earlier_plan import step_of_now
@@ -106,7 +113,7 @@ def solve(
         **past_facts(instance, now, request.pins, result),
     }
     if result.plan:
-        result = replace(result, plan=result.plan.coming_from(Origin(facts)))
+        result = replace(result, plan=made_here(result.plan, facts))
     planned = Planned(result, replanning, facts, own_values)
     if result.plan:
         # Plans first, so that a chart that fails does not cost them.

@@ -46,7 +46,7 @@ class Plan(PlanRow):
 
     @property
     def made_for(self) -> dict[str, Any]:
-        """Return what its file says beside the plan, such as its scenario and its now."""
+        """Return its scenario, ranking and rounding, and any now and pins, if those are known."""
         return dict(self._origin.facts)
 
     def coming_from(self, origin: Origin) -> Self:

@@ -59,7 +59,7 @@ def test_a_result_is_saved_in_the_other_formats(week, tmp_path, end):
 @pytest.mark.parametrize("end", ["json", "yaml", "csv", "xlsx"])
 def test_replanning_keeps_the_scenario_of_any_plan_file(week, tmp_path, end):
     start = api.load_plan(f"plan.{end}", week)
-    assert start.made_for["scenario"] == "S-II"
+    assert start.made_for == {"scenario": "S-II", "ranking": "yager1", "rounding": "none"}
     with warnings.catch_warnings(action="ignore"):
         api.solve(week, start_from=start, now=NOW, **BUDGET).save(tmp_path / "again.json")
     again = flags(start_from=f"plan.{end}", now=NOW, out=tmp_path / "command.json", **BUDGET)

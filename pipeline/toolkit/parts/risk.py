@@ -23,7 +23,7 @@ class ComparedFigure(NamedTuple):
 class Detail(NamedTuple):
     """A table with several rows for each replay."""
 
-    name: str  # For ``stress --show``.
+    name: str  # By which a user asks for it.
     only_for: str  # Told to a user who asks for it in vain.
     # The title and the rows, from the replays and whether people will read them.
     rows: Callable[[Sequence[Replay], bool], tuple[str, list[Replay]]]

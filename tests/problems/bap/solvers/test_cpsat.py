@@ -117,7 +117,7 @@ def test_too_large_a_model_is_left_out_and_named(monkeypatch):
     monkeypatch.setattr(f"{PACKAGE}.search.MOST_CHOICES", 0)
     result = solved(busy_week(5), iterations=100)
     assert result.status == "no_plan"
-    assert "the limit is 10. Use the solver vns" in result.message
+    assert "the limit is 0. Use the solver vns" in result.message
 
 
 def test_the_time_limit_covers_building_the_models():
