@@ -74,7 +74,8 @@ class Planned(Answer):
         if result.plan is None:
             return [f"{label}: {result.status}. {result.message}"]
         quality = f"{label}: {' '.join(self._quality())}"
-        return [quality, *self.change_summary(), *filter(None, [result.message])]
+        tightest = f"Tightest: {'; '.join(result.bottlenecks)}." * bool(result.bottlenecks)
+        return [quality, *self.change_summary(), *filter(None, [tightest, result.message])]
 
     @property
     def has_chart(self) -> bool:

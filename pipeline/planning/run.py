@@ -72,6 +72,7 @@ class RunResult:
     move_cost: float | None = None
     # and what the objective gains over the best plan found in which every vessel keeps its place.
     saving: float | None = None
+    bottlenecks: Sequence[str] = ()
 
 
 def run(
@@ -140,6 +141,7 @@ def _checked_result(case: Case, outcome: Outcome, seconds: float) -> RunResult:
         bound=objective if optimal else bound,
         seconds_to_best=improvements[-1].seconds,
         improvements=improvements,
+        bottlenecks=outcome.bottlenecks,
     )
 
 

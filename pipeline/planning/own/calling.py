@@ -41,6 +41,7 @@ class _Figures(Record):
     improvements: list[tuple[Number, _Count, Number]]
     stop_reason: str
     message: str
+    bottlenecks: list[str]
 
 
 class _OpenParams(Record):

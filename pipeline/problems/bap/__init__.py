@@ -37,7 +37,7 @@ BAP = Problem(
     row_key="vessel",
     table="moorings",
     decisions=("quay", "berth", "position", "start", "departure", "gangs"),
-    solvers={"vns": 2, "vns-robust": 1, "greedy": 1, "cpsat": 1},
+    solvers={"vns": 3, "vns-robust": 2, "greedy": 1, "cpsat": 1},
     check=check,
     infeasibility_reasons=infeasibility_reasons,
 )

@@ -70,6 +70,8 @@ class Outcome:
     # "time_limit", "iterations", "optimal", "interrupted" or "finished".
     stop_reason: str = "finished"
     message: str = ""
+    # What is scarcest, and when, in a few words each.
+    bottlenecks: Sequence[str] = ()
 
 
 class NoParams(Record):

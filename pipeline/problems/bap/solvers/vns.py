@@ -23,6 +23,7 @@ from pipeline.problems.bap import limits
 from pipeline.problems.bap.instance import BapInstance
 from pipeline.problems.bap.plan import BapPlan
 from pipeline.problems.bap.solvers import discrete
+from pipeline.problems.bap.solvers.bound import QuayBound
 from pipeline.problems.bap.solvers.construction import Construction, warm_up
 from pipeline.problems.bap.solvers.port_arrays import plan_of
 from pipeline.problems.bap.solvers.side_by_side import with_cranes_side_by_side
@@ -30,6 +31,8 @@ from pipeline.toolkit.solving.contract import MovePrices, Outcome, Request, Solv
 from pipeline.toolkit.solving.slices import SearchState, run_in_slices
 
 _MOVES_AN_ITERATION = 4
+# After so many moves the bound gets so much effort: about a tenth of the time, while it rises.
+_MOVES_A_TURN, _BOUND_EFFORT_A_TURN = 400, 150_000
 # Cycles grow, since long ones search deeper. Faster growth wastes more of a budget's last cycle.
 _GROWTH, _LAST_GROWING_CYCLE = 1.3, 40
 # Temperatures, times the mean excess. Between the two, the order and the places of vessels settle.
@@ -67,7 +70,7 @@ class Params(Record):
         True, description="At discrete berths: whether to search the berths' sequences."
     )
     relaxation: bool = Field(
-        True, description="At discrete berths: whether a relaxation bounds and guides the search."
+        True, description="Whether a relaxation gives a bound, and guides the berths' sequences."
     )
 
 
@@ -78,6 +81,8 @@ def solve(instance: BapInstance, request: Request) -> Outcome:
         return replace(outcome, infeasible=True)
     if isinstance(outcome.plan, BapPlan) and request.start is None:
         outcome = replace(outcome, plan=with_cranes_side_by_side(instance, outcome.plan))
+    if isinstance(search, RuinAndRecreate):
+        outcome = replace(outcome, bottlenecks=search.bottlenecks())
     return replace(outcome, bound=search.bound, closest=None if outcome.plan else search.closest())
 
 
@@ -110,14 +115,22 @@ class RuinAndRecreate:
         self._focus, self._finest = np.arange(vessels), finest_price(self._built.port)
         self._state = new_state(self._built.port, params, seed)
         self._schedule = CoolingSchedule(self._cycles())
+        self._is_bounded, self._moves_to_turn = params.relaxation and not move_prices, _MOVES_A_TURN
+        self._relaxation: QuayBound | None = None
         if self.bound < math.inf:
             self._built.build(start)
             make_best(self._built.working, self._best)
 
     def advance(self, iterations: int) -> SearchState:
-        if not self._is_finished():
-            move_count = iterations * _MOVES_AN_ITERATION
+        moves_left = iterations * _MOVES_AN_ITERATION
+        while moves_left and not self._is_finished():
+            move_count = min(moves_left, self._moves_to_turn)
             self._schedule.run(self._state.annealing, self._anneal, move_count)
+            moves_left -= move_count
+            self._moves_to_turn -= move_count
+            if not self._moves_to_turn:
+                self._moves_to_turn = _MOVES_A_TURN
+                self._raise_bound()
         score = self._best.score[0]
         has_plan = self.bound < math.inf and not score["best_left_out"]
         return SearchState(
@@ -133,6 +146,20 @@ class RuinAndRecreate:
     def closest(self) -> BapPlan:
         """Return the best plan, which may lack vessels."""
         return plan_of(self._built.instance, self._best.stays)
+
+    def bottlenecks(self) -> list[str]:
+        return self._relaxation.bottlenecks() if self._relaxation else []
+
+    def _raise_bound(self) -> None:
+        """Give the relaxation its turn. It needs the cost of a whole plan to aim at."""
+        score, built = self._best.score[0], self._built
+        if not self._is_bounded or score["best_left_out"] or self._is_finished():
+            return
+        if self._relaxation is None:
+            last_step = int(self._best.stays.rows["end"].max())
+            self._relaxation = QuayBound(built.instance, built.port, last_step)
+        self._relaxation.improve(float(score["best_cost"]), _BOUND_EFFORT_A_TURN)
+        self.bound = score["bound"] = max(self.bound, self._relaxation.value)
 
     def _is_finished(self) -> bool:
         return self.bound == math.inf or bool(meets_bound(self._best.score[0]))

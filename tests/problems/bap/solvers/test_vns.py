@@ -88,7 +88,7 @@ def test_the_path_does_not_depend_on_the_slices(kind):
     for size in [1, 7, 300, 0, 250, 2442]:
         progress = sliced.advance(size)
     assert whole.advance(3_000) == progress
-    assert whole.plan() == sliced.plan()
+    assert (whole.plan(), whole.bound) == (sliced.plan(), sliced.bound)
 
 
 @each_week
