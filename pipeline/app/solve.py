@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import InstanceOf, StrictStr
 
+from kernels.common.compile_lock import announcing_compilation
 from pipeline.app.instances import instance_from, is_same_file
 from pipeline.app.pictures import is_page, require_picture_suffix
 from pipeline.app.planned import Planned
@@ -98,7 +99,7 @@ def solve(
     given = request.solver
     solver = locate_solver(given) if isinstance(given, str) else FunctionSolver(given)
     settings = Settings(solver, request.params or {}, request.time_limit, request.iterations)
-    with progress.compiling():
+    with announcing_compilation(progress.compiling):
         resolved = settings.resolved(problem.name)
         ready_solver(solver, problem.name)
     with progress.searching(has_time_to_spare=request.workers == 1 and not resolved.time_limit):

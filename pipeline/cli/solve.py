@@ -20,7 +20,6 @@ from pipeline.model.errors import InputError
 from pipeline.model.wording import printable
 from pipeline.toolkit.progress import Progress
 
-_SECONDS_BEFORE_SAYING_WHY = 2.5
 _FOR_CHARTS = ("matplotlib.figure", "matplotlib.style", "matplotlib.backends.backend_agg")
 _SWITCH_SECONDS = 0.0002  # The search waits so long for the interpreter after each of its slices.
 
@@ -99,15 +98,8 @@ class _SolveConsole(Progress):
     def __init__(self, draws: bool) -> None:
         self.stop, self._draws = threading.Event(), draws
 
-    @contextmanager
-    def compiling(self) -> Iterator[None]:
-        message = "Compiling the search. This happens once, and is not timed."
-        timer = threading.Timer(_SECONDS_BEFORE_SAYING_WHY, click.echo, [message], {"err": True})
-        timer.start()
-        try:
-            yield
-        finally:
-            timer.cancel()
+    def compiling(self) -> None:
+        click.echo("Compiling the search. This happens once, and is not timed.", err=True)
 
     @contextmanager
     def searching(self, has_time_to_spare: bool) -> Iterator[None]:

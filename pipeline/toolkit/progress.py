@@ -39,9 +39,8 @@ class Progress:
     def end(self, done: int) -> None:
         """Hear that the workers have finished, or were stopped."""
 
-    def compiling(self) -> AbstractContextManager[object]:
-        """Enclose the compiling of a search in this process, which is slow the first time."""
-        return nullcontext()
+    def compiling(self) -> None:
+        """Hear that a search in this process must be compiled, or waits for another to do so."""
 
     def searching(self, has_time_to_spare: bool) -> AbstractContextManager[object]:
         """Enclose a search in this process. With time to spare, other work costs it no quality."""

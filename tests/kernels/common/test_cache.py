@@ -2,14 +2,17 @@
 
 import errno
 import os
+import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numba
 import pytest
 from filelock import FileLock, Timeout
+from llvmlite.binding.executionengine import ExecutionEngine
 
 from kernels.common import compile_lock
 from kernels.common.cache import cache_folder
@@ -160,3 +163,30 @@ def test_who_waited_loads_the_file_and_lets_the_next_one_in(tmp_path, monkeypatc
         put_aside.rename(file)
     waiting.join(60)
     assert seen == [42, 1, False]
+
+
+def test_compiling_is_announced_once_and_only_if_it_happens():
+    heard = []
+    for name in ("cold", "warm"):
+        with compile_lock.announcing_compilation(lambda name=name: heard.append(name)):
+            start(21), start(2.5)
+    assert heard == ["cold"]
+
+
+def test_ctrl_c_inside_a_callback_of_llvm_is_not_lost(monkeypatch):
+    find, sent = ExecutionEngine._find_module_ptr, []
+
+    def interrupted(*arguments):
+        if not sent:
+            sent.append(True)
+            signal.raise_signal(signal.SIGINT)
+        return find(*arguments)
+
+    monkeypatch.setattr(ExecutionEngine, "_find_module_ptr", interrupted)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            start()
+            time.sleep(30)  # It is repeated a moment later.
+    finally:
+        signal.signal(signal.SIGINT, usual)
