@@ -12,6 +12,7 @@ from pipeline.experiments.dispatch.workers import WorkerPool
 from pipeline.experiments.running import run_configurations
 from pipeline.experiments.workflow.design import Design
 from pipeline.model.wording import counted
+from pipeline.planning.run import SELF_REFUTED
 from pipeline.problems import PROBLEMS
 from pipeline.results.claims import JUDGED_RUNS
 from pipeline.results.keys import Keys
@@ -63,6 +64,15 @@ def _failure_notices(results: ResultsReader, by_status: dict[str, int]) -> Itera
         yield (
             f"{counted(without, 'run')} gave no plan ({by_status.get('infeasible', 0):,} proved "
             "that none exists). The column message says why."
+        )
+    for row in results.rows(
+        "SELECT solver, count(*) AS runs FROM runs WHERE starts_with(message, ?) "
+        "GROUP BY solver ORDER BY solver",
+        [SELF_REFUTED],
+    ):
+        yield (
+            f"In {counted(row['runs'], 'run')}, {row['solver']} claims that no plan exists, and "
+            "yet gives a valid one. The plans are kept."
         )
     if failed := by_status.get("error", 0):
         yield f"{counted(failed, 'run')} failed. The same command tries failed runs again."

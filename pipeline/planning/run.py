@@ -24,6 +24,7 @@ from pipeline.toolkit.solving.contract import (
 )
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan", "error"]
+SELF_REFUTED = "The solver claimed that no plan exists, but its own plan is valid."
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,8 @@ def _checked_result(case: Case, outcome: Outcome, seconds: float) -> RunResult:
     if bound is not None and not optimal and case.problem.shortfall(objective, bound) < 0:
         message = f"the solver's bound {bound:.12g} is wrong: its own plan reaches {objective:.12g}"
         return replace(effort, status="error", bound=None, message=message)
+    if outcome.infeasible:
+        effort = replace(effort, message=f"{SELF_REFUTED} {outcome.message}".strip())
     improvements = outcome.improvements or [Improvement(seconds, outcome.iterations, objective)]
     return replace(
         effort,

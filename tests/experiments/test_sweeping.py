@@ -28,6 +28,11 @@ import time
 def solve(instance, seed):
     time.sleep(1000 if seed > 1 else 0)
 """
+CONTRADICTS_ITSELF = """
+from pipeline import api
+def solve(instance):
+    return api.Outcome(api.solve(instance, solver="greedy").plan, infeasible=True)
+"""
 NAMES_AN_OPTION = """
 from pipeline.model.options import option
 def solve(instance):
@@ -117,3 +122,11 @@ def test_a_message_made_on_a_worker_names_options_as_the_command_line_does(write
     [row] = stored(tmp_path / "results")
     assert "raise --time-limit" in row["message"]
     assert "raise --time-limit" in said
+
+
+def test_a_solver_that_calls_its_own_plan_impossible_is_named(write, tmp_path):
+    write("mine.py", CONTRADICTS_ITSELF)
+    workflow = workflow_file(tmp_path, instances=VESSEL, solvers="mine.py:solve")
+    said = pipeline("sweep", workflow, "--workers=1", cwd=tmp_path).stderr
+    assert "claims that no plan exists, and yet gives a valid one" in said
+    assert [row["status"] for row in stored(tmp_path / "results")] == ["feasible"]

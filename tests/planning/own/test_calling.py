@@ -46,6 +46,12 @@ def test_every_form_of_answer(result_of, returned, status):
     assert result.objective == (21 if "PLAN" in returned else None)
 
 
+def test_a_valid_plan_is_kept_and_refutes_the_claim_that_none_exists(result_of):
+    result = result_of("def solve(instance): return Outcome(PLAN, infeasible=True)")
+    assert (result.status, result.objective) == ("feasible", 21)
+    assert "claimed that no plan exists" in result.message
+
+
 @pytest.mark.parametrize(
     ("returned", "words"),
     [
