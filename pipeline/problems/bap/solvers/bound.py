@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from decimal import ROUND_FLOOR, Context
 from itertools import accumulate, groupby, pairwise
 
 import numpy as np
@@ -20,6 +21,7 @@ _CRANE_SCALE = 0.2
 _MOST_CELLS, _MOST_PLACES = 500_000, 2_000
 _FIRST_STEP, _FIRST_SHARE, _LAST_STEP = 0.03, 0.05, 3e-4
 _SPARE_STEPS = 24  # Beyond the slowest work, for a stay that waits for cheap cranes.
+_MOST_DECIMALS, _DIGITS = 3, 6  # With finer prices, the bound is cut to so many digits.
 _MOST_BOTTLENECKS = 3
 _SMOOTHING_HOURS = 5  # A stay's charge may sit in any one of its steps.
 _TIGHT_SHARE = 0.5  # A step is tight if its multipliers reach this share of the dearest step's.
@@ -34,7 +36,7 @@ class QuayBound:
         self._points = [_points(quay, most) for quay in instance.quays]
         # Each quay has a column for each point, and then one for its cranes.
         self._first_columns = [0, *accumulate(len(points) + 1 for points in self._points)]
-        self._is_integral = _has_whole_costs(port)
+        self._decimals = _decimals_of_costs(port)
         origin = int(port.vessels["arrival"].min())
         steps = last_step + int(port.places["shortest"].max()) - origin + 1
         fits = steps * self._first_columns[-1] <= _MOST_CELLS and len(port.places) <= _MOST_PLACES
@@ -45,7 +47,9 @@ class QuayBound:
         if self._relaxed is None:
             return 0.0
         bound = max(0.0, float(self._relaxed.ascent["bound"][0]))
-        return float(math.ceil(bound)) if self._is_integral else bound
+        if self._decimals is None:
+            return float(Context(_DIGITS, ROUND_FLOOR).create_decimal_from_float(bound))
+        return math.ceil(bound * 10**self._decimals) / 10**self._decimals
 
     def improve(self, best_cost: float, effort: int) -> None:
         """Spend about so many operations, unless the bound has stopped rising."""
@@ -163,9 +167,14 @@ def _longest_stays(port: Port) -> Ints:
     return (port.setup + work + _SPARE_STEPS) * (vessels["moves"] > 0)
 
 
-def _has_whole_costs(port: Port) -> bool:
-    prices = ("waiting", "alongside", "late", "distance", "crane_step", "gang")
-    return not any((port.vessels[price] % 1).any() for price in prices)
+def _decimals_of_costs(port: Port) -> int | None:
+    """Return how many decimals a plan's cost can have, so that a bound may be rounded up."""
+    names = ("waiting", "alongside", "late", "distance", "crane_step", "gang")
+    prices = np.concatenate([port.vessels[name] for name in names])
+    for decimals in range(_MOST_DECIMALS + 1):
+        if np.allclose(prices.round(decimals), prices, rtol=1e-13, atol=0):
+            return decimals
+    return None
 
 
 def _runs(worth: Floats, least: float) -> Iterator[tuple[int, int]]:

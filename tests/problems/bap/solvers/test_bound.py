@@ -73,9 +73,11 @@ def test_it_names_what_two_vessels_compete_for(instance, tightest):
     assert all(each.startswith(tightest) for each in found.bottlenecks)
 
 
-def test_it_proves_the_order_of_two_vessels_at_one_place():
-    instance = port(call("A", length=250), call("B", length=250), prices=PRICES)
-    assert api.solve(instance, iterations=2_000).status == "optimal"
+@pytest.mark.parametrize(("price", "bound"), [(1, 12), (0.15, 1.8), (1 / 7, 1.71428)])
+def test_it_is_rounded_up_to_a_possible_cost_or_else_down(price, bound):
+    prices = dict.fromkeys(PRICES, price)
+    instance = port(call("A", length=250), call("B", length=250), prices=prices)
+    assert raised(instance, 12 * price, effort=50_000_000).value == bound
 
 
 def test_it_leaves_the_search_as_it_is():
