@@ -103,3 +103,10 @@ def test_the_readme_lists_every_page():
     readme, *pages = PAGES
     text = readme.read_text("utf-8")
     assert [page for page in pages if f"]({page.relative_to(ROOT).as_posix()})" not in text] == []
+
+
+def test_the_pages_that_the_source_names_exist():
+    sources = [file for folder in ("pipeline", "kernels") for file in (ROOT / folder).rglob("*.py")]
+    texts = " ".join(file.read_text("utf-8") for file in sources)
+    named = set(re.findall(r"docs/[\w/-]+\.md", texts))
+    assert named and [page for page in named if not (ROOT / page).is_file()] == []

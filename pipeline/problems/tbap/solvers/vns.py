@@ -1,4 +1,4 @@
-"""The default search for tactical weeks. docs/reference/berth-search.md describes it.
+"""The default search for tactical weeks. docs/reference/tactical-search.md describes it.
 
 ``VnsSearch`` calls the loop in ``kernels.tbap.vns``, in turns with the work on its ``bound``. A
 last step chooses among the plans of the value that it reached.
