@@ -4,7 +4,7 @@ import os
 import reprlib
 import threading
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from functools import cache, wraps
@@ -193,7 +193,9 @@ def job(function: Callable[_Arguments, _Answer]) -> Callable[_Arguments, _Answer
             except PipelineError as error:
                 error.notices = tuple(notices)
                 raise
-        return replace(answer, notices=tuple(notices))
+        # A copy would lose what the answer has worked out already, such as a plan's rows.
+        object.__setattr__(answer, "notices", tuple(notices))
+        return answer
 
     return collecting
 
