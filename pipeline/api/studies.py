@@ -18,16 +18,13 @@ from pipeline.api.calling import (
 from pipeline.api.plans import Scheduler
 from pipeline.app import requests
 from pipeline.app.check import draw
-from pipeline.app.plans import PlanRequest
+from pipeline.app.plans import TREATMENT_KEYS, PlanRequest
 from pipeline.model.errors import InputError
 from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 
 if TYPE_CHECKING:
     from pipeline.api.results import Results
-
-_AXES = ("problem", "instance", "scenario", "ranking", "rounding", "solver")
-_TREATMENT = ("scenario", "ranking", "rounding")
 
 
 @public
@@ -201,15 +198,15 @@ def _one_plan(function: str, source: object, plan: object, made_for: Mapping[str
         return planned
     if plan is None:
         return None
-    require_known(function, made_for, _TREATMENT)
+    require_known(function, made_for, TREATMENT_KEYS)
     return PlanRequest(instance=source, plan=plan, **made_for)
 
 
 def _stored_runs(function: str, source: object, only: Mapping[str, Any]) -> dict[str, Any]:
     """Return the fields that choose stored runs. Results are opened anew, so may be closed."""
-    from pipeline.app.results import ResultsReader
+    from pipeline.app.results import AXES, ResultsReader
 
-    require_known(function, only, _AXES)
+    require_known(function, only, AXES)
     if isinstance(source, ResultsReader):
         return {"source": source.folder, "run_ids": source.run_ids, **only}
     return {"source": source, **only}

@@ -10,7 +10,7 @@ from pipeline.model.instance import Instance
 from pipeline.model.plan import Plan
 from pipeline.planning.run import Case
 from pipeline.problems import PROBLEMS
-from pipeline.toolkit.drawing.file_types import chart_format
+from pipeline.toolkit.drawing.file_types import CHART_FORMATS, chart_format
 from pipeline.toolkit.parts.plan_format import TableRows
 
 if TYPE_CHECKING:
@@ -22,6 +22,10 @@ _MOST_WARNINGS = 50
 
 def is_page(path: Path) -> bool:
     return path.suffix.lower() in PAGE_SUFFIXES
+
+
+def is_picture(path: Path) -> bool:
+    return is_page(path) or path.suffix.lower().lstrip(".") in CHART_FORMATS
 
 
 def require_picture_suffix(path: Path) -> None:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, cast
 
 from pydantic import Field
 
-from pipeline.app.pictures import is_page, plan_painter
+from pipeline.app.pictures import is_page, is_picture, plan_painter
 from pipeline.app.planned import Planned
 from pipeline.app.plans import GivenPlan, made_here, past_facts
 from pipeline.app.requests import (
@@ -100,7 +100,7 @@ class PlannedTerminal(Answer):
         """Write the plan, the folder's report or the berth chart, as the file's name asks."""
         if is_page(path):
             write_report(self.folder, path)
-        elif Planned.is_picture(path):
+        elif is_picture(path):
             save_chart(self.painter(), path)
         else:
             write_plan(cast(Plan, self.result.plan), self.terminal, path, self.facts, self.stays)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.analysis.synthetic import is_synthetic
-from pipeline.app.pictures import is_page, plan_painter, save_picture, title_of
+from pipeline.app.pictures import is_picture, plan_painter, save_picture, title_of
 from pipeline.app.requests import Answer
 from pipeline.catalogue.best_known import BestKnown
 from pipeline.files.plan_rows import plan_format, plan_rows
@@ -21,7 +21,6 @@ from pipeline.planning.replanning.changes import Changes, changed_in, rules_of
 from pipeline.planning.replanning.search import Replanning
 from pipeline.planning.run import Case, RunResult
 from pipeline.toolkit import parts
-from pipeline.toolkit.drawing.file_types import CHART_FORMATS
 from pipeline.toolkit.parts.plan_format import TableRows
 from pipeline.toolkit.tables.model import figure
 
@@ -81,13 +80,9 @@ class Planned(Answer):
     def has_chart(self) -> bool:
         return parts.CHART.of(self.case.problem) is not None
 
-    @staticmethod
-    def is_picture(path: Path) -> bool:
-        return is_page(path) or path.suffix.lower().lstrip(".") in CHART_FORMATS
-
     def save(self, path: Path) -> None:
         """Write the plan, its page or its chart, as the file's name asks."""
-        if self.is_picture(path):
+        if is_picture(path):
             save_picture(path, self.ranked, self.plan, title_of(self.case), self.rows, self.summary)
         else:
             write_plan(self.plan, self.ranked, path, self.facts, self.rows)

@@ -39,7 +39,7 @@ from pipeline.problems import PROBLEMS, kinds
 from pipeline.toolkit.documents.read_options import ReadOptions
 from pipeline.toolkit.documents.validation import validated
 
-_TREATMENT_KEYS = ("scenario", "ranking", "rounding")
+TREATMENT_KEYS = ("scenario", "ranking", "rounding")
 _PAST_KEYS = ("now", "pinned")
 _DEFINITION = "scenario_definition"  # Of a scenario that is not built in.
 
@@ -53,7 +53,7 @@ class TreatedRequest(ReadingRequest):
     rounding: OptionalName = None
 
     def treatment_given(self) -> dict[str, Any]:
-        return {key: value for key in _TREATMENT_KEYS if (value := getattr(self, key))}
+        return {key: value for key in TREATMENT_KEYS if (value := getattr(self, key))}
 
 
 class PlanRequest(TreatedRequest):
@@ -136,7 +136,7 @@ class GivenPlan:
         return plan.coming_from(Origin({**treatment, **past}, self._file, plan.rows))
 
     def _treatment_stated(self, given: Collection[str]) -> dict[str, Any]:
-        stated: dict[str, Any] = {k: str(v) for k in _TREATMENT_KEYS if (v := self.facts.get(k))}
+        stated: dict[str, Any] = {k: str(v) for k in TREATMENT_KEYS if (v := self.facts.get(k))}
         if "scenario" in stated and "scenario" not in given and _DEFINITION in self.facts:
             try:
                 stated["scenario"] = scenario_from(stated["scenario"], self.facts[_DEFINITION])
@@ -159,7 +159,7 @@ class GivenPlan:
     def _mention_unused(self, used: Mapping[str, str], given: Collection[str]) -> None:
         unused = [
             option(key, str(stated))
-            for key in _TREATMENT_KEYS
+            for key in TREATMENT_KEYS
             if key not in given and (stated := self._unused.get(key)) and stated != used[key]
         ]
         if unused:
@@ -191,7 +191,7 @@ def load_plan(request: PlanRequest) -> LoadedPlan:
 
 def made_here(plan: Plan, facts: Mapping[str, Any]) -> Plan:
     """Let a new plan remember what it was made for."""
-    keys = (*_TREATMENT_KEYS, _DEFINITION, *_PAST_KEYS)
+    keys = (*TREATMENT_KEYS, _DEFINITION, *_PAST_KEYS)
     return plan.coming_from(Origin({key: facts[key] for key in keys if key in facts}))
 
 

@@ -24,6 +24,7 @@ from pipeline.app.requests import (
     job,
     must_be,
 )
+from pipeline.files.plans import PAGE_SUFFIXES
 from pipeline.model.errors import InputError
 from pipeline.results.reader import ResultsReader
 from pipeline.toolkit.tables import DATA_WRITERS, Table
@@ -167,7 +168,7 @@ def write_report(folder: Path, out: Path) -> None:
     from pipeline.analysis import report
     from pipeline.terminal.report import terminal_view
 
-    if out.suffix.lower() not in (".html", ".htm"):
+    if out.suffix.lower() not in PAGE_SUFFIXES:
         raise InputError(f"{out}: the report is a web page. End the name in .html.")
     with ResultsReader(folder) as results:
         report.write_report(results, out, terminal_view(results))

@@ -9,7 +9,7 @@ from pydantic import InstanceOf, StrictStr
 
 from kernels.common.compile_lock import announcing_compilation
 from pipeline.app.instances import instance_from, is_same_file
-from pipeline.app.pictures import is_page, require_picture_suffix
+from pipeline.app.pictures import is_page, is_picture, require_picture_suffix
 from pipeline.app.planned import Planned
 from pipeline.app.plans import (
     GivenPlan,
@@ -118,7 +118,7 @@ def solve(
     planned = Planned(result, replanning, facts, own_values)
     if result.plan:
         # Plans first, so that a chart that fails does not cost them.
-        for path in sorted([*request.out, *filter(None, [request.plot])], key=Planned.is_picture):
+        for path in sorted([*request.out, *filter(None, [request.plot])], key=is_picture):
             planned.save(path)
     return planned
 

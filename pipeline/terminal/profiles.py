@@ -13,6 +13,7 @@ from pipeline.problems.tbap.instance import Profile
 from pipeline.problems.tbap.plan import Berthing
 from pipeline.problems.terminals.tactical.instance import Call, Terminal
 from pipeline.problems.terminals.tactical.plan import Visit
+from pipeline.terminal.runs import tasks_in_steps
 
 # In steps: a finish that rounding puts just past the end of a step does not open another.
 _SLACK = 1e-9
@@ -27,10 +28,6 @@ class ProfileOption(NamedTuple):
 
     def visit(self, terminal: Terminal, berthing: Berthing) -> Visit:
         """Shift the schedule to the terminal's time."""
-
-        def moved(time: float | None) -> float | None:
-            return None if time is None else berthing.start + time / terminal.units_per_step
-
         return Visit(
             vessel=berthing.vessel,
             berth=berthing.berth,
@@ -38,10 +35,7 @@ class ProfileOption(NamedTuple):
             finish=berthing.start + len(self.profile.cranes),
             cranes=self.profile.cranes,
             crane_count=self.crane_count,
-            tasks=tuple(
-                row.model_copy(update={"start": moved(row.start), "finish": moved(row.finish)})
-                for row in self.schedule.tasks
-            ),
+            tasks=tasks_in_steps(self.schedule, berthing.start, terminal.units_per_step),
         )
 
 

@@ -21,7 +21,7 @@ from pipeline.problems.terminals.real_quay.plan import QuayTerminalPlan, QuayVis
 from pipeline.results.reader import StoredRun
 from pipeline.terminal.adapter import Earlier, PlannedLevels, TerminalAdapter
 from pipeline.terminal.replay import CraneLevel, Schedule, TwoLevels
-from pipeline.terminal.runs import CraneRuns, TerminalRuns, schedules_in
+from pipeline.terminal.runs import CraneRuns, TerminalRuns, schedules_in, tasks_in_steps
 from pipeline.terminal.stored import StoredTerminal
 from pipeline.toolkit.drawing.scene import Scene
 from pipeline.toolkit.drawing.time_format import TimeFormat
@@ -155,14 +155,7 @@ def _on_named_cranes(
 
 def _visit_of(mooring: Mooring, schedule: QcspPlan | None, units_per_step: float) -> QuayVisit:
     """Add a schedule to a mooring. It begins when the gangs do."""
-
-    def moved(time: float | None) -> float | None:
-        return None if time is None else mooring.gangs[0].start + time / units_per_step
-
-    tasks = tuple(
-        row.model_copy(update={"start": moved(row.start), "finish": moved(row.finish)})
-        for row in (schedule.tasks if schedule else ())
-    )
+    tasks = tasks_in_steps(schedule, mooring.gangs[0].start, units_per_step) if schedule else ()
     return QuayVisit(**dict(mooring), tasks=tasks)
 
 

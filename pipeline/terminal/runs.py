@@ -13,7 +13,7 @@ from pipeline.model.fuzzy.treatment import Treatments
 from pipeline.model.wording import clauses
 from pipeline.planning.run import Case
 from pipeline.planning.settings import Settings
-from pipeline.problems.qcsp.plan import QcspPlan
+from pipeline.problems.qcsp.plan import CraneTask, QcspPlan
 from pipeline.results.keys import key_text
 from pipeline.results.reader import ResultsReader, StoredRun
 
@@ -71,6 +71,20 @@ def schedules_in(runs: dict[int, StoredRun]) -> dict[int, QcspPlan]:
         row = runs[min(runs)].row
         raise PipelineError(f"{row['instance']}: {row['message']}")
     return found
+
+
+def tasks_in_steps(
+    schedule: QcspPlan, start: float, units_per_step: float
+) -> tuple[CraneTask, ...]:
+    """Shift a schedule that begins at that step to the terminal's time."""
+
+    def moved(time: float | None) -> float | None:
+        return None if time is None else start + time / units_per_step
+
+    return tuple(
+        row.model_copy(update={"start": moved(row.start), "finish": moved(row.finish)})
+        for row in schedule.tasks
+    )
 
 
 def _for_cranes(settings: Settings) -> Settings:
