@@ -115,26 +115,23 @@ class RuinAndRecreate:
         self._focus, self._finest = np.arange(vessels), finest_price(self._built.port)
         self._state = new_state(self._built.port, params, seed)
         self._schedule = CoolingSchedule(self._cycles())
-        self._is_bounded, self._moves_to_turn = params.relaxation and not move_prices, _MOVES_A_TURN
+        self._is_bounded = params.relaxation and not move_prices
         self._relaxation: QuayBound | None = None
         if self.bound < math.inf:
             self._built.build(start)
             make_best(self._built.working, self._best)
 
     def advance(self, iterations: int) -> SearchState:
-        moves_left = iterations * _MOVES_AN_ITERATION
-        while moves_left and not self._is_finished():
-            move_count = min(moves_left, self._moves_to_turn)
+        last = self._moves_made + iterations * _MOVES_AN_ITERATION
+        while (made := self._moves_made) < last and not self._is_finished():
+            move_count = min(last - made, _MOVES_A_TURN - made % _MOVES_A_TURN)
             self._schedule.run(self._state.annealing, self._anneal, move_count)
-            moves_left -= move_count
-            self._moves_to_turn -= move_count
-            if not self._moves_to_turn:
-                self._moves_to_turn = _MOVES_A_TURN
+            if self._moves_made % _MOVES_A_TURN == 0:
                 self._raise_bound()
         score = self._best.score[0]
         has_plan = self.bound < math.inf and not score["best_left_out"]
         return SearchState(
-            iterations=math.ceil(self._state.control["move_count"][0] / _MOVES_AN_ITERATION),
+            iterations=math.ceil(self._moves_made / _MOVES_AN_ITERATION),
             evaluations=int(self._built.trial.tally["evaluations"][0]),
             objective=float(score["best_cost"]) if has_plan else None,
             finished=self._is_finished(),
@@ -149,6 +146,10 @@ class RuinAndRecreate:
 
     def bottlenecks(self) -> list[str]:
         return self._relaxation.bottlenecks() if self._relaxation else []
+
+    @property
+    def _moves_made(self) -> int:
+        return int(self._state.control["move_count"][0])
 
     def _raise_bound(self) -> None:
         """Give the relaxation its turn. It needs the cost of a whole plan to aim at."""
